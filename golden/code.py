@@ -1,0 +1,202 @@
+"""A polar code: its length, its information set, and how messages map to codewords."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import construction
+from .errors import InputError, require_integer, require_power_of_two
+
+MAX_LENGTH = 1 << 20
+MAX_EBN0_DB = 100.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class PolarCode:
+    """The code x = u F^(kron n), in natural order, with u zero outside the information set.
+
+    Message bit j is u[information_set[j]], or x[information_set[j]] if the code is systematic.
+    The set is zero-based and kept in ascending order. `origin` is a note for people, and takes no
+    part in equality.
+    """
+
+    n: int
+    information_set: NDArray[np.int64]
+    systematic: bool
+    origin: str = field(default="")
+
+    def __init__(
+        self,
+        n: int,
+        information_set: ArrayLike,
+        *,
+        systematic: bool = False,
+        origin: str = "user's own set",
+    ) -> None:
+        n = check_length(n)
+        indices = _sorted_indices(information_set, n, "information set")
+        if not len(indices):
+            raise InputError("the code has no information bits: K must be at least 1")
+        indices.flags.writeable = False
+        object.__setattr__(self, "n", n)
+        object.__setattr__(self, "information_set", indices)
+        object.__setattr__(self, "systematic", bool(systematic))
+        object.__setattr__(self, "origin", origin)
+        if systematic and not _encodes_systematically(self.information_mask):
+            raise InputError(
+                "systematic encoding would be wrong on this information set, because encoding "
+                "twice does not return the message; use non-systematic encoding"
+            )
+
+    @classmethod
+    def from_frozen_set(cls, n: int, frozen_set: ArrayLike, *, systematic: bool = False) -> Self:
+        n = check_length(n)
+        frozen = _sorted_indices(frozen_set, n, "frozen set")
+        return cls(n, np.delete(np.arange(n), frozen), systematic=systematic)
+
+    @classmethod
+    def nr(cls, n: int, k: int, *, systematic: bool = False) -> Self:
+        """From the reliability sequence of 3GPP TS 38.212, for N up to 1024."""
+        n, k = check_dimensions(n, k)
+        return cls._best(construction.nr_reliability(n), k, systematic, "5G NR sequence")
+
+    @classmethod
+    def ga(
+        cls, n: int, k: int, *, design_ebn0_db: float | None = None, systematic: bool = False
+    ) -> Self:
+        """By Gaussian approximation, for BPSK on AWGN.
+
+        The default design point is the Eb/N0 at which the approximation predicts an FER of 1e-3.
+        """
+        n, k = check_dimensions(n, k)
+        ebn0_db = _design_point(n, k, design_ebn0_db)
+        reliability = construction.log_llr_means(n, k / n * 10 ** (ebn0_db / 10))
+        return cls._best(reliability, k, systematic, f"Gaussian approximation at {ebn0_db:g} dB")
+
+    @classmethod
+    def bhattacharyya(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        design_erasure: float | None = None,
+        systematic: bool = False,
+    ) -> Self:
+        """By the Bhattacharyya recursion, from an AWGN design point (default as for `ga`).
+
+        Or give `design_erasure`: the erasure probability of a BEC, for which the recursion is
+        exact, or any other channel's Bhattacharyya parameter.
+        """
+        n, k = check_dimensions(n, k)
+        if design_erasure is None:
+            ebn0_db = _design_point(n, k, design_ebn0_db)
+            log_z, point = -k / n * 10 ** (ebn0_db / 10), f"{ebn0_db:g} dB"
+        elif design_ebn0_db is not None:
+            raise InputError("give a design Eb/N0 or a design erasure probability, not both")
+        elif 0 < design_erasure < 1:
+            log_z, point = math.log(design_erasure), f"Z = {design_erasure:g}"
+        else:
+            raise InputError(
+                f"the design erasure probability must lie between 0 and 1, not {design_erasure}"
+            )
+        reliability = -construction.bhattacharyya_logits(n, log_z)
+        return cls._best(reliability, k, systematic, f"Bhattacharyya recursion at {point}")
+
+    @classmethod
+    def _best(cls, reliability: NDArray[Any], k: int, systematic: bool, origin: str) -> Self:
+        # A stable sort gives ties to the higher index, which is never the worse channel's subset.
+        best = np.argsort(reliability, kind="stable")[-k:]
+        return cls(len(reliability), best, systematic=systematic, origin=origin)
+
+    @property
+    def k(self) -> int:
+        return len(self.information_set)
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.n
+
+    @cached_property
+    def information_mask(self) -> NDArray[np.bool_]:
+        mask = np.zeros(self.n, bool)
+        mask[self.information_set] = True
+        mask.flags.writeable = False
+        return mask
+
+    @property
+    def frozen_set(self) -> NDArray[np.int64]:
+        return np.flatnonzero(~self.information_mask)
+
+    def _identity(self) -> tuple[int, bytes, bool]:
+        return self.n, self.information_set.tobytes(), self.systematic
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PolarCode) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __str__(self) -> str:
+        return f"({self.n},{self.k}) {'systematic' if self.systematic else 'non-systematic'}"
+
+    def __repr__(self) -> str:
+        return f"<PolarCode {self}, {self.origin}>"
+
+
+def check_length(n: int) -> int:
+    return require_power_of_two("N", n, 2, MAX_LENGTH)
+
+
+def check_dimensions(n: int, k: int) -> tuple[int, int]:
+    n, k = check_length(n), require_integer("K", k, 1)
+    if k > n:
+        raise InputError(f"K ({k}) must not exceed N ({n})")
+    return n, k
+
+
+def check_ebn0(ebn0_db: float) -> float:
+    if not -MAX_EBN0_DB <= ebn0_db <= MAX_EBN0_DB:
+        raise InputError(
+            f"Eb/N0 must be from -{MAX_EBN0_DB:g} to {MAX_EBN0_DB:g} dB, not {ebn0_db}"
+        )
+    return float(ebn0_db)
+
+
+def _design_point(n: int, k: int, ebn0_db: float | None) -> float:
+    return construction.default_design_ebn0(n, k) if ebn0_db is None else check_ebn0(ebn0_db)
+
+
+def _sorted_indices(values: Any, n: int, what: str) -> NDArray[np.int64]:
+    array = np.asarray(sorted(values) if isinstance(values, set | frozenset) else values)
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(f"the {what} must be a flat list of integer indices")
+    outside = array[(array < 0) | (array >= n)]
+    if outside.size:
+        raise InputError(f"the {what} has index {outside[0]}, outside 0 to {n - 1}")
+    indices = np.sort(array.astype(np.int64))
+    repeated = indices[1:][indices[1:] == indices[:-1]]
+    if repeated.size:
+        raise InputError(f"the {what} has duplicate index {repeated[0]}")
+    return indices
+
+
+def _encodes_systematically(mask: NDArray[np.bool_]) -> bool:
+    """Whether transform, clear the frozen bits, transform leaves the message in the codeword.
+
+    The map is linear, so if it is not the identity it changes at least half of all messages: 128
+    random ones, packed along a second axis, all escape with probability 2**-128.
+    """
+    messages = np.random.SFC64(0).random_raw((len(mask), 2))
+    messages[~mask] = 0
+    words = messages.copy()
+    for _ in range(2):
+        for level in range(len(mask).bit_length() - 1):
+            halves = words.reshape(-1, 2, 2 << level)
+            halves[:, 0] ^= halves[:, 1]
+        words[~mask] = 0
+    return np.array_equal(words, messages)

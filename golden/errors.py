@@ -1,0 +1,40 @@
+"""The errors that polarforge raises on purpose, and the checks shared by its constructors."""
+
+import operator
+from typing import Any
+
+
+class PolarforgeError(Exception):
+    """Base class. The message is one line that names the cause and, if there is one, the remedy."""
+
+
+class InputError(PolarforgeError, ValueError):
+    """An argument or a file is not valid."""
+
+
+class ToolError(PolarforgeError):
+    """An external tool is missing or did not run."""
+
+
+class HardwareFault(PolarforgeError):
+    """A simulated core hung or broke the stream protocol."""
+
+
+def require_integer(name: str, value: Any, low: int, high: int | None = None) -> int:
+    """Return `value` as an int if it is an integer from `low` to `high`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{name} must be an integer, not {value!r}")
+    number = operator.index(value)
+    if number < low or (high is not None and number > high):
+        bounds = f"at least {low}" if high is None else f"from {low} to {high}"
+        raise InputError(f"{name} must be {bounds}, not {number}")
+    return number
+
+
+def require_power_of_two(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as an int if it is a power of two from `low` to `high`."""
+    number = require_integer(name, value, low, high)
+    if number & (number - 1):
+        below = 1 << (number.bit_length() - 1)
+        raise InputError(f"{name} must be a power of two, not {number}; try {below} or {2 * below}")
+    return number
