@@ -1,0 +1,3 @@
+"""Compiles a code into what the cores run: instructions, bit routes and timing."""
+
+__all__: list[str] = []

@@ -1,0 +1,57 @@
+"""How a frame is laid out on an AXI4-Stream port."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class StreamLayout:
+    """Symbol i is in beat i // lanes, at bit (i % lanes) * lane_bits of `tdata`.
+
+    A symbol is one bit, or a two's complement LLR code in the low bits of a byte or two.
+    """
+
+    symbols: int
+    lanes: int
+    symbol_bits: int = 1
+
+    @property
+    def lane_bits(self) -> int:
+        return 1 if self.symbol_bits == 1 else 8 * -(-self.symbol_bits // 8)
+
+    @property
+    def beats(self) -> int:
+        return -(-self.symbols // self.lanes)
+
+    @property
+    def beat_bytes(self) -> int:
+        return -(-self.lanes * self.lane_bits // 8)
+
+    @property
+    def width(self) -> int:
+        """Of `tdata`, in bits."""
+        return 8 * self.beat_bytes
+
+    def pack(self, frames: NDArray[Any]) -> NDArray[np.uint8]:
+        """(frames, symbols) to (frames, beats * beat_bytes), each beat's lowest byte first."""
+        padded = np.pad(frames, ((0, 0), (0, self.beats * self.lanes - self.symbols)))
+        if self.symbol_bits > 1:
+            return padded.astype(f"<i{self.lane_bits // 8}", order="C").view(np.uint8)
+        beats = padded.reshape(len(frames), self.beats, self.lanes)
+        packed = np.packbits(beats, axis=2, bitorder="little")
+        return packed.reshape(len(frames), self.beats * self.beat_bytes)
+
+    def unpack(self, data: NDArray[np.uint8]) -> NDArray[Any]:
+        """The inverse of `pack`. Like the cores, it ignores the bits that carry no symbol."""
+        if self.symbol_bits > 1:
+            lanes = np.ascontiguousarray(data).view(f"<i{self.lane_bits // 8}")
+            spare = self.lane_bits - self.symbol_bits
+            return lanes[:, : self.symbols] << spare >> spare
+        beats = data.reshape(len(data), self.beats, self.beat_bytes)
+        bits = np.unpackbits(beats, axis=2, count=self.lanes, bitorder="little")
+        return np.ascontiguousarray(
+            bits.reshape(len(data), self.beats * self.lanes)[:, : self.symbols]
+        )
