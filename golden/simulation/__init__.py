@@ -1,0 +1,13 @@
+"""Monte Carlo error rates."""
+
+from .counts import ErrorCounts
+from .estimate import Estimate, FrameDecoder, StopRule, estimate_error_rates, random_frames
+
+__all__ = [
+    "ErrorCounts",
+    "Estimate",
+    "FrameDecoder",
+    "StopRule",
+    "estimate_error_rates",
+    "random_frames",
+]
