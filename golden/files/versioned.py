@@ -1,0 +1,61 @@
+"""JSON files that say what they are and which version of that format."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .atomic import PathLike, write_atomically
+from .text import read_document
+
+Json = dict[str, Any]
+
+VERSIONS = {"code": 1, "manifest": 1, "result": 1}
+
+
+def stamp(kind: str) -> Json:
+    return {"format": f"polarforge-{kind}", "format_version": VERSIONS[kind]}
+
+
+def write_json(path: PathLike, content: Json) -> Path:
+    """Two levels are indented; anything deeper, such as a list of indices, stays on its line."""
+    return write_atomically(path, _layout(content, 0) + "\n")
+
+
+def _layout(value: Any, depth: int) -> str:
+    indent = "  " * (depth + 1)
+    if isinstance(value, dict) and value and depth < 3:
+        items = (f"{indent}{json.dumps(key)}: {_layout(value[key], depth + 1)}" for key in value)
+        return "{\n" + ",\n".join(items) + f"\n{indent[2:]}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(indent + json.dumps(item) for item in value) + f"\n{indent[2:]}]"
+    return json.dumps(value)
+
+
+def read_json(path: PathLike, *kinds: str) -> Json:
+    """A file of one of `kinds`. One written by hand may leave the stamp out."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> Json:
+        keys = [key for key, _ in pairs]
+        if len(set(keys)) < len(keys):
+            raise InputError(f"{path} has the key {max(keys, key=keys.count)!r} twice")
+        return dict(pairs)
+
+    try:
+        content = json.loads(read_document(path), object_pairs_hook=without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a {kinds[0]} file: it is not JSON ({error})") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} is not a {kinds[0]} file: it holds no JSON object")
+    kind = str(content.get("format", kinds[0])).removeprefix("polarforge-")
+    if kind not in kinds:
+        raise InputError(f"{path} is not a {kinds[0]} file: its format is {content['format']!r}")
+    version = content.get("format_version", 1)
+    if version not in range(1, VERSIONS[kind] + 1):
+        raise InputError(
+            f"{path} has format version {version!r}, and this release reads up to "
+            f"{VERSIONS[kind]}; upgrade polarforge"
+        )
+    return content
