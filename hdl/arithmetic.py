@@ -1,0 +1,111 @@
+"""LLR arithmetic on words of `width`-bit lanes. A lane is a magnitude with its sign on top.
+
+A zero may have either sign, which only a hard decision has to allow for. All but the comparators
+and the adders is written on whole words, with shifts and masks. That is the same logic as lane
+by lane, and it simulates several times faster.
+"""
+
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+
+from .language import Cat, Const, Module, Mux, Wire
+from .logic import bits_to_int, gate, select_bits, wire
+
+
+def lanes_of(word: Wire, width: int) -> list[Wire]:
+    return [word[start : start + width] for start in range(0, len(word), width)]
+
+
+def _only(word: Wire, width: int, places: range) -> Wire:
+    """Clear all but these bits of each lane."""
+    return word & Const(bits_to_int(i % width in places for i in range(len(word))), len(word))
+
+
+def _signs(word: Wire, width: int) -> Wire:
+    return _only(word, width, range(width - 1, width))
+
+
+def _magnitudes(word: Wire, width: int) -> Wire:
+    return _only(word, width, range(width - 1))
+
+
+def _spread_signs(m: Module, word: Wire, width: int, name: str) -> Wire:
+    """Copy the top bit of each lane to the bits below it."""
+    spread, covered = wire(m, _signs(word, width).shift_right(1), f"{name}_1"), 1
+    while covered < width - 1:
+        step = min(covered, width - 1 - covered)
+        covered += step
+        spread = wire(m, spread | spread.shift_right(step), f"{name}_{covered}")
+    return Cat(spread, 0)
+
+
+def from_twos_complement(m: Module, codes: Wire, width: int) -> Wire:
+    """Channel codes as sign and magnitude, with the most negative code clamped."""
+    shifted = (
+        _only(codes.shift_left(step)[: len(codes)], width, range(step, width))
+        for step in range(1, width)
+    )
+    above_lowest = wire(m, reduce(or_, shifted), "above_lowest")
+    # Negation flips every bit above the lowest one that is set.
+    negated = codes ^ (above_lowest & _spread_signs(m, codes, width, "is_negative"))
+    return wire(m, negated | _spread_signs(m, codes & ~above_lowest, width, "clamp"), "llrs")
+
+
+def widen(word: Wire, width: int, new_width: int) -> Wire:
+    if new_width == width:
+        return word
+    return Cat(Cat(llr[:-1], Const(0, new_width - width), llr[-1]) for llr in lanes_of(word, width))
+
+
+def hard_decision(llr: Wire) -> Wire:
+    return llr[-1] & llr[:-1].any()
+
+
+def saturate(magnitudes: Wire, overflows: Wire) -> Wire:
+    return magnitudes | overflows
+
+
+def processing_elements(
+    m: Module, a: Wire, b: Wire, width: int, is_g: Wire, partial_sums: Wire | None = None
+) -> Wire:
+    """In each lane, min-sum f(a, b), or g = b + (1 - 2 partial_sum) a with saturation.
+
+    Both are "larger magnitude plus or minus the smaller", f with the larger one taken as zero.
+    So they share one comparator and one adder.
+    """
+    pairs = zip(lanes_of(a, width), lanes_of(b, width), strict=True)
+    a_is_smaller = wire(
+        m, Cat((x[:-1] < y[:-1]).replicate(width) for x, y in pairs), "a_is_smaller"
+    )
+    signed_a = a
+    if partial_sums is not None:
+        signed_a = wire(m, a ^ Cat(Cat(Const(0, width - 1), s) for s in partial_sums), "signed_a")
+    subtract = wire(m, gate(is_g, _signs(signed_a ^ b, width)), "subtract")
+    larger = wire(m, gate(is_g, select_bits(a_is_smaller, b, signed_a)), "larger")
+    smaller = select_bits(a_is_smaller, a, b) ^ _spread_signs(m, subtract, width, "invert")
+    smaller = wire(m, _magnitudes(smaller, width) | subtract, "smaller")
+    # The extra low bit brings the carry in without a second adder. The carry out lands on top.
+    pairs = zip(lanes_of(larger, width), lanes_of(smaller, width), strict=True)
+    total = wire(m, Cat((Cat(1, x[:-1]) + Cat(y[-1], y[:-1]))[1:] for x, y in pairs), "total")
+    magnitudes = saturate(total, _spread_signs(m, total & ~subtract, width, "overflow"))
+    signs = Mux(is_g, larger, a ^ b)
+    return wire(m, _magnitudes(magnitudes, width) | _signs(signs, width), "result")
+
+
+class Verdicts(NamedTuple):
+    """The hard decisions on g for a row of pairs, made before the partial sums are known."""
+
+    if_zero: Wire
+    if_one: Wire
+
+
+def foresee_g(m: Module, low: Wire, high: Wire, width: int) -> Verdicts:
+    if_zero, if_one = [], []
+    for a, b in zip(lanes_of(low, width), lanes_of(high, width), strict=True):
+        a_is_larger = wire(m, a[:-1] > b[:-1], "a_is_larger")
+        b_is_larger = wire(m, a[:-1] < b[:-1], "b_is_larger")
+        b_is_negative = wire(m, hard_decision(b), "b_is_negative")
+        for verdicts, a_sign in (if_zero, a[-1]), (if_one, ~a[-1]):
+            verdicts.append(Mux(a_is_larger, a_sign, b_is_negative & (a_sign | b_is_larger)))
+    return Verdicts(Cat(if_zero), Cat(if_one))

@@ -1,0 +1,5 @@
+"""The semi-parallel decoder."""
+
+from .core import DecoderCore
+
+__all__ = ["DecoderCore"]

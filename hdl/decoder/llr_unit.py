@@ -1,0 +1,99 @@
+"""The LLR memory and the row of processing elements."""
+
+from typing import Any
+
+from amaranth.lib.wiring import In, Out
+
+from ...golden.number_format import NumberFormat
+from ..arithmetic import processing_elements, widen
+from ..language import Cat, Module, Mux, Wire
+from ..logic import ram, register, wire
+from ..streams import Block
+from .sequencer import control_layout
+from .tables import Sizes
+
+
+class LlrUnit(Block):
+    """Reads a word from each half of a node, and writes the word of its child that they give.
+
+    The channel words are due one clock after `control`, `partial_sums` with `operand_control`,
+    and `result` comes with `result_control`.
+    """
+
+    def __init__(self, sizes: Sizes, number_format: NumberFormat) -> None:
+        self._geometry, self._format = sizes.geometry, number_format
+        lanes, control = sizes.geometry.parallelism, control_layout(sizes)
+        super().__init__(
+            {
+                "control": In(control),
+                "channel_low": In(lanes * number_format.channel_bits),
+                "channel_high": In(lanes * number_format.channel_bits),
+                "operand_control": Out(control),
+                "partial_sums": In(lanes),
+                "result_control": Out(control),
+                "result": Out(lanes * number_format.internal_bits),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        geometry, width = self._geometry, self._format.internal_bits
+        pipeline = geometry.pipeline
+        read_control = register(m, self.control, "read_control", reset=True)
+        control = register(
+            m, read_control, "at_operands", cycles=pipeline.operand_register, reset=True
+        )
+        result_control = register(
+            m, control, "at_result", cycles=pipeline.result_register, reset=True
+        )
+
+        writes, operands = [], []
+        for name, channel in ("low", self.channel_low), ("high", self.channel_high):
+            write, read = ram(
+                m,
+                f"{name}_bank",
+                len(self.result),
+                geometry.interleave * geometry.llr_words,
+                transparent=geometry.interleave == 1,
+            )
+            m.d.comb += [
+                read.addr.eq(self.control.llr_read),
+                read.en.eq(~self.control.from_channel),
+            ]
+            widened = widen(channel, self._format.channel_bits, width)
+            word = Mux(read_control.from_channel, widened, read.data)
+            writes.append(write)
+            operands.append(register(m, word, name, cycles=pipeline.operand_register))
+
+        a, b = operands
+        computed = processing_elements(m, a, b, width, control.is_g, self.partial_sums)
+        result = register(m, computed, "registered", cycles=pipeline.result_register)
+        m.d.comb += [
+            self.operand_control.eq(control),
+            self.result_control.eq(result_control),
+            self.result.eq(result),
+        ]
+
+        word, control = (result, result_control) if pipeline.late_write else (computed, control)
+        low, high = writes
+        m.d.comb += [
+            low.addr.eq(control.llr_write),
+            low.en.eq(control.write_low),
+            low.data.eq(word),
+            high.addr.eq(control.llr_write),
+            high.en.eq(control.write_high),
+            high.data.eq(self._upper_half(m, word, control.level)),
+        ]
+        return m
+
+    def _upper_half(self, m: Module, word: Wire, level: Wire) -> Wire:
+        """A node that fits in a word has its upper half moved down to lane 0 of the high bank.
+
+        Lanes beyond that half are never read, so most lanes have one or two sources.
+        """
+        source = word
+        for candidate in range(self._geometry.word_level, 0, -1):
+            half = self._format.internal_bits << (candidate - 1)
+            moved = Mux(level == candidate, source[half : 2 * half], word[:half])
+            word = wire(m, Cat(moved, word[half:]), f"upper_half_{candidate}")
+        return word

@@ -1,0 +1,68 @@
+"""The channel memory, and the way into it."""
+
+from typing import Any
+
+from amaranth.lib.wiring import In, Out
+
+from ...golden.program.geometry import Geometry
+from ...golden.stream_layout import StreamLayout
+from ..arithmetic import from_twos_complement, lanes_of
+from ..language import Cat, Module, Signal
+from ..logic import index_bits, next_in_ring, ram, register
+from ..streams import Block, beat_stream
+
+
+class Loader(Block):
+    """Writes the first half of a frame to the low bank and the second half to the high bank.
+
+    `low` and `high` follow `read_address` by one clock. `errors` has a framing flag a buffer.
+    """
+
+    def __init__(self, geometry: Geometry, layout: StreamLayout) -> None:
+        self._geometry, self._layout = geometry, layout
+        word = layout.lanes * layout.symbol_bits
+        super().__init__(
+            {
+                "sink": In(beat_stream(layout.width)),
+                "beat": In(range(geometry.words)),
+                "last_beat": In(range(geometry.words)),
+                "has_room": In(1),
+                "loaded": Out(1),
+                "errors": Out(geometry.buffers),
+                "read_address": In(range(geometry.buffers * geometry.words // 2)),
+                "read_enable": In(1),
+                "low": Out(word),
+                "high": Out(word),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        geometry, layout, sink = self._geometry, self._layout, self.sink
+        buffer = Signal(range(geometry.buffers))
+        accepted = sink.valid & sink.ready
+        m.d.comb += [sink.ready.eq(self.has_room), self.loaded.eq(accepted & sink.payload.last)]
+        with m.If(self.loaded):
+            m.d.sync += [
+                buffer.eq(next_in_ring(buffer, geometry.buffers)),
+                self.errors.bit_select(buffer, 1).eq(sink.payload.error),
+            ]
+
+        lanes = lanes_of(sink.payload.data, layout.lane_bits)
+        codes = register(m, Cat(lane[: layout.symbol_bits] for lane in lanes), "codes")
+        llrs = from_twos_complement(m, codes, layout.symbol_bits)
+        last_row = self.last_beat >> 1
+        row = (self.beat & last_row)[: index_bits(geometry.words // 2)]
+        address = register(m, Cat(row, buffer), "write_address")
+        in_high_bank = (self.beat & ~last_row).any()
+        for name, selected in ("low", ~in_high_bank), ("high", in_high_bank):
+            write, read = ram(m, f"{name}_bank", len(llrs), geometry.buffers * geometry.words // 2)
+            m.d.comb += [
+                write.addr.eq(address),
+                write.data.eq(llrs),
+                write.en.eq(register(m, accepted & selected, f"write_{name}", reset=True)),
+                read.addr.eq(self.read_address),
+                read.en.eq(self.read_enable),
+                getattr(self, name).eq(read.data),
+            ]
+        return m

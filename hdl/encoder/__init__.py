@@ -1,0 +1,5 @@
+"""The butterfly encoder."""
+
+from .core import EncoderCore
+
+__all__ = ["EncoderCore"]

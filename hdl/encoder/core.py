@@ -1,0 +1,70 @@
+"""The encoder's top level."""
+
+from typing import Any
+
+from amaranth.lib import data, wiring
+
+from ...golden.config import EncoderConfig
+from ..language import Cat, EnableInserter, Module, Signal, Wire
+from ..logic import bits_to_int, register, rom
+from ..streams import StreamCore, beat_stream
+from .butterfly import Words, add_transform
+from .inserter import Inserter
+
+
+class EncoderCore(StreamCore):
+    """Message bits in, code bits out, exactly as `Encoder(config.code)` gives them.
+
+    Takes N / P clocks a frame, with a latency of `config.latency_cycles`. Either stream may stall
+    at any time. Neither handshake has a combinational path through it.
+    """
+
+    def __init__(self, config: EncoderConfig) -> None:
+        config.check_hardware()
+        self.config = config
+        super().__init__(config.input_layout, config.output_layout)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        config = self.config
+        frame_words = config.output_layout.beats
+        framer = self.add_framer(m, config.input_layout.beats - 1)
+        m.submodules.inserter = inserter = Inserter(config)
+        wiring.connect(m, framer.source, inserter.sink)
+        source: Wire = beat_stream(config.parallelism).create(path=("coded",))
+        self.add_output(m, source)
+
+        stalled = Module()
+        m.submodules.butterfly = EnableInserter(source.ready)(stalled)
+        words = Words(Cat(inserter.word, inserter.error), inserter.valid)
+        words = add_transform(stalled, words, frame_words, "first")
+        if config.code.systematic:
+            words = add_transform(
+                stalled, self._clear_frozen(stalled, words), frame_words, "second"
+            )
+        m.d.comb += [
+            inserter.advance.eq(source.ready),
+            source.valid.eq(words.valid),
+            source.payload.data.eq(words.data[:-1]),
+            source.payload.error.eq(words.data[-1]),
+            source.payload.last.eq(self._count(stalled, words) == frame_words - 1),
+        ]
+        return m
+
+    def _count(self, m: Module, words: Words) -> Wire:
+        """Which word of its frame is passing."""
+        index = Signal(range(self.config.output_layout.beats))
+        with m.If(words.valid):
+            m.d.sync += index.eq(index + 1)
+        return index
+
+    def _clear_frozen(self, m: Module, words: Words) -> Words:
+        """Also clears the flag on all words but the last, ready for the second transform."""
+        keep = self.config.routes.keep.tolist()
+        masks = [bits_to_int([*row, i == len(keep) - 1]) for i, row in enumerate(keep)]
+        layout = data.StructLayout({"keep": len(words.data)})
+        mask = rom(m, "masks", layout, masks, self._count(m, words), 1)
+        return Words(
+            register(m, words.data, "unmasked") & mask.keep,
+            register(m, words.valid, "masked_valid", reset=True),
+        )

@@ -1,0 +1,92 @@
+"""Frozen-bit insertion."""
+
+from typing import Any
+
+import numpy as np
+from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
+
+from ...golden.config import EncoderConfig
+from ..language import Cat, Const, EnableInserter, Module, Signal, Wire
+from ..logic import (
+    bits_to_int,
+    gate,
+    index_bits,
+    next_in_ring,
+    pack_rows,
+    register,
+    rom,
+    select_bits,
+    swap_network,
+)
+from ..streams import Block, beat_stream
+
+LATENCY = 3
+
+
+class Inserter(Block):
+    """Spreads packed message bits over the information positions of u, a word a clock.
+
+    A word draws on the beat that is held and perhaps on the next. The words come out three
+    clocks of `advance` later, with the framing error on the last.
+    """
+
+    def __init__(self, config: EncoderConfig) -> None:
+        self._config = config
+        super().__init__(
+            {
+                "sink": In(beat_stream(config.input_layout.width)),
+                "advance": In(1),
+                "word": Out(config.parallelism),
+                "error": Out(1),
+                "valid": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        routes, lanes, sink = self._config.routes, self._config.parallelism, self.sink
+        # The first word takes a beat even if it is all frozen: none may leave ahead of its frame.
+        takes_beat = np.diff(np.maximum(1, -(-routes.after // lanes)), prepend=0)
+        layout = data.StructLayout({"takes_beat": 1, "used": index_bits(lanes)})
+        rows = pack_rows(layout, zip(takes_beat, routes.before % lanes, strict=True))
+
+        # The table is read a word ahead, so that the handshake depends on registers only.
+        index, is_primed, moves = Signal(range(len(rows))), Signal(), Signal()
+        following = Signal(range(len(rows)))
+        step = rom(m, "steps", layout, rows, following, moves | ~is_primed)
+        m.d.sync += is_primed.eq(1)
+        m.d.comb += [
+            moves.eq(is_primed & self.advance & (sink.valid | ~step.takes_beat)),
+            sink.ready.eq(is_primed & self.advance & step.takes_beat),
+        ]
+        with m.If(moves | ~is_primed):
+            m.d.sync += [index.eq(following), following.eq(next_in_ring(following, len(rows)))]
+
+        beat = Cat(sink.payload.data, Const(0, lanes))[:lanes]
+        held, held_error = Signal(lanes, reset_less=True), Signal(reset_less=True)
+        with m.If(sink.valid & sink.ready):
+            m.d.sync += [held.eq(beat), held_error.eq(sink.payload.error)]
+        is_held = Cat(
+            ~step.takes_beat | ((step.used != 0) & (step.used <= lane)) for lane in range(lanes)
+        )
+
+        stalled = Module()
+        m.submodules.spreader = EnableInserter(self.advance)(stalled)
+        is_last = register(stalled, index == len(rows) - 1, "is_last")
+        m.d.comb += [
+            self.word.eq(self._spread(stalled, select_bits(is_held, held, beat), index)),
+            self.error.eq(register(stalled, gate(is_last, held_error), "flag", cycles=LATENCY - 1)),
+            self.valid.eq(register(stalled, moves, "moved", cycles=LATENCY, reset=True)),
+        ]
+        return m
+
+    def _spread(self, m: Module, window: Wire, index: Wire) -> Wire:
+        routes, lanes = self._config.routes, self._config.parallelism
+        layout = data.StructLayout({"keep": lanes, "swaps": routes.swaps.shape[1]})
+        columns = (map(bits_to_int, bits.tolist()) for bits in (routes.keep, routes.swaps))
+        route = rom(m, "routes", layout, pack_rows(layout, zip(*columns, strict=True)), index, 1)
+        route = register(m, route, "route")
+        window = register(m, window, "window", cycles=LATENCY - 1)
+        spread = swap_network(m, window, route.swaps, reversed(range(index_bits(lanes))), "routing")
+        return register(m, spread & route.keep, "spread")

@@ -1,0 +1,5 @@
+"""Verilog, and the files that go with it."""
+
+from .bundle import Generated, Verilog, generate, to_verilog
+
+__all__ = ["Generated", "Verilog", "generate", "to_verilog"]

@@ -1,0 +1,113 @@
+"""A core's datasheet, in Markdown."""
+
+import hashlib
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from ...golden.config import CoreConfig, DecoderConfig
+from ...golden.stream_layout import StreamLayout
+from ..streams import Port
+
+_MEANINGS = {
+    "clk": "The one clock; rising edge",
+    "rst": "Synchronous reset, active high. One clock is enough; frames in the core are dropped",
+    "s_axis_tdata": "Input beat",
+    "s_axis_tvalid": "The input beat is there",
+    "s_axis_tready": "The core takes the beat; it does not wait for `s_axis_tvalid`",
+    "s_axis_tlast": "High on the last beat of each frame",
+    "m_axis_tdata": "Output beat",
+    "m_axis_tvalid": "The output beat is there",
+    "m_axis_tready": "The receiver takes the beat",
+    "m_axis_tlast": "High on the last beat of each frame",
+    "m_axis_tuser": "High throughout a frame whose input had an early or missing `s_axis_tlast`",
+}
+
+
+def summary(config: CoreConfig) -> dict[str, str]:
+    """The facts that identify a core. None is users' own text, so all can stand in a comment."""
+    digest = hashlib.sha256(config.code.information_set.astype("<i4").tobytes()).hexdigest()
+    facts = {"Code": f"{config.code} polar {config.core}", "Information set digest": digest[:16]}
+    if isinstance(config, DecoderConfig):
+        facts["Architecture"] = config.arch
+        facts["Number format"] = str(config.number_format)
+        facts["Frames in flight"] = str(config.interleave)
+    return facts | {
+        "Parallelism": str(config.parallelism),
+        "Cycles per frame": str(config.cycles_per_frame),
+        "Latency in cycles": str(config.latency_cycles),
+    }
+
+
+def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
+    is_decoder = isinstance(config, DecoderConfig)
+    vector = "x" if config.code.systematic else "u"
+    connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
+    blocks = [
+        f"# {top}",
+        _table(("Property", "Value"), summary(config).items()),
+        _paragraph(
+            "The codeword is x = u F^(kron n) with F = [[1,0],[1,1]], in natural order as in 5G "
+            f"NR, and frozen bits are 0. Message bit j is {vector} at the j-th smallest "
+            f"index of the information set, which `{top}.json` lists."
+        ),
+        "## Ports",
+        _table(
+            ("Port", "Direction", "Width", "Meaning"),
+            ((f"`{p.name}`", p.direction, str(p.width), _MEANINGS[p.name]) for p in ports),
+        ),
+        "## Bit packing",
+        _packing("s_axis_tdata", config.input_layout, "LLR" if is_decoder else "message bit"),
+        _packing("m_axis_tdata", config.output_layout, "message bit" if is_decoder else "code bit"),
+        _paragraph("Bits that carry nothing are ignored on the way in and are 0 on the way out."),
+        *(_number_format(config) if isinstance(config, DecoderConfig) else ()),
+        "## Timing",
+        _paragraph(
+            f"With neither stream stalling, a frame leaves every {config.cycles_per_frame} clocks: "
+            f"{config.code.k / config.cycles_per_frame:.3g} information Mb/s for each MHz. "
+            f"In an idle core, the last output beat is taken {config.latency_cycles} clocks after "
+            "the first input beat. Either side may stall on any clock, and frames keep their order."
+        ),
+        "## Framing errors",
+        _paragraph(
+            f"A frame ends at `s_axis_tlast` or after {config.input_layout.beats} beats, whichever "
+            "is first. A short frame is padded with zeros. Either way it gives one output frame, "
+            "with `m_axis_tuser` high, and the next beat starts a new frame."
+        ),
+        "## Instantiation",
+        f"```verilog\n{top} {config.core} (\n{connections}\n);\n```",
+    ]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _paragraph(text: str) -> str:
+    return textwrap.fill(text, 100, break_on_hyphens=False)
+
+
+def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (heading, ["---"] * len(heading), *rows))
+
+
+def _packing(port: str, layout: StreamLayout, symbol: str) -> str:
+    lane = f"i % {layout.lanes}"
+    if layout.symbol_bits > 1:
+        lane = f"{layout.lane_bits} * ({lane}) +: {layout.symbol_bits}"
+    return (
+        f"`{port}`: {layout.symbols} {symbol}s a frame, {layout.lanes} a beat, in "
+        f"{layout.beats} beat{'s' * (layout.beats > 1)}.\n{symbol[0].upper()}{symbol[1:]} i is "
+        f"`{port}[{lane}]` of beat `i / {layout.lanes}`."
+    )
+
+
+def _number_format(config: DecoderConfig) -> list[str]:
+    number_format = config.number_format
+    limit = number_format.channel_limit
+    return [
+        "## Number format",
+        _paragraph(
+            "LLR = ln P(0) / P(1): positive means 0, and zero decides 0. Send the "
+            f"{number_format.channel_bits}-bit two's complement code "
+            f"round(LLR * {1 << number_format.fraction_bits}), with ties to even, saturated to "
+            f"+/-{limit}. The core clamps {-limit - 1} to {-limit}. Inside, f is min-sum and g "
+            f"saturates at +/-{number_format.internal_limit}."
+        ),
+    ]

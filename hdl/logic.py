@@ -1,0 +1,101 @@
+"""Small pieces of logic that the cores share."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from amaranth.lib import data, memory
+
+from .language import Cat, Const, Module, Mux, Signal, Wire
+
+
+def register(m: Module, value: Wire, name: str, *, cycles: int = 1, reset: bool = False) -> Wire:
+    """`value` delayed by `cycles` clocks. With none it is a named wire.
+
+    Data needs no reset, which saves routing; anything that enables a write does.
+    """
+    result = Signal.like(value, name=name, init=None, reset_less=not reset)
+    if cycles > 1:
+        value = register(m, value, f"{name}_{cycles - 1}", cycles=cycles - 1, reset=reset)
+    m.d["sync" if cycles else "comb"] += result.eq(value)
+    return result
+
+
+def wire(m: Module, value: Wire, name: str) -> Wire:
+    """Name a value. Amaranth copies an expression wherever it is used, but not a signal."""
+    return register(m, value, name, cycles=0)
+
+
+def gate(enable: Wire, value: Wire) -> Wire:
+    return Mux(enable, value, 0)
+
+
+def select_bits(mask: Wire, ones: Wire, zeros: Wire) -> Wire:
+    return (mask & ones) | (~mask & zeros)
+
+
+def next_in_ring(index: Wire, size: int) -> Wire:
+    return Mux(index == size - 1, 0, index + 1)
+
+
+def bits_to_int(bits: Iterable[Any]) -> int:
+    """Bit 0 comes first."""
+    return int("0" + "".join("1" if bit else "0" for bit in bits)[::-1], 2)
+
+
+def ram(m: Module, name: str, width: int, depth: int, *, transparent: bool = False) -> Wire:
+    """The write port and the synchronous read port of a new memory.
+
+    Unless it is transparent, no user may read a word in the clock that writes it. `no_rw_check`
+    tells Yosys so, which otherwise builds a bypass as wide as the memory.
+    """
+    attrs = {} if transparent else {"no_rw_check": 1}
+    m.submodules[name] = words = memory.Memory(shape=width, depth=depth, init=[], attrs=attrs)
+    write = words.write_port()
+    return write, words.read_port(transparent_for=[write] if transparent else [])
+
+
+def pack_rows(layout: data.StructLayout, rows: Iterable[Sequence[int]]) -> list[int]:
+    """Each row's fields, given in the layout's order, as one integer."""
+    offsets = [field.offset for _, field in layout]
+    return [
+        sum(int(value) << offset for value, offset in zip(row, offsets, strict=True))
+        for row in rows
+    ]
+
+
+def rom(
+    m: Module, name: str, layout: data.StructLayout, words: list[int], address: Wire, enable: Wire
+) -> Wire:
+    """The word at `address`, one enabled clock later."""
+    if len(words) == 1:
+        return layout(Const(words[0], layout.size))
+    m.submodules[name] = table = memory.Memory(shape=layout.size, depth=len(words), init=words)
+    port: Wire = table.read_port()
+    m.d.comb += [port.addr.eq(address), port.en.eq(enable)]
+    return layout(port.data)
+
+
+def index_bits(count: int) -> int:
+    return max(count - 1, 0).bit_length()
+
+
+def polar_transform(m: Module, bits: Wire, name: str, stages: Iterable[int] | None = None) -> Wire:
+    """`bits` times F^(kron n), or just some of its butterfly stages."""
+    size = len(bits)
+    for stage in range(index_bits(size)) if stages is None else stages:
+        span = 1 << stage
+        lower = Const(bits_to_int(not i & span for i in range(size)), size)
+        bits = wire(m, bits ^ (Cat(bits[span:], Const(0, span)) & lower), f"{name}_{stage}")
+    return bits
+
+
+def swap_network(m: Module, bits: Wire, swaps: Wire, stages: Iterable[int], name: str) -> Wire:
+    """Stages of a butterfly of switches, set as `golden.program.routing` describes."""
+    size = len(bits)
+    for stage in stages:
+        span = 1 << stage
+        settings = swaps[stage * size // 2 : (stage + 1) * size // 2]
+        crossed = Cat(bits[block ^ span : (block ^ span) + span] for block in range(0, size, span))
+        mask = Cat(settings[pair : pair + span].replicate(2) for pair in range(0, size // 2, span))
+        bits = wire(m, select_bits(mask, crossed, bits), f"{name}_{stage}")
+    return bits

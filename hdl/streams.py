@@ -1,0 +1,146 @@
+"""Frame streams inside the cores, and their AXI4-Stream ports."""
+
+from typing import Any, NamedTuple
+
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..golden.stream_layout import StreamLayout
+from .language import Module, Mux, Signal, Wire
+from .logic import gate
+
+
+class Block(wiring.Component):
+    """A component whose ports a type checker cannot see."""
+
+    def __init__(self, ports: dict[str, Any]) -> None:
+        super().__init__(ports)
+
+    def __getattr__(self, name: str) -> Wire:
+        raise AttributeError(f"{type(self).__name__} has no port {name!r}")
+
+
+class Port(NamedTuple):
+    name: str
+    direction: str
+    width: int
+
+
+def ports_of(top: wiring.Component) -> list[Port]:
+    """The ports of the Verilog module that a top level becomes."""
+    return [Port("clk", "input", 1), Port("rst", "input", 1)] + [
+        Port(name, "input" if member.flow == In else "output", len(getattr(top, name)))
+        for name, member in top.signature.members.items()
+    ]
+
+
+def beat_stream(width: int) -> stream.Signature:
+    """`error` marks a frame whose `tlast` was early or missing."""
+    layout: Any = data.StructLayout({"data": width, "last": 1, "error": 1})
+    return stream.Signature(layout)
+
+
+class StreamCore(Block):
+    """A core's top level: frames in on `s_axis_*` and out on `m_axis_*`.
+
+    `m_axis_tuser` is high throughout a frame whose input had an early or missing `tlast`.
+    """
+
+    def __init__(self, inputs: StreamLayout, outputs: StreamLayout, **more_ports: Any) -> None:
+        self._inputs, self._outputs = inputs, outputs
+        super().__init__(
+            {
+                "s_axis_tdata": In(inputs.width),
+                "s_axis_tvalid": In(1),
+                "s_axis_tready": Out(1),
+                "s_axis_tlast": In(1),
+                "m_axis_tdata": Out(outputs.width),
+                "m_axis_tvalid": Out(1),
+                "m_axis_tready": In(1),
+                "m_axis_tlast": Out(1),
+                "m_axis_tuser": Out(1),
+                **more_ports,
+            }
+        )
+
+    def add_framer(self, m: Module, last_beat: Wire) -> "Framer":
+        m.submodules.framer = framer = Framer(self._inputs.width, self._inputs.beats)
+        m.d.comb += [
+            framer.last_beat.eq(last_beat),
+            framer.sink.payload.data.eq(self.s_axis_tdata),
+            framer.sink.payload.last.eq(self.s_axis_tlast),
+            framer.sink.valid.eq(self.s_axis_tvalid),
+            self.s_axis_tready.eq(framer.sink.ready),
+        ]
+        return framer
+
+    def add_output(self, m: Module, source: Wire) -> None:
+        m.submodules.output = output = SkidBuffer(self._outputs.lanes)
+        wiring.connect(m, source, output.sink)
+        m.d.comb += [
+            self.m_axis_tdata.eq(output.source.payload.data),
+            self.m_axis_tlast.eq(output.source.payload.last),
+            self.m_axis_tuser.eq(output.source.payload.error),
+            self.m_axis_tvalid.eq(output.source.valid),
+            output.source.ready.eq(self.m_axis_tready),
+        ]
+
+
+class Framer(Block):
+    """Makes every frame exactly `last_beat + 1` beats long. No latency.
+
+    A frame ends at `tlast` or at its last beat, whichever is first. A short one is padded with
+    zeros. If the two do not coincide, the last beat has `error` set. So one bad frame in gives
+    one flagged frame out, and the next good frame is in step again.
+    """
+
+    def __init__(self, width: int, most_beats: int) -> None:
+        super().__init__(
+            {
+                "sink": In(beat_stream(width)),
+                "source": Out(beat_stream(width)),
+                "last_beat": In(range(most_beats)),
+                "beat": Out(range(most_beats)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        sink, source = self.sink, self.source
+        padding = Signal()
+        m.d.comb += [
+            sink.ready.eq(source.ready & ~padding),
+            source.valid.eq(sink.valid | padding),
+            source.payload.data.eq(gate(~padding, sink.payload.data)),
+            source.payload.last.eq(self.beat == self.last_beat),
+            source.payload.error.eq(source.payload.last & (padding | ~sink.payload.last)),
+        ]
+        with m.If(source.valid & source.ready):
+            m.d.sync += [
+                self.beat.eq(gate(~source.payload.last, self.beat + 1)),
+                padding.eq(~source.payload.last & (padding | sink.payload.last)),
+            ]
+        return m
+
+
+class SkidBuffer(Block):
+    """Registers a stream in both directions, at full rate. One clock of latency."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__({"sink": In(beat_stream(width)), "source": Out(beat_stream(width))})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        sink, source = self.sink, self.source
+        spare = Signal.like(sink.payload, reset_less=True)
+        spare_is_free = Signal(init=1)
+        m.d.comb += sink.ready.eq(spare_is_free)
+        with m.If(spare_is_free):
+            m.d.sync += spare.eq(sink.payload)
+        with m.If(source.ready | ~source.valid):
+            m.d.sync += [source.valid.eq(sink.valid | ~spare_is_free), spare_is_free.eq(1)]
+            with m.If(sink.valid | ~spare_is_free):
+                m.d.sync += source.payload.eq(Mux(spare_is_free, sink.payload, spare))
+        with m.Elif(sink.valid):
+            m.d.sync += spare_is_free.eq(0)
+        return m

@@ -1,0 +1,79 @@
+import hashlib
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from polarforge.golden import DecoderConfig, EncoderConfig, InputError, PolarCode
+from polarforge.golden.files import config_from_json, load_code
+from polarforge.hdl import generate, to_verilog
+
+CODE = PolarCode.nr(64, 30)
+
+
+@pytest.mark.parametrize(("arch", "most"), [("sc", 2080), ("fast", 300)])
+@pytest.mark.parametrize("interleave", range(1, 7))
+def test_cycle_targets(arch, most, interleave):
+    """The `timing` scenario holds the hardware to the declared figures."""
+    config = DecoderConfig(PolarCode.nr(1024, 512), arch=arch, interleave=interleave)
+    assert config.cycles_per_frame <= most
+
+
+def test_output_is_reproducible_and_has_no_local_paths(tmp_path):
+    first = generate(DecoderConfig(CODE), tmp_path / "a")
+    command = [sys.executable, "-m", "polarforge.cli", "generate", "--n=64", "--k=30", "--out=b"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    for path in first.files:
+        text = path.read_text()
+        assert text == (tmp_path / "b" / path.name).read_text()
+        assert not re.search(rf"\.py\b|{re.escape(str(Path.home()))}/|{tmp_path}", text)
+
+
+def test_manifest_describes_the_files(tmp_path):
+    config = DecoderConfig(CODE, arch="sc", parallelism=4)
+    generate(config, tmp_path, top="mine")
+    manifest = json.loads((tmp_path / "mine.json").read_text())
+    assert config_from_json(manifest) == config
+    assert load_code(tmp_path / "mine.json") == CODE
+    assert (
+        manifest["sha256"]["mine.v"]
+        == hashlib.sha256((tmp_path / "mine.v").read_bytes()).hexdigest()
+    )
+
+
+def test_datasheet_examples_compile_together_as_verilog_2005(tmp_path, icarus):
+    sources = []
+    for config in DecoderConfig(CODE), EncoderConfig(CODE):
+        top = generate(config, tmp_path).top
+        sheet = (tmp_path / f"{top}.md").read_text()
+        ports = re.findall(r"^\| `(\w+)` \| \w+ \| (\d+) \|", sheet, re.M)
+        wires = "".join(f"wire [{int(width) - 1}:0] {name};\n" for name, width in ports)
+        example = re.search(r"```verilog\n(.*?)```", sheet, re.S)[1]
+        (tmp_path / f"use_{top}.v").write_text(
+            f"`timescale 1ns/1ps\nmodule use_{top};\n{wires}{example}endmodule\n"
+        )
+        sources += [f"{top}.v", f"use_{top}.v"]
+    command = ["iverilog", "-g2005", "-Wall", *sources]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("top", ["", "1st", "a b", "x; endmodule", "../up", "module", "logic"])
+def test_bad_module_names_write_nothing(tmp_path, top):
+    with pytest.raises(InputError, match="module name"):
+        generate(EncoderConfig(CODE), tmp_path / "out", top=top)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_codes_note_stays_out_of_the_verilog():
+    code = PolarCode(8, [7], origin="\n*/ module evil; endmodule")
+    assert "evil" not in to_verilog(EncoderConfig(code)).text
+
+
+@pytest.mark.parametrize("n", [4, 65536])
+def test_lengths_outside_the_cores_range_are_refused(n):
+    with pytest.raises(InputError, match="from 8 to 32768"):
+        to_verilog(DecoderConfig(PolarCode(n, [n - 1])))
