@@ -1,0 +1,21 @@
+"""Runs the generated Verilog against the model. For your own cocotb bench, see `cosim.bench`."""
+
+from ..golden.errors import HardwareFault
+from .comparison import compare_error_rates
+from .native import RtlDecoder, RtlEncoder
+from .runner import SCENARIOS, SIMULATORS, CosimResult, Failure, cosimulate
+from .tools import ToolStatus, survey_tools
+
+__all__ = [
+    "SCENARIOS",
+    "SIMULATORS",
+    "CosimResult",
+    "Failure",
+    "HardwareFault",
+    "RtlDecoder",
+    "RtlEncoder",
+    "ToolStatus",
+    "compare_error_rates",
+    "cosimulate",
+    "survey_tools",
+]

@@ -1,0 +1,136 @@
+"""Drives a core's ports through cocotbext-axi, and watches the rules of its output stream."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge, SimTimeoutError, with_timeout
+from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+from numpy.typing import NDArray
+
+from ...golden.config import CoreConfig
+from .scoreboard import Scoreboard
+
+CLOCK_NS = 10
+_OUTPUTS = ("m_axis_tdata", "m_axis_tlast", "m_axis_tuser", "m_axis_tvalid", "s_axis_tready")
+# Stalls may slow the core this much before a wait counts as a hang.
+_PATIENCE = 30
+
+
+class ProtocolError(AssertionError):
+    """The core hung, sent X, or broke a rule of AXI4-Stream."""
+
+
+def random_stalls(rng: np.random.Generator, *, longest: int) -> Iterator[bool]:
+    """Stalls about half of the time: mostly for single clocks, now and then for up to `longest`."""
+    while True:
+        yield from (rng.random(longest + 8) < rng.choice([0.1, 0.5, 0.8])).tolist()
+        yield from [True] * int(rng.integers(longest + 1))
+
+
+class CoreDriver:
+    """Starts the clock and the stream drivers. Call `reset` first.
+
+    Everything that is sent is also given to `scoreboard`, and `drain` checks the replies.
+    `source` and `sink` are cocotbext-axi's, so their pause generators are yours to set.
+    """
+
+    def __init__(self, dut: Any, config: CoreConfig) -> None:
+        self.dut, self.config = dut, config
+        self.scoreboard = Scoreboard(config)
+        self.finish_cycles: list[int] = []
+        """The clock on which each checked frame's last beat was taken."""
+        for prefix in "s_axis", "m_axis":
+            logging.getLogger(f"cocotb.{dut._name}.{prefix}").setLevel(logging.ERROR)
+        dut.rst.value = 1
+        Clock(dut.clk, CLOCK_NS, "ns").start(start_high=False)
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
+        self._timeout_ns = CLOCK_NS * _PATIENCE * (config.latency_cycles + config.cycles_per_frame)
+        self._watchers: list[Any] = []
+
+    async def reset(self, cycles: int = 1) -> None:
+        """Reset the core and the drivers. From then on, an X on any output fails the test."""
+        for watcher in self._watchers:
+            watcher.cancel()
+        self.dut.rst.value = 1
+        await ClockCycles(self.dut.clk, cycles)
+        self.source.clear()
+        self.sink.clear()
+        self.scoreboard.forget()
+        self.dut.rst.value = 0
+        await ReadOnly()
+        self._watchers = [cocotb.start_soon(self._forbid_unknown(name)) for name in _OUTPUTS]
+        self._watchers.append(cocotb.start_soon(self._require_steady_beats()))
+        await RisingEdge(self.dut.clk)
+
+    def send(self, frames: NDArray[Any]) -> None:
+        """Queue frames of LLR codes or message bits, of shape (frames, symbols)."""
+        for packet in self.config.input_layout.pack(frames):
+            self.send_packet(packet.tobytes())
+
+    def send_packet(self, packet: bytes) -> None:
+        """Queue any whole number of beats, with `tlast` on the last."""
+        self.scoreboard.expect(packet)
+        self.source.send_nowait(packet)
+
+    async def wait_for(self, event: Any, what: str) -> Any:
+        try:
+            return await with_timeout(event, self._timeout_ns, "ns")
+        except SimTimeoutError:
+            cycles = self._timeout_ns // CLOCK_NS
+            raise ProtocolError(f"timed out after {cycles} clocks waiting for {what}") from None
+
+    async def next_input_cycle(self) -> int:
+        """Wait until the core takes an input beat, and return that clock's number."""
+
+        async def accepted() -> None:
+            await RisingEdge(self.dut.clk)
+            while not (self.dut.s_axis_tvalid.value and self.dut.s_axis_tready.value):
+                await RisingEdge(self.dut.clk)
+
+        await self.wait_for(accepted(), "s_axis_tready")
+        return _cycle()
+
+    async def drain(self) -> None:
+        """Check every outstanding frame. Fails the test at the end if any was wrong."""
+        while self.scoreboard.outstanding or not self.sink.empty():
+            frame = await self.wait_for(
+                self.sink.recv(compact=False), f"output frame {self.scoreboard.frames}"
+            )
+            self.finish_cycles.append(_cycle())
+            self.scoreboard.check(bytes(frame.tdata), frame.tuser)
+        if self.scoreboard.mismatches:
+            raise AssertionError(str(self.scoreboard.mismatches[0]))
+
+    async def require_silence(self) -> None:
+        """Nothing more may come out, for as long as a frame would take."""
+        await ClockCycles(self.dut.clk, self.config.latency_cycles + 1)
+        if self.sink.active or not self.sink.empty():
+            raise ProtocolError("the core sent beats that no input asked for")
+
+    async def _forbid_unknown(self, name: str) -> None:
+        port = getattr(self.dut, name)
+        while port.value.is_resolvable:
+            await port.value_change
+            await ReadOnly()
+        raise ProtocolError(f"{name} is X or Z after reset")
+
+    async def _require_steady_beats(self) -> None:
+        dut, offered = self.dut, None
+        while True:
+            await RisingEdge(dut.clk)
+            beat = [getattr(dut, name).value for name in _OUTPUTS[:4]]
+            if offered not in (None, beat):
+                raise ProtocolError("an output beat changed before m_axis_tready took it")
+            offered = beat if dut.m_axis_tvalid.value and not dut.m_axis_tready.value else None
+            if not dut.m_axis_tvalid.value:
+                await RisingEdge(dut.m_axis_tvalid)
+
+
+def _cycle() -> int:
+    return int(get_sim_time("ns")) // CLOCK_NS

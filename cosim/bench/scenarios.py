@@ -1,0 +1,119 @@
+"""The cocotb tests that `cosimulate` runs. The job comes in a file, and reports go beside it."""
+
+import json
+import os
+import zlib
+from collections.abc import Awaitable, Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.triggers import ClockCycles, RisingEdge
+from numpy.typing import NDArray
+
+from ...golden.files import config_from_json
+from .driver import CoreDriver, ProtocolError, random_stalls
+from .stimulus import extreme_frames, noisy_frames
+
+_FOLDER = Path(os.environ["POLARFORGE_JOB"])
+_JOB = json.loads((_FOLDER / "job.json").read_text())
+_CONFIG = config_from_json(_JOB["config"])
+
+Random = np.random.Generator
+
+
+def scenario(body: Callable[[CoreDriver, Random], Awaitable[None]]) -> Any:
+    """Each scenario starts from reset with its own random stream, so it can be replayed alone."""
+    name = body.__name__
+
+    async def test(dut: Any) -> None:
+        driver = CoreDriver(dut, _CONFIG)
+        try:
+            await driver.reset()
+            await body(driver, np.random.default_rng([_JOB["seed"], zlib.crc32(name.encode())]))
+            await driver.drain()
+        finally:
+            scoreboard = driver.scoreboard
+            report = {
+                "frames": scoreboard.frames,
+                "mismatches": [*map(asdict, scoreboard.mismatches)],
+            }
+            (_FOLDER / f"{name}.json").write_text(json.dumps(report))
+
+    return cocotb.test(name=name)(test)
+
+
+def _noisy(count: int, rng: Random) -> NDArray[Any]:
+    return noisy_frames(_CONFIG, count, rng, ebn0_db=_JOB["ebn0_db"])
+
+
+def _require_cycles(what: str, measured: int, declared: int) -> None:
+    if measured != declared:
+        raise ProtocolError(f"{what} took {measured} clocks, but {declared} are declared")
+
+
+def _frames_to_fill() -> int:
+    """More than the core can hold."""
+    return min(_CONFIG.latency_cycles // _CONFIG.cycles_per_frame + 3, 256)
+
+
+@scenario
+async def back_to_back(driver: CoreDriver, rng: Random) -> None:
+    given = _FOLDER / "frames.npy"
+    driver.send(np.load(given) if given.exists() else _noisy(_JOB["frames"], rng))
+
+
+@scenario
+async def timing(driver: CoreDriver, rng: Random) -> None:
+    for count in 1, _frames_to_fill():
+        driver.send(_noisy(count, rng))
+        started = await driver.next_input_cycle()
+        await driver.drain()
+        finished = driver.finish_cycles[-count:]
+        _require_cycles("a frame in an idle core", finished[0] - started, _CONFIG.latency_cycles)
+        for gap in np.diff(finished).tolist():
+            _require_cycles("a back-to-back frame", gap, _CONFIG.cycles_per_frame)
+
+
+@scenario
+async def extremes(driver: CoreDriver, rng: Random) -> None:
+    driver.send(extreme_frames(_CONFIG, rng))
+    # Random bytes also set the bits of a beat that carry nothing.
+    layout = _CONFIG.input_layout
+    driver.send_packet(rng.bytes(layout.beats * layout.beat_bytes))
+
+
+@scenario
+async def stalls(driver: CoreDriver, rng: Random) -> None:
+    # The output is blocked at first, so that the core fills and has to refuse input.
+    driver.sink.pause = True
+    driver.source.set_pause_generator(random_stalls(rng, longest=_CONFIG.input_layout.beats))
+    driver.send(_noisy(_frames_to_fill() + 4, rng))
+    await driver.wait_for(RisingEdge(driver.dut.m_axis_tvalid), "m_axis_tvalid without tready")
+    await ClockCycles(driver.dut.clk, _CONFIG.latency_cycles + _CONFIG.cycles_per_frame)
+    driver.sink.set_pause_generator(random_stalls(rng, longest=_CONFIG.cycles_per_frame))
+
+
+@scenario
+async def reset(driver: CoreDriver, rng: Random) -> None:
+    latency = _CONFIG.latency_cycles
+    loading, unloading = _CONFIG.input_layout.beats // 2, latency - _CONFIG.output_layout.beats // 2
+    for delay in loading, int(rng.integers(latency)), unloading - 1:
+        driver.send(_noisy(3, rng))
+        await driver.next_input_cycle()
+        await ClockCycles(driver.dut.clk, delay)
+        await driver.reset()
+        driver.send(_noisy(2, rng))
+        await driver.drain()
+    await driver.require_silence()
+
+
+@scenario
+async def framing(driver: CoreDriver, rng: Random) -> None:
+    layout = _CONFIG.input_layout
+    # Early by a lot and by one; missing, with a good frame straight after; late by one.
+    for beats in sorted({1, layout.beats - 1, 2 * layout.beats, layout.beats + 1} - {0}):
+        driver.send_packet(layout.pack(_noisy(2, rng)).tobytes()[: beats * layout.beat_bytes])
+        driver.send(_noisy(1, rng))

@@ -1,0 +1,78 @@
+"""Holds what the model says a core must send, and compares."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...golden import Decoder, Encoder, EncoderConfig
+from ...golden.config import CoreConfig
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    frame: int
+    bit: int | None
+    """The first differing bit, or None if it is the framing that differs."""
+    detail: str
+
+    def __str__(self) -> str:
+        return f"frame {self.frame}: {self.detail}"
+
+
+class Scoreboard:
+    """Works on packets: the bytes of `tdata` up to and including a beat with `tlast`."""
+
+    def __init__(self, config: CoreConfig) -> None:
+        self._inputs, self._outputs = config.input_layout, config.output_layout
+        if isinstance(config, EncoderConfig):
+            self._model = Encoder(config.code).encode
+        else:
+            self._model = Decoder(config).decode_quantized
+        self._expected: deque[tuple[bytes, bool]] = deque()
+        self.frames = 0
+        self.mismatches: list[Mismatch] = []
+
+    @property
+    def outstanding(self) -> int:
+        """Frames that the core still owes."""
+        return len(self._expected)
+
+    def expect(self, packet: bytes) -> None:
+        """Note an input packet. One of the wrong length is cut up and padded as the cores do."""
+        size = self._inputs.beats * self._inputs.beat_bytes
+        padded = np.frombuffer(packet + bytes(-len(packet) % size), np.uint8).reshape(-1, size)
+        replies = self._outputs.pack(self._model(self._inputs.unpack(padded)))
+        for number, reply in enumerate(replies, 1):
+            self._expected.append((reply.tobytes(), number * size != len(packet)))
+
+    def forget(self) -> None:
+        """Drop the outstanding frames, as a reset does."""
+        self._expected.clear()
+
+    def check(self, packet: bytes, flags: list[int]) -> Mismatch | None:
+        """Compare an output packet, and its `tuser` values, with the next one that is due."""
+        difference = self._difference(packet, flags)
+        self.frames += 1
+        if difference is None:
+            return None
+        self.mismatches.append(Mismatch(self.frames - 1, *difference))
+        return self.mismatches[-1]
+
+    def _difference(self, packet: bytes, flags: list[int]) -> tuple[int | None, str] | None:
+        if not self._expected:
+            return None, "the core sent a frame that nothing asked for"
+        expected, is_flagged = self._expected.popleft()
+        if len(packet) != len(expected):
+            return None, f"m_axis_tlast came after {len(packet)} bytes, not {len(expected)}"
+        model, core = self._outputs.unpack(
+            np.frombuffer(expected + packet, np.uint8).reshape(2, -1)
+        )
+        if (model != core).any():
+            bit = int((model != core).argmax())
+            return bit, f"first differing bit is {bit} (model {model[bit]}, RTL {core[bit]})"
+        if packet != expected:
+            return None, "a padding bit of m_axis_tdata is not 0"
+        if set(flags) != {is_flagged}:
+            return None, f"m_axis_tuser should be {is_flagged:d} on every beat"
+        return None

@@ -1,0 +1,48 @@
+"""Float, golden and RTL error rates on the same noise."""
+
+from collections.abc import Callable
+
+from ..golden import (
+    Channel,
+    Decoder,
+    DecoderConfig,
+    Estimate,
+    FloatDecoder,
+    StopRule,
+    estimate_error_rates,
+)
+from ..hdl import Verilog
+from .native import RtlDecoder
+
+
+def compare_error_rates(
+    config: DecoderConfig,
+    channel: Channel,
+    *,
+    stop: StopRule | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    exact: bool = False,
+    verilog: Verilog | None = None,
+    on_progress: Callable[[Estimate], None] | None = None,
+) -> Estimate:
+    """One point, with counts for "float", "golden" and "rtl".
+
+    `mismatched_frames` counts the frames on which golden and RTL differ in any bit. `exact`
+    gives the float decoder the box-plus f in place of min-sum.
+    """
+    decoders = {
+        "float": FloatDecoder(config.code, exact=exact, jobs=1),
+        "golden": Decoder(config, jobs=1),
+        "rtl": RtlDecoder(config, verilog=verilog, jobs=1),
+    }
+    return estimate_error_rates(
+        config.code,
+        channel,
+        decoders,
+        stop=stop,
+        seed=seed,
+        jobs=jobs,
+        must_agree=("golden", "rtl"),
+        on_progress=on_progress,
+    )

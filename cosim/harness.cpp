@@ -1,0 +1,65 @@
+// Streams beats through a Verilated core, with neither side stalling. Called through ctypes.
+#include <cstdint>
+#include <cstring>
+#include <memory>
+
+#include "Vtop.h"
+
+// Verilator's run-time library refers to this hook; no core here uses simulated time.
+double sc_time_stamp() { return 0; }
+
+// The same fields, in the same order, as `_Beats` in native.py.
+struct Beats {
+    uint8_t* data;
+    uint8_t* flags;  // bit 0: tlast, bit 1: tuser
+    uint64_t count;
+    uint64_t bytes;
+};
+
+enum : int64_t { TIMED_OUT = -1, WRONG_WIDTH = -2 };
+
+// Verilator holds a port in the smallest integer, or run of 32-bit words, that fits it.
+static bool fits(uint64_t bytes, uint64_t storage) {
+    return bytes <= storage && (storage > 8 ? storage - bytes < 4 : storage < 2 * bytes);
+}
+
+// Returns the clocks from the first input beat to the last output beat, or a negative error.
+extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience) {
+    VerilatedContext context;
+    context.threads(1);
+    const auto top = std::make_unique<Vtop>(&context);
+    if (!fits(in->bytes, sizeof top->s_axis_tdata) || !fits(out->bytes, sizeof top->m_axis_tdata))
+        return WRONG_WIDTH;
+
+    top->rst = 1;
+    for (const int level : {0, 1}) {
+        top->clk = level;
+        top->eval();
+    }
+    top->rst = 0;
+    top->m_axis_tready = 1;
+
+    uint64_t sent = 0, received = 0, waited = 0;
+    int64_t clocks = -1;
+    while (received < out->count) {
+        if (++waited > patience) return TIMED_OUT;
+        top->clk = 0;
+        top->s_axis_tvalid = sent < in->count;
+        if (sent < in->count) {
+            std::memcpy(&top->s_axis_tdata, in->data + sent * in->bytes, in->bytes);
+            top->s_axis_tlast = in->flags[sent] & 1;
+        }
+        top->eval();
+        sent += top->s_axis_tvalid && top->s_axis_tready;
+        clocks += sent > 0;
+        if (top->m_axis_tvalid) {
+            std::memcpy(out->data + received * out->bytes, &top->m_axis_tdata, out->bytes);
+            out->flags[received++] = top->m_axis_tlast | top->m_axis_tuser << 1;
+            waited = 0;
+        }
+        top->clk = 1;
+        top->eval();
+    }
+    top->final();
+    return clocks;
+}

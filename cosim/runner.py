@@ -1,0 +1,234 @@
+"""Runs the cocotb scenarios, and keeps the evidence when one fails."""
+
+import contextlib
+import json
+import logging
+import re
+import shlex
+import shutil
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..golden.arrays import as_bits, as_frames
+from ..golden.code import check_ebn0
+from ..golden.config import CoreConfig, EncoderConfig
+from ..golden.errors import InputError, ToolError, require_integer
+from ..golden.files import config_to_json, save_code, write_atomically
+from ..golden.files.atomic import PathLike, make_folder, replacing
+from ..hdl import Verilog, to_verilog
+from .builds import build_for_icarus, build_for_verilator
+from .tools import find_icarus, find_verilator, first_error
+
+_log = logging.getLogger(__name__)
+
+SIMULATORS = ("verilator", "icarus")
+SCENARIOS = ("back_to_back", "timing", "extremes", "stalls", "reset", "framing")
+MAX_FRAMES = 100_000
+
+# Left alone, cocotb has pytest rewrite every module that the bench imports, which takes seconds.
+_ENVIRONMENT = {
+    "COCOTB_REWRITE_ASSERTION_FILES": "",
+    "PYTHONWARNINGS": "ignore::DeprecationWarning",
+}
+
+
+@dataclass(frozen=True)
+class Failure:
+    scenario: str
+    message: str
+    frame: int | None = None
+    """Counted from the start of the scenario."""
+    bit: int | None = None
+
+
+@dataclass(frozen=True)
+class CosimResult:
+    frames: int
+    """Those of the `back_to_back` scenario: the ones that were asked for."""
+    directed_frames: int
+    """Those that the other scenarios add."""
+    mismatched_frames: int
+    failures: list[Failure] = field(default_factory=list)
+    waveform: Path | None = None
+    replay: str | None = None
+    """A command line that runs the first failing scenario again."""
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+
+@dataclass(frozen=True)
+class _Job:
+    config: CoreConfig
+    verilog: Verilog
+    simulator: str
+    scenarios: Sequence[str]
+    frames: int
+    inputs: NDArray[Any] | None
+    seed: int
+    ebn0_db: float | None
+
+
+def cosimulate(
+    config: CoreConfig,
+    *,
+    simulator: str = "verilator",
+    frames: int = 32,
+    inputs: ArrayLike | None = None,
+    scenarios: Sequence[str] = SCENARIOS,
+    seed: int = 0,
+    ebn0_db: float | None = None,
+    verilog: Verilog | None = None,
+    out: PathLike = "build/cosim",
+    waves: bool = False,
+) -> CosimResult:
+    """Check a core against the model under cocotb.
+
+    `inputs` replaces the `frames` random frames by your own LLR codes or message bits. `verilog`
+    replaces the generated source. The folder `out` is written only on failure, or with `waves`.
+    """
+    if simulator not in SIMULATORS:
+        raise InputError(f"the simulator must be one of {', '.join(SIMULATORS)}, not {simulator!r}")
+    if not scenarios or not set(scenarios) <= set(SCENARIOS):
+        raise InputError(f"choose scenarios from {', '.join(SCENARIOS)}, not {list(scenarios)}")
+    config.check_hardware()
+    given = None if inputs is None else _check_inputs(config, inputs)
+    frames = require_integer("frames", frames if given is None else len(given), 1, MAX_FRAMES)
+    seed = require_integer("seed", seed, 0)
+    ebn0_db = None if ebn0_db is None else check_ebn0(ebn0_db)
+    find_icarus() if simulator == "icarus" else find_verilator()
+    verilog = verilog or to_verilog(config)
+    job = _Job(config, verilog, simulator, scenarios, frames, given, seed, ebn0_db)
+
+    result = _run(job, Path(out) if waves else None)
+    if result.passed:
+        return result
+    job = replace(job, scenarios=[result.failures[0].scenario])
+    if not waves:
+        _log.info("%s failed; running it again to record a waveform", job.scenarios[0])
+        result = replace(result, waveform=_run(job, Path(out)).waveform)
+    return replace(result, replay=_save_replay(job, Path(out)))
+
+
+def _check_inputs(config: CoreConfig, inputs: ArrayLike) -> NDArray[Any]:
+    frames = np.atleast_2d(as_frames(inputs, config.input_layout.symbols, "the input frames"))
+    if isinstance(config, EncoderConfig):
+        return as_bits(frames, "message bits")
+    return config.number_format.check_codes(frames)
+
+
+def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
+    from cocotb_tools.runner import get_runner
+
+    waves = waveform_folder is not None
+    build = build_for_icarus if job.simulator == "icarus" else build_for_verilator
+    build_folder = build(job.verilog, waves=waves)
+    with tempfile.TemporaryDirectory(prefix="polarforge-") as name:
+        folder = Path(name)
+        settings = {"frames": job.frames, "seed": job.seed, "ebn0_db": job.ebn0_db}
+        (folder / "job.json").write_text(
+            json.dumps(settings | {"config": config_to_json(job.config)})
+        )
+        if job.inputs is not None:
+            np.save(folder / "frames.npy", job.inputs)
+        runner = get_runner(job.simulator)
+        runner.log.disabled = True
+        # The runner raises on some failures and returns on others; only the results file tells.
+        with contextlib.suppress(SystemExit, RuntimeError):
+            runner.test(
+                test_module=f"{__package__}.bench.scenarios",
+                hdl_toplevel=job.verilog.top,
+                hdl_toplevel_lang="verilog",
+                test_filter=rf"\.({'|'.join(job.scenarios)})$",
+                seed=job.seed,
+                extra_env=_ENVIRONMENT | {"POLARFORGE_JOB": name},
+                waves=waves,
+                build_dir=build_folder,
+                test_dir=folder,
+                results_xml=str(folder / "results.xml"),
+                log_file=folder / "simulation.log",
+            )
+        result = _read_results(job, folder)
+        if waveform_folder is None:
+            return result
+        write_atomically(
+            waveform_folder / "simulation.log", (folder / "simulation.log").read_bytes()
+        )
+        dump = next(folder.glob("dump.*"))
+        waveform = waveform_folder / f"{job.verilog.top}{dump.suffix}"
+        with open(dump, "rb") as source, replacing(waveform) as target:
+            shutil.copyfileobj(source, target)
+        return replace(result, waveform=waveform)
+
+
+def _read_results(job: _Job, folder: Path) -> CosimResult:
+    try:
+        cases = {
+            case.get("name"): case
+            for case in ElementTree.parse(folder / "results.xml").iter("testcase")
+            if case.find("skipped") is None
+        }
+    except (OSError, ElementTree.ParseError):
+        cases = {}
+    frames: dict[str, int] = {}
+    failures, mismatched = [], 0
+    for name in dict.fromkeys(job.scenarios):
+        if name not in cases:
+            log = (folder / "simulation.log").read_text(errors="replace").splitlines()
+            raise ToolError(f"{job.simulator} did not run the {name} scenario: {first_error(log)}")
+        path = folder / f"{name}.json"
+        report = json.loads(path.read_text()) if path.exists() else {"frames": 0, "mismatches": []}
+        frames[name] = report["frames"]
+        mismatched += len(report["mismatches"])
+        problem = next(iter(cases[name].findall("failure") + cases[name].findall("error")), None)
+        if report["mismatches"]:
+            first = report["mismatches"][0]
+            message = f"frame {first['frame']}: {first['detail']}"
+            failures.append(Failure(name, message, first["frame"], first["bit"]))
+        elif problem is not None:
+            message = problem.get("message") or problem.get("error_msg") or "the test failed"
+            failures.append(Failure(name, re.sub(r"\s+", " ", message)))
+        elif not report["frames"]:
+            failures.append(Failure(name, "no frame was checked"))
+    asked_for = frames.pop("back_to_back", 0)
+    return CosimResult(asked_for, sum(frames.values()), mismatched, failures)
+
+
+def _save_replay(job: _Job, folder: Path) -> str:
+    """Everything that the command needs is copied, so it outlives edits to the originals."""
+    folder = make_folder(folder).absolute()
+    settings = config_to_json(job.config)
+    del settings["code"]
+    options = {
+        "code": save_code(folder / "code.json", job.config.code),
+        **settings.pop("number_format", {}),
+        **settings,
+        "verilog": write_atomically(folder / f"{job.verilog.top}_failing.v", job.verilog.text),
+        "top": job.verilog.top,
+        "simulator": job.simulator,
+        "scenario": job.scenarios[0],
+        "frames": job.frames,
+        "seed": job.seed,
+        "ebn0": job.ebn0_db,
+        "out": folder,
+    }
+    if job.inputs is not None:
+        options["input"] = folder / "input.npy"
+        with replacing(options["input"]) as file:
+            np.save(file, job.inputs)
+    flags = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name, value in options.items()
+        if value is not None and value is not False
+    ]
+    command = shlex.join(["polarforge", "cosim", *flags, "--waves"])
+    write_atomically(folder / "replay.sh", f"#!/bin/sh\nexec {command}\n")
+    return command

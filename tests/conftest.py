@@ -1,0 +1,67 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from polarforge.cli import main
+from polarforge.cosim import survey_tools
+
+ROOT = Path(__file__).parent.parent
+
+
+def need_tool(name):
+    """Skip without the tool, unless CI has asked that nothing be skipped."""
+    status = next(tool for tool in survey_tools() if tool.name == name)
+    if not status.found:
+        (pytest.fail if os.environ.get("POLARFORGE_REQUIRE_TOOLS") else pytest.skip)(status.remedy)
+
+
+@pytest.fixture(params=["verilator", "icarus"])
+def simulator(request):
+    need_tool(request.param)
+    return request.param
+
+
+@pytest.fixture
+def icarus():
+    need_tool("icarus")
+
+
+@pytest.fixture
+def verilator():
+    need_tool("verilator")
+
+
+@pytest.fixture
+def reference():
+    folder = Path(os.environ.get("POLARFORGE_REFERENCE", ROOT.parent / "shared" / "reference"))
+    if not folder.is_dir():
+        pytest.skip("no outside reference data; set POLARFORGE_REFERENCE to its folder")
+    return folder.absolute()
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        try:
+            status = main([*line.split(), *map(str, more)])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,45 @@
+"""Good cores pass every scenario, on both simulators."""
+
+import numpy as np
+import pytest
+
+from cases import random_config
+from polarforge.cosim import cosimulate
+from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode
+
+
+def check(config, simulator, tmp_path):
+    result = cosimulate(config, simulator=simulator, frames=9, out=tmp_path / "out")
+    assert result.failures == []
+    assert (result.frames, result.mismatched_frames) == (9, 0)
+    assert result.directed_frames > 20
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        DecoderConfig(PolarCode.nr(128, 77), parallelism=16),
+        EncoderConfig(PolarCode.nr(64, 37, systematic=True), parallelism=4),
+        pytest.param(DecoderConfig(PolarCode.nr(1024, 512)), marks=pytest.mark.slow),
+        pytest.param(EncoderConfig(PolarCode.nr(1024, 512)), marks=pytest.mark.slow),
+    ],
+    ids=lambda config: f"{config.core}{config.code.n}",
+)
+def test_both_simulators(config, simulator, tmp_path):
+    check(config, simulator, tmp_path)
+
+
+@pytest.mark.parametrize("interleave", range(1, 7))
+def test_every_pipeline(interleave, icarus, tmp_path):
+    config = random_config(
+        np.random.default_rng(interleave), 8 << interleave % 3, interleave=interleave
+    )
+    check(config, "icarus", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("n", "k", "parallelism"), [(2, 1, 1), (32, 5, 32), (32, 32, 8), (64, 3, 16)]
+)
+def test_encoder_corners(n, k, parallelism, icarus, tmp_path):
+    check(EncoderConfig(PolarCode.nr(n, k), parallelism=parallelism), "icarus", tmp_path)

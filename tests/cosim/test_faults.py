@@ -1,0 +1,110 @@
+"""The benches must catch a core that is wrong."""
+
+import re
+import shlex
+
+import pytest
+
+from cases import rewired
+from polarforge.cosim import cosimulate
+from polarforge.golden import DecoderConfig, PolarCode
+from polarforge.hdl import Verilog, arithmetic, to_verilog
+
+CONFIG = DecoderConfig(PolarCode.nr(32, 16), parallelism=4)
+OPTIONS = "--n 32 --k 16 --parallelism 4"
+
+
+def with_patch(name, replacement):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(arithmetic, name, replacement)
+        return to_verilog(CONFIG)
+
+
+def wrapping_g():
+    return with_patch("saturate", lambda magnitude, overflow: magnitude)
+
+
+def flipped_tie():
+    return with_patch("hard_decision", lambda llr: llr[-1] | ~llr[:-1].any())
+
+
+def wrong_frozen_bit():
+    code = CONFIG.code
+    moved = PolarCode(code.n, [code.information_set[0] - 1, *code.information_set[1:]])
+    return to_verilog(DecoderConfig(moved, parallelism=4))
+
+
+@pytest.mark.parametrize("fault", [wrapping_g, flipped_tie, wrong_frozen_bit])
+def test_wrong_decisions_are_caught(fault, icarus, tmp_path):
+    scenarios = ["back_to_back", "extremes"]
+    result = cosimulate(
+        CONFIG, simulator="icarus", scenarios=scenarios, verilog=fault(), out=tmp_path
+    )
+    assert not result.passed
+    assert result.mismatched_frames > 0
+    assert 0 <= result.failures[0].bit < 16
+
+
+@pytest.mark.parametrize(
+    ("scenario", "wires", "message"),
+    [
+        ("back_to_back", {"m_axis_tvalid": "0"}, "timed out"),
+        ("back_to_back", {"m_axis_tuser": "m_axis_tvalid & 1'bx"}, "X or Z"),
+        ("back_to_back", {"m_axis_tlast": "1"}, "tlast came after"),
+        ("framing", {"m_axis_tuser": "0"}, "tuser should be 1"),
+        ("stalls", {"m_axis_tready": "1"}, "changed before"),
+        ("stalls", {"s_axis_tready": "1"}, "differing bit"),
+        ("stalls", {"m_axis_tvalid": "core_m_axis_tvalid & m_axis_tready"}, "without tready"),
+        ("reset", {"rst": "0"}, "frame 0"),
+    ],
+)
+def test_protocol_faults_are_caught(scenario, wires, message, icarus, tmp_path):
+    verilog = rewired(CONFIG, **wires)
+    result = cosimulate(
+        CONFIG, simulator="icarus", scenarios=[scenario], verilog=verilog, out=tmp_path
+    )
+    assert message in result.failures[0].message
+
+
+def test_wrong_timing_is_caught(icarus, tmp_path):
+    slower = to_verilog(DecoderConfig(CONFIG.code, parallelism=4, interleave=5))
+    result = cosimulate(
+        CONFIG, simulator="icarus", scenarios=["timing"], verilog=slower, out=tmp_path
+    )
+    assert result.mismatched_frames == 0
+    assert f"but {CONFIG.latency_cycles} are declared" in result.failures[0].message
+
+
+def test_the_wrapper_alone_passes(icarus, tmp_path):
+    assert cosimulate(CONFIG, simulator="icarus", verilog=rewired(CONFIG), out=tmp_path).passed
+
+
+def test_a_simulation_that_ends_early_is_no_pass(icarus, tmp_path):
+    text = to_verilog(CONFIG).text.replace("endmodule", "initial #50 $finish;\nendmodule", 1)
+    verilog = Verilog(text, "polar_decoder")
+    assert not cosimulate(CONFIG, simulator="icarus", verilog=verilog, out=tmp_path).passed
+
+
+def test_a_mismatch_exits_1_and_its_replay_repeats_it(cli, simulator, tmp_path):
+    (tmp_path / "bad.v").write_text(wrapping_g().text)
+    first = cli(f"cosim {OPTIONS} --verilog bad.v --simulator {simulator} --json --out", "my out")
+    assert first.status == 1
+    assert re.search(r"frame \d+: first differing bit is \d+", first.err)
+    assert (tmp_path / first.json["waveform"]).stat().st_size > 1000
+    (tmp_path / "bad.v").unlink()
+    again = cli("", *shlex.split(first.json["replay"])[1:], "--json")
+    assert again.status == 1
+    assert again.json["failures"] == first.json["failures"][:1]
+
+
+def test_compare_catches_a_wrong_core(cli, verilator, tmp_path):
+    (tmp_path / "bad.v").write_text(wrapping_g().text)
+    outcome = cli(f"compare {OPTIONS} --verilog bad.v --ebn0 3 --max-frames 500 --json")
+    (point,) = outcome.json["points"]
+    assert outcome.status == 1
+    assert point["mismatched_frames"] > 0
+    assert point["rtl"]["fer"] > point["golden"]["fer"]
+    bit = re.search(r"first differing bit is \d+", outcome.err)[0]
+    again = cli("", *shlex.split(outcome.err.split("Replay: ")[1])[1:])
+    assert again.status == 1
+    assert bit in again.err
