@@ -1,0 +1,120 @@
+"""Speed and memory at (1024,512), each beside a yardstick that is measured in the same run.
+
+Run it on an idle machine: python benchmarks/speed.py
+"""
+
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+
+import komm
+import numpy as np
+
+from polarforge.cosim import RtlDecoder, cosimulate
+from polarforge.golden import (
+    AwgnChannel,
+    Decoder,
+    DecoderConfig,
+    Encoder,
+    FloatDecoder,
+    PolarCode,
+    StopRule,
+    estimate_error_rates,
+    random_frames,
+)
+
+CODE = PolarCode.nr(1024, 512)
+CONFIG = DecoderConfig(CODE)
+CHANNEL = AwgnChannel(3, CODE.rate)
+COMMAND = [sys.executable, "-m", "polarforge.cli"]
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def seconds(work: Callable[[], object], repeats: int) -> float:
+    """The median, after one call that pays for compiling and caching."""
+    work()
+    return float(np.median([timed(work) for _ in range(repeats)]))
+
+
+def show(name: str, rate: float, yardstick: float) -> None:
+    mbps = rate * CODE.k / 1e6
+    print(f"  {name:34}{rate:12,.0f} frames/s{mbps:10.2f} Mb/s{rate / yardstick:10.2f}x")
+
+
+def peak_memory() -> None:
+    options = ["--n=1024", "--k=512", "--ebn0=5", "--max-frames=3000000"]
+    subprocess.run([*COMMAND, "simulate", *options], check=True, capture_output=True)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    print(f"Peak memory of simulate: {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB")
+
+
+def decoders() -> None:
+    print("Decoders, one core, from and to arrays of frames")
+    _, llrs = random_frames(Encoder(CODE), CHANNEL, 1024, seed=0)
+    codes = CONFIG.number_format.quantize(llrs)
+    peer = komm.SCDecoder(komm.PolarCode(10, CODE.frozen_set), output_type="hard")
+    yardstick = 64 / seconds(lambda: peer.decode(llrs[:64]), 3)
+    show(f"komm {komm.__version__} SC", yardstick, yardstick)
+    fast, plain = Decoder(CONFIG, jobs=1), Decoder(DecoderConfig(CODE, arch="sc"), jobs=1)
+    min_sum, exact = (FloatDecoder(CODE, exact=exact, jobs=1) for exact in (False, True))
+    for name, work in {
+        "float exact SC": lambda: exact.decode(llrs),
+        "float min-sum SC": lambda: min_sum.decode(llrs),
+        "golden SC, from codes": lambda: plain.decode_quantized(codes),
+        "golden Fast-SSC, from float32": lambda: fast.decode(llrs),
+        "golden Fast-SSC, from codes": lambda: fast.decode_quantized(codes),
+    }.items():
+        show(name, len(llrs) / seconds(work, 101), yardstick)
+
+
+def simulation_chain() -> None:
+    print("The whole simulate chain")
+    rng, noise = np.random.default_rng(0), np.empty((1024, CODE.n), np.float32)
+    yardstick = len(noise) / seconds(lambda: rng.standard_normal(dtype=np.float32, out=noise), 51)
+    show("NumPy's float32 noise alone", yardstick, yardstick)
+    stop, golden = StopRule(min_errors=10**9, max_frames=300_000), {"": Decoder(CONFIG, jobs=1)}
+
+    def rate(jobs: int) -> float:
+        return stop.max_frames / seconds(
+            lambda: estimate_error_rates(CODE, CHANNEL, golden, stop=stop, jobs=jobs), 7
+        )
+
+    one_core = rate(1)
+    show("one core", one_core, yardstick)
+    show("two cores, against one", rate(2), one_core)
+
+
+def co_simulation() -> None:
+    print("The Verilog under Verilator, one core, start-up excluded")
+    core = RtlDecoder(CONFIG, jobs=1)
+    _, llrs = random_frames(Encoder(CODE), CHANNEL, 8192, seed=0)
+
+    def bench(frames: int) -> float:
+        return timed(lambda: cosimulate(CONFIG, frames=frames, scenarios=["back_to_back"]))
+
+    bench(1)
+    # The two take turns, so that a machine whose speed drifts slows both alike.
+    rounds = [
+        (400 / (bench(401) - bench(1)), len(llrs) / timed(lambda: core.decode(llrs)))
+        for _ in range(3)
+    ]
+    cocotb, native = np.median(rounds, axis=0)
+    show("cocotb", cocotb, cocotb)
+    show("native harness", native, cocotb)
+
+
+def start_up() -> None:
+    wait = seconds(lambda: subprocess.run([*COMMAND, "--help"], check=True, capture_output=True), 5)
+    print(f"--help: {wait:.2f} s")
+
+
+if __name__ == "__main__":
+    for benchmark in peak_memory, decoders, simulation_chain, co_simulation, start_up:
+        benchmark()

@@ -1,0 +1,5 @@
+"""The `polarforge` command."""
+
+from .main import main
+
+__all__ = ["main"]

@@ -1,0 +1,84 @@
+"""`polarforge compare`"""
+
+from pathlib import Path
+
+from .. import options
+from ..options import Args, Command, Parser
+from ..report import Report, table
+from .cosim import evidence
+
+
+def add_options(parser: Parser) -> None:
+    options.add_code_options(parser)
+    options.add_core_options(parser)
+    options.add_curve_options(parser, max_frames=100_000)
+    options.add_verilog_options(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("build/compare"),
+        metavar="DIR",
+        help="for the CSV, the JSON and the plot (default: build/compare)",
+    )
+
+
+def run(args: Args) -> Report:
+    from ...cosim import compare_error_rates, cosimulate
+    from ..curves import AXIS_LABELS, Sweep, point_json
+    from ..resolve import verilog_from
+
+    sweep = Sweep(args, "compare")
+    verilog = verilog_from(args, sweep.points[0][0])
+    points = []
+    for config, channel in sweep.points:
+        with sweep.settings(channel) as settings:
+            points.append(
+                compare_error_rates(config, channel, exact=args.exact, verilog=verilog, **settings)
+            )
+    records = [
+        point_json(point)
+        | {"mismatched_frames": point.mismatched_frames}
+        | {name: counts.to_json() for name, counts in point.counts.items()}
+        for point in points
+    ]
+    axis = AXIS_LABELS[points[0].channel.parameter_name]
+    rates = [f"{name} {rate}" for rate in ("FER", "BER") for name in ("Float", "Golden", "RTL")]
+    text = table(
+        (axis, "Frames", *rates, "Mismatched"),
+        (
+            (
+                f"{point.channel.parameter:g}",
+                point.frames,
+                *(f"{counts.fer:.2e}" for counts in point.counts.values()),
+                *(f"{counts.ber:.2e}" for counts in point.counts.values()),
+                point.mismatched_frames,
+            )
+            for point in points
+        ),
+    )
+    report = sweep.report(points, records, text)
+    for (config, channel), point in zip(sweep.points, points, strict=True):
+        if first := point.first_mismatch:
+            rerun = cosimulate(
+                config,
+                inputs=config.number_format.quantize(first.llrs),
+                scenarios=["back_to_back"],
+                verilog=verilog,
+                out=args.out / "mismatch",
+            )
+            failure = (
+                f"RTL and golden differ at {axis} {channel.parameter:g}, frame {first.frame}: "
+                f"first differing bit is {first.bit}\n"
+            )
+            alone = "That frame passes alone, so earlier frames matter; run this command again."
+            return report._replace(failure=failure + (alone if rerun.passed else evidence(rerun)))
+    return report
+
+
+COMMAND = Command(
+    "compare",
+    "measure float, golden and RTL error rates on the same noise",
+    "compare --n 1024 --k 512 --ebn0 1:3:0.5 --out build/compare",
+    add_options,
+    run,
+)

@@ -1,0 +1,84 @@
+"""`polarforge cosim`"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from .. import options
+from ..options import Args, Command, Parser
+from ..report import Report
+
+
+def add_options(parser: Parser) -> None:
+    options.add_code_options(parser)
+    options.add_core_options(parser, choose_core=True)
+    add = parser.add_argument
+    add(
+        "--simulator",
+        choices=("verilator", "icarus"),
+        default="verilator",
+        help="default: verilator",
+    )
+    add("--frames", type=int, default=32, help="random frames, beside the directed (default: 32)")
+    add("--ebn0", type=float, metavar="DB", help="their noise (default: 0 to 8 dB in turn)")
+    add("--input", type=Path, metavar="FILE", help="your own LLR codes or messages in their place")
+    add(
+        "--scenario",
+        action="append",
+        metavar="NAME",
+        help="run only these: back_to_back, timing, extremes, stalls, reset, framing",
+    )
+    options.add_seed_option(parser)
+    options.add_verilog_options(parser)
+    add("--waves", action="store_true", help="keep a waveform even if every check passes")
+    add(
+        "--out",
+        type=Path,
+        default=Path("build/cosim"),
+        metavar="DIR",
+        help="for the waveform and the replay (default: build/cosim)",
+    )
+
+
+def evidence(result: Any) -> str:
+    return f"Waveform: {result.waveform}\nReplay: {result.replay}"
+
+
+def run(args: Args) -> Report:
+    from ...cosim import SCENARIOS, cosimulate
+    from ...golden.files import read_bits, read_llrs
+    from ..resolve import config_from, verilog_from
+
+    config = config_from(args)
+    read = read_bits if args.core == "encoder" else read_llrs
+    result = cosimulate(
+        config,
+        simulator=args.simulator,
+        frames=args.frames,
+        inputs=read(args.input, config.input_layout.symbols) if args.input else None,
+        scenarios=args.scenario or SCENARIOS,
+        seed=args.seed,
+        ebn0_db=args.ebn0,
+        verilog=verilog_from(args, config),
+        out=args.out,
+        waves=args.waves,
+    )
+    data = {"simulator": args.simulator, "passed": result.passed, **asdict(result)}
+    text = (
+        f"{'PASS' if result.passed else 'FAIL'}: {config.code} {config.core} on {args.simulator}, "
+        f"{result.frames} random and {result.directed_frames} directed frames, "
+        f"{result.mismatched_frames} mismatched"
+    )
+    if result.passed:
+        return Report(data, text + (f"\nWaveform: {result.waveform}" if args.waves else ""))
+    failures = "\n".join(f"  {failure.scenario}: {failure.message}" for failure in result.failures)
+    return Report(data, text, f"co-simulation failed\n{failures}\n{evidence(result)}")
+
+
+COMMAND = Command(
+    "cosim",
+    "check a core against the model under cocotb",
+    "cosim --n 1024 --k 512 --simulator icarus --frames 20",
+    add_options,
+    run,
+)

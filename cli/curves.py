@@ -1,0 +1,122 @@
+"""Error-rate curves as progress bars, tables and files."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ..golden import Channel, Estimate, StopRule
+from ..golden.arrays import resolve_jobs
+from ..golden.errors import require_integer
+from ..golden.files import config_to_json, stamp, write_atomically, write_json
+from ..golden.files.atomic import make_folder
+from .options import Args
+from .plots import Curve, plot_error_rates
+from .report import Report
+from .resolve import decoder_config_from, points_from
+
+AXIS_LABELS = {"ebn0_db": "Eb/N0 (dB)", "probability": "Probability"}
+
+
+class Sweep:
+    """What `simulate` and `compare` share. Every option is checked before the first point runs."""
+
+    def __init__(self, args: Args, command: str) -> None:
+        self._args, self._command = args, command
+        self.points = [(decoder_config_from(args, code), at) for code, at in points_from(args)]
+        self._stop = StopRule(min_errors=args.min_errors, max_frames=args.max_frames)
+        require_integer("seed", args.seed, 0)
+        resolve_jobs(args.jobs)
+        for config, _ in self.points if command == "compare" else ():
+            config.check_hardware()
+        if args.out:
+            make_folder(args.out)
+
+    @contextmanager
+    def settings(self, channel: Channel) -> Iterator[dict[str, Any]]:
+        """The keyword arguments for one point's estimate."""
+        args = self._args
+        with _progress(channel, self._stop) as update:
+            yield {"stop": self._stop, "seed": args.seed, "jobs": args.jobs, "on_progress": update}
+
+    def report(self, points: list[Estimate], records: list[dict[str, Any]], text: str) -> Report:
+        args, (config, _) = self._args, self.points[0]
+        data = {
+            "command": self._command,
+            "channel": args.channel,
+            "seed": args.seed,
+            "min_errors": args.min_errors,
+            "max_frames": args.max_frames,
+            "decoders": list(points[0].counts),
+            "exact": args.exact,
+            "config": config_to_json(config),
+            "code_rebuilt_at_each_point": any(other != config for other, _ in self.points),
+            "points": records,
+        }
+        title = f"{config.code} on {args.channel.upper()}"
+        if "golden" in points[0].counts:
+            title += f": {config.arch}, {config.number_format}"
+        if "float" in points[0].counts:
+            title += f"; float is {'exact' if args.exact else 'min-sum'} SC"
+        files = _save(args.out, self._command, title, points, data) if args.out else []
+        lines = [title, text, *(f"Wrote {path}" for path in files)]
+        return Report(data | {"files": files}, "\n".join(lines))
+
+
+@contextmanager
+def _progress(channel: Channel, stop: StopRule) -> Iterator[Callable[[Estimate], None]]:
+    """A bar, on a terminal only, that follows whichever limit is nearer."""
+    label = f"{AXIS_LABELS[channel.parameter_name]} {channel.parameter:g}"
+    layout = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"
+    with tqdm(total=1.0, desc=label, bar_format=layout, leave=False, disable=None) as bar:
+
+        def update(point: Estimate) -> None:
+            if not bar.disable:
+                done = max(point.frames / stop.max_frames, point.fewest_errors / stop.min_errors)
+                bar.set_postfix(frames=point.frames, errors=point.fewest_errors, refresh=False)
+                bar.update(min(done, 0.999) - bar.n)
+
+        yield update
+
+
+def point_json(point: Estimate) -> dict[str, Any]:
+    channel = point.channel
+    return {
+        channel.parameter_name: channel.parameter,
+        "frames": point.frames,
+        "seconds": point.seconds,
+    }
+
+
+def _save(
+    out: Path, stem: str, title: str, points: Sequence[Estimate], data: dict[str, Any]
+) -> list[Path]:
+    """Write `data` as JSON, its points as CSV, and a plot."""
+    rows = [dict(_flatten(point)) for point in data["points"]]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    x = [point.channel.parameter for point in points]
+    curves = [Curve(name, x, [point.counts[name] for point in points]) for name in points[0].counts]
+    picture = plot_error_rates(curves, title, AXIS_LABELS[points[0].channel.parameter_name])
+    return [
+        write_atomically(out / f"{stem}.csv", text.getvalue()),
+        write_json(out / f"{stem}.json", stamp("result") | data),
+        write_atomically(out / f"{stem}.png", picture),
+    ]
+
+
+def _flatten(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{key}_")
+        elif key.endswith("_interval"):
+            name = prefix + key.removesuffix("_interval")
+            yield from zip((f"{name}_low", f"{name}_high"), value, strict=True)
+        else:
+            yield prefix + key, value

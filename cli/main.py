@@ -1,0 +1,90 @@
+"""Parses the command line, runs a command, and turns what happens into an exit status.
+
+Nothing here or at the top of a command's module may import NumPy or the other packages, so that
+`--help` answers at once.
+"""
+
+import argparse
+import json
+import logging
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .commands import COMMANDS
+from .report import Report
+
+CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(
+            formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options
+        )
+        # Lets `--ebn0 -2:1:0.5` pass as a value rather than an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"polarforge: error: {message} (see `{self.prog} --help`)\n")
+
+
+class _PrintVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"polarforge {version('polarforge')}")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="polarforge",
+        description="Generate polar-code hardware, and check it against a bit-exact model.",
+        epilog="example:\n  polarforge generate --n 1024 --k 512 --out build/rtl",
+    )
+    parser.add_argument("--version", action=_PrintVersion, nargs=0, help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        command.register(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(arguments)
+
+    from ..golden.errors import HardwareFault, PolarforgeError
+
+    log, handler = logging.getLogger("polarforge"), logging.StreamHandler()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        return _show(args.run(args), args.json)
+    except HardwareFault as error:
+        return _complain(error, CHECK_FAILED)
+    except BrokenPipeError:
+        # The reader has seen enough. Python would complain again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (PolarforgeError, OSError) as error:
+        return _complain(error, BAD_INPUT)
+    except MemoryError:
+        return _complain("out of memory; try fewer --jobs or a smaller input", BAD_INPUT)
+    except KeyboardInterrupt:
+        return _complain("interrupted", INTERRUPTED)
+    finally:
+        log.removeHandler(handler)
+
+
+def _show(report: Report, as_json: bool) -> int:
+    print(json.dumps(report.data, default=os.fspath) if as_json else report.text, flush=True)
+    if report.failure:
+        print(f"polarforge: {report.failure}", file=sys.stderr)
+    return CHECK_FAILED if report.failure else 0
+
+
+def _complain(error: object, status: int) -> int:
+    print(f"polarforge: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+    return status

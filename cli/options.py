@@ -1,0 +1,115 @@
+"""The options that commands share."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .report import Report
+
+MAX_POINTS = 1000
+
+Parser = argparse.ArgumentParser
+Args = argparse.Namespace
+
+
+class Command(NamedTuple):
+    name: str
+    summary: str
+    example: str
+    add_options: Callable[[Parser], None]
+    run: Callable[[Args], Report]
+
+    def register(self, commands: Any) -> None:
+        parser = commands.add_parser(
+            self.name,
+            help=self.summary,
+            description=f"{self.summary[0].upper()}{self.summary[1:]}.",
+            epilog=f"example:\n  polarforge {self.example}",
+        )
+        self.add_options(parser)
+        parser.add_argument("--json", action="store_true", help="print one JSON object")
+        parser.set_defaults(run=self.run)
+
+
+def sweep(text: str) -> list[float]:
+    """One number, a list `1,2,3`, or `start:stop:step` with the stop included."""
+    try:
+        numbers = [float(part) for part in text.split(":" if ":" in text else ",")]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)) or (":" in text and len(numbers) != 3):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 2.5, or 1,2,3, or 1:3:0.5")
+    if ":" not in text:
+        return numbers
+    start, stop, step = numbers
+    if step == 0 or not 0 <= (stop - start) / step < MAX_POINTS:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} must step from its start to its stop in at most {MAX_POINTS} points"
+        )
+    return [round(start + i * step, 12) for i in range(int((stop - start) / step + 1e-9) + 1)]
+
+
+def add_code_options(parser: Parser) -> None:
+    add = parser.add_argument_group("code").add_argument
+    add("--n", type=int, help="code length, a power of two")
+    add("--k", type=int, help="payload bits")
+    add(
+        "--construction",
+        choices=("nr", "ga", "bhattacharyya"),
+        help="how to choose the frozen set (default: nr up to N = 1024, then ga)",
+    )
+    add(
+        "--design-ebn0",
+        type=float,
+        metavar="DB",
+        help="design point (default: each simulated point, or else where FER is about 1e-3)",
+    )
+    add("--design-erasure", type=float, metavar="P", help="for bhattacharyya: design for this BEC")
+    add("--frozen", metavar="FILE|LIST", help="your own zero-based frozen indices; needs --n")
+    add("--code", type=Path, metavar="FILE", help="a code file, or a generated core's manifest")
+    add("--systematic", action="store_true", help="the message appears in the codeword")
+
+
+def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
+    add = parser.add_argument_group("core").add_argument
+    if choose_core:
+        add("--core", choices=("decoder", "encoder"), default="decoder", help="default: decoder")
+    add("--arch", choices=("sc", "fast"), help="plain SC or Fast-SSC (default: fast)")
+    add("--parallelism", type=int, metavar="P", help="LLRs or bits a clock (default: 64)")
+    add("--interleave", type=int, metavar="D", help="frames in flight, 1 to 6 (default: 4)")
+    add("--channel-bits", type=int, metavar="B", help="width of an input LLR (default: 5)")
+    add("--internal-bits", type=int, metavar="B", help="width inside (default: 6, or channel + 1)")
+    add("--fraction-bits", type=int, metavar="B", help="bits after the point (default: 1)")
+
+
+def add_verilog_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--verilog", type=Path, metavar="FILE", help="check this source, not a generated one")
+    add("--top", metavar="NAME", help="its top module (default: polar_decoder or polar_encoder)")
+
+
+def add_seed_option(parser: Parser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="random seed (default: 0)")
+
+
+def add_jobs_option(parser: Parser) -> None:
+    parser.add_argument("--jobs", type=int, help="threads (default: one a core)")
+
+
+def add_curve_options(parser: Parser, *, max_frames: int) -> None:
+    add = parser.add_argument_group("curve").add_argument
+    add("--channel", choices=("awgn", "bsc", "bec"), default="awgn", help="default: awgn")
+    add("--ebn0", type=sweep, metavar="DB", help="for awgn: 2.5, or 1,2,3, or 1:3:0.5")
+    add("--probability", type=sweep, metavar="P", help="for bsc and bec, in the same forms")
+    add("--min-errors", type=int, default=100, help="frame errors that end a point (default: 100)")
+    add(
+        "--max-frames",
+        type=int,
+        default=max_frames,
+        help=f"frames that end a point (default: {max_frames})",
+    )
+    add("--exact", action="store_true", help="the float decoder uses the exact f, not min-sum")
+    add_seed_option(parser)
+    add_jobs_option(parser)

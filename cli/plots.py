@@ -1,0 +1,61 @@
+"""Plots, as PNG bytes."""
+
+import io
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..golden import ErrorCounts
+
+# RTL lies exactly on golden, so its marker is drawn inside golden's.
+_STYLES: dict[str, dict[str, Any]] = {
+    "float": {"color": "#555555", "marker": ".", "linestyle": "--"},
+    "golden": {"color": "#d98e04", "marker": "o", "markersize": 10, "markerfacecolor": "none"},
+    "rtl": {"color": "#0b5cad", "marker": "x", "linestyle": "none", "label": "RTL"},
+}
+
+
+class Curve(NamedTuple):
+    name: str
+    x: Sequence[float]
+    counts: Sequence[ErrorCounts]
+
+
+def new_figure(width: float, height: float) -> Any:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def to_png(figure: Any) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=110, metadata={"Software": "polarforge"})
+    return picture.getvalue()
+
+
+def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str) -> bytes:
+    """FER and BER with their 95% intervals. A point without errors shows its upper bound."""
+    figure = new_figure(9.5, 4.2)
+    figure.suptitle(title, parse_math=False)
+    for axes, rate, label in zip(
+        figure.subplots(1, 2), ("fer", "ber"), ("Frame error rate", "Bit error rate"), strict=True
+    ):
+        for curve in curves:
+            order = np.argsort(curve.x)
+            x = np.array(curve.x)[order]
+            y = np.array([getattr(counts, rate) for counts in curve.counts])[order]
+            low, high = np.array([getattr(c, f"{rate}_interval") for c in curve.counts])[order].T
+            style = {"label": curve.name, "marker": "o"} | _STYLES.get(curve.name, {})
+            seen = y > 0
+            (line,) = axes.plot(x[seen], y[seen], **style)
+            axes.vlines(x[seen], low[seen], high[seen], color=line.get_color(), linewidth=1)
+            if rate == "fer" and not seen.all():
+                bound = f"{style['label']}: no errors, upper bound"
+                axes.plot(x[~seen], high[~seen], "v", color=line.get_color(), label=bound)
+        if not any(counts.frame_errors for curve in curves for counts in curve.counts):
+            axes.set_ylim(min(0.1 / counts.frames for c in curves for counts in c.counts), 1)
+        axes.set(yscale="log", xlabel=x_label, ylabel=label)
+        axes.grid(which="both", alpha=0.25)
+        axes.legend()
+    return to_png(figure)

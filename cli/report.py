@@ -1,0 +1,24 @@
+"""What a command hands back, and plain-text tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+
+class Report(NamedTuple):
+    data: dict[str, Any]
+    """Printed with `--json`."""
+    text: str
+    """Printed otherwise."""
+    failure: str | None = None
+    """Set if a check failed: it goes to standard error, and the exit status is 1."""
+
+
+def table(heading: Sequence[str], rows: Iterable[Sequence[object]], *, align: str = ">") -> str:
+    cells = [list(map(str, row)) for row in (heading, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(
+            f"{cell:{align}{width}}" for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    )
