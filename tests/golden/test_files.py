@@ -43,6 +43,7 @@ def test_text_as_people_save_it(tmp_path, content):
         ("1,2,3,4\n1,2,3\n", "line 2: 3 values, but a frame has 4"),
         ("1,2,nan,4\n", "line 1: value 3 is NaN"),
         ("1,2,x,4\n1,2,3,4", "line 1: value 3 is 'x'"),
+        ("#DIV/0!,2,3,4\n1,2,3,4", "value 1 is '#DIV/0!'"),
         ("1,,3,4\n", "value 2 is ''"),
         ("1,2,3,4\na,b,c,d", "line 2"),
         ("1_0,2,3,4\n", "not a number"),
