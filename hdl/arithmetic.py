@@ -9,6 +9,7 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
+from ..golden.stream_layout import StreamLayout
 from .language import Cat, Const, Module, Mux, Wire
 from .logic import bits_to_int, gate, select_bits, wire
 
@@ -52,6 +53,11 @@ def from_twos_complement(m: Module, codes: Wire, width: int) -> Wire:
     return wire(m, negated | _spread_signs(m, codes & ~above_lowest, width, "clamp"), "llrs")
 
 
+def channel_codes(beat: Wire, layout: StreamLayout) -> Wire:
+    """A beat without the padding of its lanes."""
+    return Cat(lane[: layout.symbol_bits] for lane in lanes_of(beat, layout.lane_bits))
+
+
 def widen(word: Wire, width: int, new_width: int) -> Wire:
     if new_width == width:
         return word
@@ -62,35 +68,61 @@ def hard_decision(llr: Wire) -> Wire:
     return llr[-1] & llr[:-1].any()
 
 
+def hard_decisions(word: Wire, width: int) -> Wire:
+    return Cat(map(hard_decision, lanes_of(word, width)))
+
+
 def saturate(magnitudes: Wire, overflows: Wire) -> Wire:
     return magnitudes | overflows
+
+
+class SortedPairs(NamedTuple):
+    """Pairs (a, b) after the one comparison that both f and g need."""
+
+    a_is_smaller: Wire
+    """A mask over each whole lane."""
+    larger: Wire
+    f: Wire
+    """Min-sum: the smaller magnitude, with the product of the signs."""
+
+
+def sort_pairs(m: Module, a: Wire, b: Wire, width: int) -> SortedPairs:
+    pairs = zip(lanes_of(a, width), lanes_of(b, width), strict=True)
+    is_smaller = wire(m, Cat((x[:-1] < y[:-1]).replicate(width) for x, y in pairs), "a_is_smaller")
+    f = _magnitudes(select_bits(is_smaller, a, b), width) | _signs(a ^ b, width)
+    return SortedPairs(
+        is_smaller, wire(m, select_bits(is_smaller, b, a), "larger"), wire(m, f, "f")
+    )
+
+
+def f_or_g(
+    m: Module, pairs: SortedPairs, width: int, is_g: Wire, partial_sums: Wire | None = None
+) -> Wire:
+    """In each lane, f, or g = b + (1 - 2 partial_sum) a with saturation.
+
+    Both are "larger magnitude plus or minus the smaller", f with the larger one taken as zero.
+    So they share one adder.
+    """
+    larger, differs = pairs.larger, pairs.f
+    if partial_sums is not None:
+        flips = wire(m, Cat(Cat(Const(0, width - 1), bit) for bit in partial_sums), "flips")
+        larger, differs = larger ^ (flips & ~pairs.a_is_smaller), differs ^ flips
+    subtract = wire(m, gate(is_g, _signs(differs, width)), "subtract")
+    larger = wire(m, gate(is_g, larger), "addend")
+    smaller = _magnitudes(pairs.f, width) ^ _spread_signs(m, subtract, width, "invert")
+    smaller = wire(m, smaller | subtract, "smaller")
+    # The extra low bit brings the carry in without a second adder. The carry out lands on top.
+    operands = zip(lanes_of(larger, width), lanes_of(smaller, width), strict=True)
+    total = wire(m, Cat((Cat(1, x[:-1]) + Cat(y[-1], y[:-1]))[1:] for x, y in operands), "total")
+    magnitudes = saturate(total, _spread_signs(m, total & ~subtract, width, "overflow"))
+    signs = Mux(is_g, larger, pairs.f)
+    return wire(m, _magnitudes(magnitudes, width) | _signs(signs, width), "result")
 
 
 def processing_elements(
     m: Module, a: Wire, b: Wire, width: int, is_g: Wire, partial_sums: Wire | None = None
 ) -> Wire:
-    """In each lane, min-sum f(a, b), or g = b + (1 - 2 partial_sum) a with saturation.
-
-    Both are "larger magnitude plus or minus the smaller", f with the larger one taken as zero.
-    So they share one comparator and one adder.
-    """
-    pairs = zip(lanes_of(a, width), lanes_of(b, width), strict=True)
-    a_is_smaller = wire(
-        m, Cat((x[:-1] < y[:-1]).replicate(width) for x, y in pairs), "a_is_smaller"
-    )
-    signed_a = a
-    if partial_sums is not None:
-        signed_a = wire(m, a ^ Cat(Cat(Const(0, width - 1), s) for s in partial_sums), "signed_a")
-    subtract = wire(m, gate(is_g, _signs(signed_a ^ b, width)), "subtract")
-    larger = wire(m, gate(is_g, select_bits(a_is_smaller, b, signed_a)), "larger")
-    smaller = select_bits(a_is_smaller, a, b) ^ _spread_signs(m, subtract, width, "invert")
-    smaller = wire(m, _magnitudes(smaller, width) | subtract, "smaller")
-    # The extra low bit brings the carry in without a second adder. The carry out lands on top.
-    pairs = zip(lanes_of(larger, width), lanes_of(smaller, width), strict=True)
-    total = wire(m, Cat((Cat(1, x[:-1]) + Cat(y[-1], y[:-1]))[1:] for x, y in pairs), "total")
-    magnitudes = saturate(total, _spread_signs(m, total & ~subtract, width, "overflow"))
-    signs = Mux(is_g, larger, a ^ b)
-    return wire(m, _magnitudes(magnitudes, width) | _signs(signs, width), "result")
+    return f_or_g(m, sort_pairs(m, a, b, width), width, is_g, partial_sums)
 
 
 class Verdicts(NamedTuple):

@@ -39,7 +39,7 @@ class _Assembler:
         self._sum_words = geometry.words
 
     def step(self, fields: _Fields, sums: tuple[int, ...] = (), **addresses: int) -> None:
-        fields = dict(fields, forward=self._just_written in sums)
+        fields = dict(fields, forward=fields.get("forward") or self._just_written in sums)
         stored = (address for address in sums if address != self._just_written)
         for port, address in zip("ab", stored, strict=False):
             fields[f"read_{port}"] = True
@@ -141,6 +141,9 @@ class _Compiler:
             "is_g": bool(index % 2),
             "level": min(level, self._word_level + 1),
         }
+        if index % 2 and level < self._word_level:
+            # The step before this one finished the left sibling, unless that is all zeros.
+            fields["forward"] = self._kinds[level][index - 1] != Node.RATE_0
         parent = 0 if fields["from_channel"] else self._geometry.llr_address(level + 1)
         for step, word in enumerate(words):
             sibling = word - len(words)
@@ -181,7 +184,7 @@ class _Compiler:
             if right == Node.RATE_1:
                 parity |= 1 << below
                 if left == Node.RATE_0:
-                    return {"parity": parity, "floor": below}
+                    return {"parity": parity}
                 index = 2 * index
             elif left == Node.RATE_0:
                 index = 2 * index + 1

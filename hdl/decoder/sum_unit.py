@@ -5,9 +5,9 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.program.instruction import Source
-from .. import arithmetic
+from ..arithmetic import hard_decisions
 from ..language import Cat, Module, Mux, Signal, Wire
-from ..logic import gate, ram, register, select_bits, wire
+from ..logic import gate, ram, register, wire
 from ..streams import Block
 from .sequencer import control_layout
 from .tables import Sizes
@@ -19,7 +19,7 @@ class SumUnit(Block):
 
     Below a word there is one register a level, holding the left sibling that waits there, and
     zero if none does. These registers circle in a ring, one set a frame. Whole words go to RAM.
-    `word` is the step's stored word, valid with `word_control`.
+    `word` holds what a step stored, in its lowest lanes, and is valid with `word_control`.
     """
 
     def __init__(self, sizes: Sizes, llr_bits: int) -> None:
@@ -41,48 +41,52 @@ class SumUnit(Block):
         m = Module()
         geometry = self._sizes.geometry
         pipeline = geometry.pipeline
-        control = register(
-            m, self.result_control, "at_combine", cycles=pipeline.tail_registers, reset=True
+        stages = pipeline.tail_registers
+        # Combining is linear, so the tail's bits, which come late, are XORed in at the very end.
+        late = add_tail(m, geometry, self.result, self._llr_bits, self.result_control)
+        head_start = int(stages >= 2)
+        early_control = register(
+            m, self.result_control, "at_combine", cycles=stages - head_start, reset=True
         )
-        verdicts = add_tail(m, geometry, self.result, self._llr_bits, self.result_control)
-        bits = register(m, self._source_bits(m), "bits", cycles=pipeline.tail_registers)
+        control = register(m, early_control, "at_merge", cycles=head_start, reset=True)
+        bits = register(m, self._source_bits(m), "bits", cycles=stages - head_start)
 
-        combined, fresh_siblings = bits[0], []
+        early = bits[0]
         for level in range(geometry.word_level):
-            fresh = Signal(1 << level, name=f"sibling_{level}")
-            sibling = register(
-                m, fresh, f"waiting_{level}", cycles=geometry.interleave - 1, reset=True
-            )
-            kept = gate(control.store <= level, sibling)
-            m.d.sync += fresh.eq(Mux(control.store == level + 1, combined, kept))
-            fresh_siblings.append(fresh)
-
-            left, right = sibling, combined
-            if level + 1 in verdicts:
-                if_zero, if_one = verdicts[level + 1]
-                is_parity = control.parity[level]
-                left = Mux(is_parity, combined, sibling)
-                right = Mux(is_parity, select_bits(combined, if_one, if_zero), combined)
-                right = wire(m, right, f"right_{level}")
-            parent = Mux(control.floor > level, bits[: 2 << level], Cat(left ^ right, right))
-            combined = wire(m, parent, f"combined_{level + 1}")
+            sibling = self._add_sibling(m, level, geometry.interleave - 1 - head_start)
+            # Above the level that is stored, the bits pass up unchanged in the lowest lanes.
+            joined = Cat(early ^ gate(early_control.store > level + 1, sibling), early)
+            early = Mux(early_control.floor > level, bits[: 2 << level], joined)
+            early = wire(m, early, f"combined_{level + 1}")
+        early = register(m, early, "early", cycles=head_start)
+        combined = wire(m, early ^ late.replicate(len(early) // len(late)), "combined")
 
         word = register(m, combined, "stored_word")
         word_control = register(m, control, "at_store", reset=True)
-        m.d.comb += [self.word.eq(word), self.word_control.eq(word_control)]
         # With one frame in flight, the step after next could not wait for that register.
         written = (combined, control) if geometry.interleave == 1 else (word, word_control)
-        sums = self._add_ram(m, *written) ^ gate(self.operand_control.forward, word)
-        for level, sibling in reversed(list(enumerate(fresh_siblings))):
-            low = Mux(self.operand_control.level == level, sibling, sums[: 1 << level])
-            sums = wire(m, Cat(low, sums[1 << level :]), f"sums_{level}")
-        m.d.comb += self.partial_sums.eq(sums)
+        m.d.comb += [
+            self.word.eq(word),
+            self.word_control.eq(word_control),
+            self.partial_sums.eq(
+                self._add_ram(m, *written) ^ gate(self.operand_control.forward, word)
+            ),
+        ]
         return m
+
+    def _add_sibling(self, m: Module, level: int, delay: int) -> Wire:
+        """The left sibling that waits at a level, `delay` clocks after the frame's last store."""
+        newest, store = Signal(1 << level, name=f"sibling_{level}"), self.word_control.store
+        waiting = register(m, newest, f"waiting_{level}", cycles=delay, reset=True)
+        rest = self._sizes.geometry.interleave - delay
+        oldest = register(m, waiting, f"returning_{level}", cycles=rest, reset=True)
+        m.d.comb += newest.eq(Mux(store == level + 1, self.word, gate(store <= level, oldest)))
+        return waiting
 
     def _source_bits(self, m: Module) -> Wire:
         cycles = self._sizes.geometry.pipeline.result_register
         sums = register(m, self.partial_sums, "sums_at_result", cycles=cycles)
-        signs = Cat(map(arithmetic.hard_decision, arithmetic.lanes_of(self.result, self._llr_bits)))
+        signs = hard_decisions(self.result, self._llr_bits)
         source = self.result_control.source
         return gate(source == Source.SIGNS, signs) | gate(source == Source.SUMS, sums)
 
