@@ -2,8 +2,10 @@
 
 from ..golden.errors import HardwareFault
 from .comparison import compare_error_rates
+from .launch import SIMULATORS
 from .native import RtlDecoder, RtlEncoder
-from .runner import SCENARIOS, SIMULATORS, CosimResult, Failure, cosimulate
+from .runner import SCENARIOS, CosimResult, Failure, cosimulate
+from .self_test import cosimulate_self_test
 from .tools import ToolStatus, survey_tools
 
 __all__ = [
@@ -17,5 +19,6 @@ __all__ = [
     "ToolStatus",
     "compare_error_rates",
     "cosimulate",
+    "cosimulate_self_test",
     "survey_tools",
 ]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..golden.arrays import resolve_jobs
 from ..hdl import Verilog
-from .cache import cached_build
+from ..hdl.toolchain import cached_build
 from .tools import find_compiler, find_icarus, find_verilator
 
 _log = logging.getLogger(__name__)
@@ -24,7 +24,8 @@ _RUNTIME = ("verilated", "verilated_threads")
 _COCOTB_RUNTIME = ("verilated_dpi", "verilated_vpi", "verilated_vcd_c")
 # cocotb sees the ports and nothing else, so Verilator is free to optimise the inside.
 _PUBLIC_PORTS = "".join(
-    f'public_flat_rw -module "{{top}}" -var "{ports}"\n' for ports in ("clk", "rst", "?_axis_*")
+    f'public_flat_rw -module "{{top}}" -var "{ports}"\n'
+    for ports in ("clk", "rst", "?_axis_*", "program_valid", "button", "led", "uart_tx")
 )
 _DUMPER = """module waveform_dumper;
   initial begin

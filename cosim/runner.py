@@ -1,17 +1,13 @@
 """Runs the cocotb scenarios, and keeps the evidence when one fails."""
 
-import contextlib
 import json
 import logging
-import re
 import shlex
 import shutil
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,24 +15,16 @@ from numpy.typing import ArrayLike, NDArray
 from ..golden.arrays import as_bits, as_frames
 from ..golden.code import check_ebn0
 from ..golden.config import CoreConfig, EncoderConfig
-from ..golden.errors import InputError, ToolError, require_integer
+from ..golden.errors import InputError, require_integer
 from ..golden.files import config_to_json, save_code, write_atomically
 from ..golden.files.atomic import PathLike, make_folder, replacing
 from ..hdl import Verilog, to_verilog
-from .builds import build_for_icarus, build_for_verilator
-from .tools import find_icarus, find_verilator, first_error
+from .launch import check_simulator, launch
 
 _log = logging.getLogger(__name__)
 
-SIMULATORS = ("verilator", "icarus")
 SCENARIOS = ("back_to_back", "timing", "extremes", "stalls", "reset", "framing")
 MAX_FRAMES = 100_000
-
-# Left alone, cocotb has pytest rewrite every module that the bench imports, which takes seconds.
-_ENVIRONMENT = {
-    "COCOTB_REWRITE_ASSERTION_FILES": "",
-    "PYTHONWARNINGS": "ignore::DeprecationWarning",
-}
 
 
 @dataclass(frozen=True)
@@ -83,7 +71,7 @@ def cosimulate(
     simulator: str = "verilator",
     frames: int = 32,
     inputs: ArrayLike | None = None,
-    scenarios: Sequence[str] = SCENARIOS,
+    scenarios: Sequence[str] | None = None,
     seed: int = 0,
     ebn0_db: float | None = None,
     verilog: Verilog | None = None,
@@ -95,16 +83,16 @@ def cosimulate(
     `inputs` replaces the `frames` random frames by your own LLR codes or message bits. `verilog`
     replaces the generated source. The folder `out` is written only on failure, or with `waves`.
     """
-    if simulator not in SIMULATORS:
-        raise InputError(f"the simulator must be one of {', '.join(SIMULATORS)}, not {simulator!r}")
-    if not scenarios or not set(scenarios) <= set(SCENARIOS):
-        raise InputError(f"choose scenarios from {', '.join(SCENARIOS)}, not {list(scenarios)}")
+    available = (*SCENARIOS, *["reprogram"] * getattr(config, "programmable", False))
+    scenarios = available if scenarios is None else scenarios
+    if not scenarios or not set(scenarios) <= set(available):
+        raise InputError(f"choose scenarios from {', '.join(available)}, not {list(scenarios)}")
     config.check_hardware()
     given = None if inputs is None else _check_inputs(config, inputs)
     frames = require_integer("frames", frames if given is None else len(given), 1, MAX_FRAMES)
     seed = require_integer("seed", seed, 0)
     ebn0_db = None if ebn0_db is None else check_ebn0(ebn0_db)
-    find_icarus() if simulator == "icarus" else find_verilator()
+    check_simulator(simulator)
     verilog = verilog or to_verilog(config)
     job = _Job(config, verilog, simulator, scenarios, frames, given, seed, ebn0_db)
 
@@ -126,37 +114,23 @@ def _check_inputs(config: CoreConfig, inputs: ArrayLike) -> NDArray[Any]:
 
 
 def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
-    from cocotb_tools.runner import get_runner
-
+    settings = {
+        "config": config_to_json(job.config),
+        "frames": job.frames,
+        "seed": job.seed,
+        "ebn0_db": job.ebn0_db,
+    }
     waves = waveform_folder is not None
-    build = build_for_icarus if job.simulator == "icarus" else build_for_verilator
-    build_folder = build(job.verilog, waves=waves)
-    with tempfile.TemporaryDirectory(prefix="polarforge-") as name:
-        folder = Path(name)
-        settings = {"frames": job.frames, "seed": job.seed, "ebn0_db": job.ebn0_db}
-        (folder / "job.json").write_text(
-            json.dumps(settings | {"config": config_to_json(job.config)})
-        )
-        if job.inputs is not None:
-            np.save(folder / "frames.npy", job.inputs)
-        runner = get_runner(job.simulator)
-        runner.log.disabled = True
-        # The runner raises on some failures and returns on others; only the results file tells.
-        with contextlib.suppress(SystemExit, RuntimeError):
-            runner.test(
-                test_module=f"{__package__}.bench.scenarios",
-                hdl_toplevel=job.verilog.top,
-                hdl_toplevel_lang="verilog",
-                test_filter=rf"\.({'|'.join(job.scenarios)})$",
-                seed=job.seed,
-                extra_env=_ENVIRONMENT | {"POLARFORGE_JOB": name},
-                waves=waves,
-                build_dir=build_folder,
-                test_dir=folder,
-                results_xml=str(folder / "results.xml"),
-                log_file=folder / "simulation.log",
-            )
-        result = _read_results(job, folder)
+    with launch(
+        job.verilog,
+        job.simulator,
+        "scenarios",
+        job.scenarios,
+        settings,
+        frames=job.inputs,
+        waves=waves,
+    ) as (folder, problems):
+        result = _read_reports(folder, problems)
         if waveform_folder is None:
             return result
         write_atomically(
@@ -169,35 +143,20 @@ def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
         return replace(result, waveform=waveform)
 
 
-def _read_results(job: _Job, folder: Path) -> CosimResult:
-    try:
-        cases = {
-            case.get("name"): case
-            for case in ElementTree.parse(folder / "results.xml").iter("testcase")
-            if case.find("skipped") is None
-        }
-    except (OSError, ElementTree.ParseError):
-        cases = {}
+def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
     frames: dict[str, int] = {}
     failures, mismatched = [], 0
-    for name in dict.fromkeys(job.scenarios):
-        if name not in cases:
-            log = (folder / "simulation.log").read_text(errors="replace").splitlines()
-            raise ToolError(f"{job.simulator} did not run the {name} scenario: {first_error(log)}")
+    for name, problem in problems.items():
         path = folder / f"{name}.json"
         report = json.loads(path.read_text()) if path.exists() else {"frames": 0, "mismatches": []}
         frames[name] = report["frames"]
         mismatched += len(report["mismatches"])
-        problem = next(iter(cases[name].findall("failure") + cases[name].findall("error")), None)
         if report["mismatches"]:
             first = report["mismatches"][0]
             message = f"frame {first['frame']}: {first['detail']}"
             failures.append(Failure(name, message, first["frame"], first["bit"]))
-        elif problem is not None:
-            message = problem.get("message") or problem.get("error_msg") or "the test failed"
-            failures.append(Failure(name, re.sub(r"\s+", " ", message)))
-        elif not report["frames"]:
-            failures.append(Failure(name, "no frame was checked"))
+        elif problem or not report["frames"]:
+            failures.append(Failure(name, problem or "no frame was checked"))
     asked_for = frames.pop("back_to_back", 0)
     return CosimResult(asked_for, sum(frames.values()), mismatched, failures)
 

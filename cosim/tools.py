@@ -3,58 +3,18 @@
 import os
 import re
 import shutil
-import subprocess
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
 from importlib import metadata, util
 from pathlib import Path
 
 from ..golden.errors import ToolError
+from ..hdl.synthesis.tools import find_synthesis_tool
+from ..hdl.toolchain import Tool, on_path
 
 # cocotb 2 needs this much.
 _OLDEST_VERILATOR = (5, 36)
-
-
-@dataclass(frozen=True)
-class Tool:
-    path: Path
-    version: str
-    environment: Mapping[str, str] = field(default_factory=dict)
-
-    def run(self, *arguments: str | Path, folder: Path | None = None) -> str:
-        command = [str(self.path), *map(str, arguments)]
-        done = subprocess.run(
-            command,
-            cwd=folder,
-            env=os.environ | dict(self.environment),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-            check=False,
-        )
-        if done.returncode:
-            raise ToolError(f"{self.path.name} failed: {first_error(done.stdout.splitlines())}")
-        return done.stdout
-
-
-def first_error(lines: Sequence[str]) -> str:
-    errors = (line for line in lines if "error" in line.lower())
-    return next(errors, lines[-1] if lines else "it printed nothing").strip()
-
-
-def on_path(name: str, *version_flags: str) -> Tool | None:
-    path = shutil.which(name)
-    if path is None:
-        return None
-    try:
-        banner = Tool(Path(path), "").run(*version_flags)
-    except (OSError, ToolError):
-        return None
-    number = re.search(r"\d+\.\d+(\.\d+)?", banner)
-    return Tool(Path(path), number[0] if number else "unknown")
 
 
 @cache
@@ -106,6 +66,14 @@ _FINDERS: list[tuple[str, str, Callable[[], Tool]]] = [
     ("verilator", "cosim, compare, --backend rtl", find_verilator),
     ("c++", "building Verilator's models", find_compiler),
     ("icarus", "cosim --simulator icarus", find_icarus),
+    *(
+        (name, purpose, partial(find_synthesis_tool, name))
+        for name, purpose in {
+            "yosys": "synth, explore",
+            "nextpnr-ecp5": "synth for ECP5 boards",
+            "nextpnr-ice40": "synth for iCE40 boards",
+        }.items()
+    ),
 ]
 
 

@@ -7,7 +7,14 @@ from .decoder import Decoder, FloatDecoder
 from .encoder import Encoder
 from .errors import InputError, PolarforgeError, ToolError
 from .number_format import NumberFormat
-from .simulation import ErrorCounts, Estimate, StopRule, estimate_error_rates, random_frames
+from .simulation import (
+    ErrorCounts,
+    Estimate,
+    StopRule,
+    estimate_error_rates,
+    random_frames,
+    required_ebn0,
+)
 from .stream_layout import StreamLayout
 
 __all__ = [
@@ -31,4 +38,5 @@ __all__ = [
     "ToolError",
     "estimate_error_rates",
     "random_frames",
+    "required_ebn0",
 ]

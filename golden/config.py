@@ -1,33 +1,40 @@
 """Configurations. One object gives the model, the core, its timing and its port layout."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from .code import PolarCode
+from .code import MAX_LENGTH, PolarCode
 from .errors import InputError, require_integer, require_power_of_two
 from .number_format import NumberFormat
 from .program.compiler import Program, compile_program
 from .program.geometry import PIPELINES, Geometry
 from .program.routing import Routes, extraction_routes, insertion_routes
-from .program.timing import Timing, decoder_timing, encoder_timing
+from .program.timing import Timing, decoder_timing, encoder_timing, unrolled_timing
+from .program.unrolling import Schedule, schedule_unrolled
 from .stream_layout import StreamLayout
 
-ARCHITECTURES = ("sc", "fast")
+ARCHITECTURES = ("sc", "fast", "unrolled")
 MIN_DECODER_LENGTH = 8
 MAX_HARDWARE_LENGTH = 32768
+MAX_UNROLLED_LENGTH = 1024
 MAX_DECODER_PARALLELISM = 256
+MAX_PROGRAM_DEPTH = 1 << 18
+
+_BY_PARALLELISM: Any = None
 
 
-def _check_hardware_length(core: str, n: int, shortest: int) -> None:
-    if not shortest <= n <= MAX_HARDWARE_LENGTH:
+def _check_hardware_length(core: str, n: int, shortest: int, longest: int) -> None:
+    if not shortest <= n <= longest:
         raise InputError(
-            f"the {core} core takes N from {shortest} to {MAX_HARDWARE_LENGTH}, not {n}; "
+            f"the {core} core takes N from {shortest} to {longest}, not {n}; "
             "only the model runs other lengths"
         )
 
 
-class _Timed:
+class Timed:
+    """What the configuration of every core declares."""
+
     @property
     def timing(self) -> Timing:
         raise NotImplementedError
@@ -44,34 +51,76 @@ class _Timed:
 
 
 @dataclass(frozen=True)
-class DecoderConfig(_Timed):
+class DecoderConfig(Timed):
     """A decoder. Its decisions depend on the code, `arch` and `number_format` alone.
 
     `parallelism` is the number of processing elements; more than N / 2 would idle, and is reduced
     to that. `interleave` is the number of frames in flight, which is also the pipeline's depth:
-    more of them raise the clock rate and the latency.
+    more of them raise the clock rate, the latency and the RAM. The default is 4, or 3 below P = 16,
+    since a small P usually means a small device.
+
+    A `programmable` core starts with `code`, and can load any other of length 2P to N whose
+    program fits in `program_depth` instructions.
+
+    The "unrolled" decoder decides as "fast" does and takes a whole frame each clock, whatever
+    `parallelism` and `interleave` are. It has `pipeline_depth` stages; the default is the most.
     """
 
     code: PolarCode
     _: KW_ONLY
     arch: str = "fast"
     parallelism: int = 64
-    interleave: int = 4
+    interleave: int = _BY_PARALLELISM
     number_format: NumberFormat = field(default_factory=NumberFormat)
+    programmable: bool = False
+    program_depth: int | None = None
+    pipeline_depth: int | None = None
 
     core: ClassVar[str] = "decoder"
 
     def __post_init__(self) -> None:
         if self.arch not in ARCHITECTURES:
             raise InputError(f"arch must be one of {', '.join(ARCHITECTURES)}, not {self.arch!r}")
-        lanes = require_power_of_two("parallelism", self.parallelism, 1, MAX_DECODER_PARALLELISM)
-        object.__setattr__(self, "parallelism", min(lanes, self.code.n // 2))
-        interleave = require_integer("interleave", self.interleave, 1, max(PIPELINES))
-        object.__setattr__(self, "interleave", interleave)
+        if self.programmable and self.is_unrolled:
+            raise InputError("an unrolled decoder has its code wired in, and is not programmable")
+        if self.program_depth is not None and not self.programmable:
+            raise InputError("a program depth is for a programmable decoder only")
+        if self.pipeline_depth is not None and not self.is_unrolled:
+            raise InputError("a pipeline depth is for the unrolled decoder; the others interleave")
+        most = MAX_LENGTH if self.is_unrolled else MAX_DECODER_PARALLELISM
+        lanes = require_power_of_two("parallelism", self.parallelism, 1, most)
+        lanes = self.code.n if self.is_unrolled else min(lanes, self.code.n // 2)
+        object.__setattr__(self, "parallelism", lanes)
+        if self.interleave is _BY_PARALLELISM:
+            object.__setattr__(self, "interleave", 4 if lanes >= 16 else 3)
+        limits = {"interleave": max(PIPELINES), "program_depth": MAX_PROGRAM_DEPTH}
+        for name, most in (limits | {"pipeline_depth": None}).items():
+            if getattr(self, name) is not None:
+                value = require_integer(name.replace("_", " "), getattr(self, name), 1, most)
+                object.__setattr__(self, name, value)
+
+    def __str__(self) -> str:
+        return f"{self.code} decoder"
+
+    @property
+    def is_unrolled(self) -> bool:
+        return self.arch == "unrolled"
 
     def check_hardware(self) -> None:
         """Raise if the model runs this configuration but no core can be generated for it."""
-        _check_hardware_length(self.core, self.code.n, MIN_DECODER_LENGTH)
+        longest = MAX_UNROLLED_LENGTH if self.is_unrolled else MAX_HARDWARE_LENGTH
+        _check_hardware_length(f"{self.arch} decoder", self.code.n, MIN_DECODER_LENGTH, longest)
+
+    def with_code(self, code: PolarCode) -> "DecoderConfig":
+        """The model, timing and port layout of a programmable core once it has loaded `code`."""
+        if not self.programmable:
+            raise InputError("this decoder was not generated as programmable")
+        if not 2 * self.parallelism <= code.n <= self.code.n:
+            raise InputError(
+                f"this core takes codes with N from {2 * self.parallelism} (twice its "
+                f"parallelism) to {self.code.n}, not {code.n}"
+            )
+        return replace(self, code=code, programmable=False, program_depth=None)
 
     @property
     def input_layout(self) -> StreamLayout:
@@ -79,7 +128,14 @@ class DecoderConfig(_Timed):
 
     @property
     def output_layout(self) -> StreamLayout:
-        return StreamLayout(self.code.k, self.geometry.message_bits_per_beat)
+        lanes = self.code.k if self.is_unrolled else self.geometry.message_bits_per_beat
+        return StreamLayout(self.code.k, lanes)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """Of the unrolled decoder. `geometry`, `program` and `routes` are for the others."""
+        self.check_hardware()
+        return schedule_unrolled(self.code, self.pipeline_depth)
 
     @cached_property
     def geometry(self) -> Geometry:
@@ -98,12 +154,14 @@ class DecoderConfig(_Timed):
 
     @property
     def timing(self) -> Timing:
+        if self.is_unrolled:
+            return unrolled_timing(self.schedule.depth)
         beats = self.input_layout.beats
         return decoder_timing(self.geometry, self.program.steps, beats, len(self.routes))
 
 
 @dataclass(frozen=True)
-class EncoderConfig(_Timed):
+class EncoderConfig(Timed):
     """An encoder that sends `parallelism` code bits a clock; more than N is reduced to N."""
 
     code: PolarCode
@@ -116,9 +174,12 @@ class EncoderConfig(_Timed):
         lanes = require_power_of_two("parallelism", self.parallelism, 1, MAX_HARDWARE_LENGTH)
         object.__setattr__(self, "parallelism", min(lanes, self.code.n))
 
+    def __str__(self) -> str:
+        return f"{self.code} encoder"
+
     def check_hardware(self) -> None:
         """Raise if no core can be generated for this configuration."""
-        _check_hardware_length(self.core, self.code.n, 2)
+        _check_hardware_length(self.core, self.code.n, 2, MAX_HARDWARE_LENGTH)
 
     @property
     def input_layout(self) -> StreamLayout:

@@ -1,14 +1,23 @@
-"""Input frames for a core: LLR codes for a decoder, message bits for an encoder."""
+"""Input frames for a core: LLR codes, or message bits."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden import AwgnChannel, Encoder, EncoderConfig
-from ...golden.config import CoreConfig
+from .channels import AwgnChannel
+from .config import CoreConfig, EncoderConfig
+from .decoder import Decoder
+from .encoder import Encoder
 
 _EBN0_SPREAD_DB = (0.0, 2.0, 4.0, 8.0)
+
+
+def expected_output(config: CoreConfig, frames: NDArray[Any]) -> NDArray[Any]:
+    """What the model makes of a core's input frames."""
+    if isinstance(config, EncoderConfig):
+        return Encoder(config.code).encode(frames)
+    return Decoder(config).decode_quantized(frames)
 
 
 def noisy_frames(
@@ -40,4 +49,5 @@ def extreme_frames(config: CoreConfig, rng: np.random.Generator) -> NDArray[Any]
     constant = [np.full(size, value) for value in (0, limit, -limit, -limit - 1)]
     alphabets = ([limit, -limit - 1], [-1, 0, 1], [limit, -limit, 0])
     mixed = [rng.choice(alphabet, size) for alphabet in alphabets]
-    return np.array([*constant, *mixed, rng.integers(-limit - 1, limit + 1, size)])
+    codes = np.array([*constant, *mixed, rng.integers(-limit - 1, limit + 1, size)])
+    return codes

@@ -1,16 +1,29 @@
-"""The Amaranth cores, and their export to Verilog."""
+"""The Amaranth cores, their export to Verilog, and the synthesis flow."""
 
 from .cores import build_core
-from .decoder import DecoderCore
+from .decoder import DecoderCore, program_image
 from .encoder import EncoderCore
+from .exploration import Design, explore, narrowest
 from .export import Generated, Verilog, generate, to_verilog
+from .selftest import SelfTestPlan
+from .synthesis import SynthesisResult, netlist_of, synthesize
+from .unrolled import UnrolledDecoderCore
 
 __all__ = [
     "DecoderCore",
+    "Design",
     "EncoderCore",
     "Generated",
+    "SelfTestPlan",
+    "SynthesisResult",
+    "UnrolledDecoderCore",
     "Verilog",
     "build_core",
+    "explore",
     "generate",
+    "narrowest",
+    "netlist_of",
+    "program_image",
+    "synthesize",
     "to_verilog",
 ]

@@ -35,6 +35,12 @@ def verilator():
 
 
 @pytest.fixture
+def synthesis():
+    for tool in "yosys", "nextpnr-ecp5", "nextpnr-ice40":
+        need_tool(tool)
+
+
+@pytest.fixture
 def reference():
     folder = Path(os.environ.get("POLARFORGE_REFERENCE", ROOT.parent / "shared" / "reference"))
     if not folder.is_dir():

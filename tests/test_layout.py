@@ -10,9 +10,10 @@ import pytest
 ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {
     "golden": set(),
-    "hdl": {"golden"},
+    "constraints": set(),
+    "hdl": {"golden", "constraints"},
     "cosim": {"golden", "hdl"},
-    "cli": {"golden", "hdl", "cosim"},
+    "cli": {"golden", "hdl", "cosim", "constraints"},
 }
 
 

@@ -12,7 +12,10 @@ from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge, SimTimeoutError, 
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 from numpy.typing import NDArray
 
-from ...golden.config import CoreConfig
+from ...golden.code import PolarCode
+from ...golden.config import CoreConfig, DecoderConfig
+from ...golden.errors import InputError
+from ...hdl import program_image
 from .scoreboard import Scoreboard
 
 CLOCK_NS = 10
@@ -44,12 +47,17 @@ class CoreDriver:
         self.scoreboard = Scoreboard(config)
         self.finish_cycles: list[int] = []
         """The clock on which each checked frame's last beat was taken."""
-        for prefix in "s_axis", "m_axis":
+        for prefix in "s_axis", "m_axis", "s_axis_program":
             logging.getLogger(f"cocotb.{dut._name}.{prefix}").setLevel(logging.ERROR)
         dut.rst.value = 1
         Clock(dut.clk, CLOCK_NS, "ns").start(start_high=False)
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
+        self._outputs = list(_OUTPUTS)
+        if isinstance(config, DecoderConfig) and config.programmable:
+            bus = AxiStreamBus.from_prefix(dut, "s_axis_program")
+            self.program_source = AxiStreamSource(bus, dut.clk, dut.rst)
+            self._outputs += ["s_axis_program_tready", "program_valid"]
         self._timeout_ns = CLOCK_NS * _PATIENCE * (config.latency_cycles + config.cycles_per_frame)
         self._watchers: list[Any] = []
 
@@ -64,19 +72,33 @@ class CoreDriver:
         self.scoreboard.forget()
         self.dut.rst.value = 0
         await ReadOnly()
-        self._watchers = [cocotb.start_soon(self._forbid_unknown(name)) for name in _OUTPUTS]
+        self._watchers = [cocotb.start_soon(self._forbid_unknown(name)) for name in self._outputs]
         self._watchers.append(cocotb.start_soon(self._require_steady_beats()))
         await RisingEdge(self.dut.clk)
 
     def send(self, frames: NDArray[Any]) -> None:
         """Queue frames of LLR codes or message bits, of shape (frames, symbols)."""
-        for packet in self.config.input_layout.pack(frames):
+        for packet in self.scoreboard.config.input_layout.pack(frames):
             self.send_packet(packet.tobytes())
 
     def send_packet(self, packet: bytes) -> None:
         """Queue any whole number of beats, with `tlast` on the last."""
         self.scoreboard.expect(packet)
         self.source.send_nowait(packet)
+
+    async def load_code(self, code: PolarCode) -> None:
+        """Switch a programmable core to `code`, after the frames that are queued."""
+        if not isinstance(self.config, DecoderConfig):
+            raise InputError("only a decoder is programmable")
+        await self.send_image(program_image(self.config, code).tobytes())
+        self.scoreboard.config = self.config.with_code(code)
+
+    async def send_image(self, image: bytes) -> None:
+        """Returns when `program_valid` has had time to show the verdict."""
+        await self.wait_for(self.source.wait(), "the queued frames to be taken")
+        self.program_source.send_nowait(image)
+        await self.wait_for(self.program_source.wait(), "s_axis_program_tready")
+        await ClockCycles(self.dut.clk, 3)
 
     async def wait_for(self, event: Any, what: str) -> Any:
         try:

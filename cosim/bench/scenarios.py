@@ -13,9 +13,12 @@ import numpy as np
 from cocotb.triggers import ClockCycles, RisingEdge
 from numpy.typing import NDArray
 
+from ...golden import DecoderConfig, InputError, PolarCode
+from ...golden.config import CoreConfig
 from ...golden.files import config_from_json
+from ...golden.stimulus import extreme_frames, noisy_frames
+from ...hdl import program_image
 from .driver import CoreDriver, ProtocolError, random_stalls
-from .stimulus import extreme_frames, noisy_frames
 
 _FOLDER = Path(os.environ["POLARFORGE_JOB"])
 _JOB = json.loads((_FOLDER / "job.json").read_text())
@@ -45,8 +48,8 @@ def scenario(body: Callable[[CoreDriver, Random], Awaitable[None]]) -> Any:
     return cocotb.test(name=name)(test)
 
 
-def _noisy(count: int, rng: Random) -> NDArray[Any]:
-    return noisy_frames(_CONFIG, count, rng, ebn0_db=_JOB["ebn0_db"])
+def _noisy(count: int, rng: Random, config: CoreConfig = _CONFIG) -> NDArray[Any]:
+    return noisy_frames(config, count, rng, ebn0_db=_JOB["ebn0_db"])
 
 
 def _require_cycles(what: str, measured: int, declared: int) -> None:
@@ -67,14 +70,19 @@ async def back_to_back(driver: CoreDriver, rng: Random) -> None:
 
 @scenario
 async def timing(driver: CoreDriver, rng: Random) -> None:
+    await _measure(driver, rng)
+
+
+async def _measure(driver: CoreDriver, rng: Random) -> None:
+    config = driver.scoreboard.config
     for count in 1, _frames_to_fill():
-        driver.send(_noisy(count, rng))
+        driver.send(_noisy(count, rng, config))
         started = await driver.next_input_cycle()
         await driver.drain()
         finished = driver.finish_cycles[-count:]
-        _require_cycles("a frame in an idle core", finished[0] - started, _CONFIG.latency_cycles)
+        _require_cycles("a frame in an idle core", finished[0] - started, config.latency_cycles)
         for gap in np.diff(finished).tolist():
-            _require_cycles("a back-to-back frame", gap, _CONFIG.cycles_per_frame)
+            _require_cycles("a back-to-back frame", gap, config.cycles_per_frame)
 
 
 @scenario
@@ -117,3 +125,38 @@ async def framing(driver: CoreDriver, rng: Random) -> None:
     for beats in sorted({1, layout.beats - 1, 2 * layout.beats, layout.beats + 1} - {0}):
         driver.send_packet(layout.pack(_noisy(2, rng)).tobytes()[: beats * layout.beat_bytes])
         driver.send(_noisy(1, rng))
+
+
+def _loadable_code(core: DecoderConfig, n: int, rng: Random) -> PolarCode:
+    """A random code whose program fits, or else the core's own."""
+    code = PolarCode.bhattacharyya(
+        n, int(rng.integers(1, n + 1)), design_erasure=0.4, systematic=bool(rng.integers(2))
+    )
+    try:
+        program_image(core, code)
+    except InputError:
+        return core.code
+    return code
+
+
+@scenario
+async def reprogram(driver: CoreDriver, rng: Random) -> None:
+    """This runs last, since a reset does not bring the built-in code back."""
+    assert isinstance(_CONFIG, DecoderConfig)
+    shortest, longest = 2 * _CONFIG.parallelism, _CONFIG.code.n
+    driver.program_source.set_pause_generator(random_stalls(rng, longest=2))
+    for n in shortest, longest, max(shortest, longest // 2):
+        driver.send(_noisy(3, rng, driver.scoreboard.config))
+        await driver.load_code(_loadable_code(_CONFIG, n, rng))
+    await driver.drain()
+    await driver.reset()
+    await _measure(driver, rng)
+
+    image = program_image(_CONFIG, _CONFIG.code).tobytes()
+    for damaged in image[:-4], image[:8] + bytes([image[8] ^ 1]) + image[9:]:
+        await driver.send_image(damaged)
+        await driver.reset()
+        if driver.dut.program_valid.value or driver.dut.s_axis_tready.value:
+            raise ProtocolError("the core accepted a damaged program image")
+    await driver.load_code(_CONFIG.code)
+    driver.send(_noisy(2, rng))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...golden import Decoder, Encoder, EncoderConfig
 from ...golden.config import CoreConfig
+from ...golden.stimulus import expected_output
+from ...golden.stream_layout import StreamLayout
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,9 @@ class Scoreboard:
     """Works on packets: the bytes of `tdata` up to and including a beat with `tlast`."""
 
     def __init__(self, config: CoreConfig) -> None:
-        self._inputs, self._outputs = config.input_layout, config.output_layout
-        if isinstance(config, EncoderConfig):
-            self._model = Encoder(config.code).encode
-        else:
-            self._model = Decoder(config).decode_quantized
-        self._expected: deque[tuple[bytes, bool]] = deque()
+        self.config = config
+        """Set it anew when a programmable core takes another code."""
+        self._expected: deque[tuple[bytes, bool, StreamLayout]] = deque()
         self.frames = 0
         self.mismatches: list[Mismatch] = []
 
@@ -40,11 +38,12 @@ class Scoreboard:
 
     def expect(self, packet: bytes) -> None:
         """Note an input packet. One of the wrong length is cut up and padded as the cores do."""
-        size = self._inputs.beats * self._inputs.beat_bytes
+        inputs, outputs = self.config.input_layout, self.config.output_layout
+        size = inputs.beats * inputs.beat_bytes
         padded = np.frombuffer(packet + bytes(-len(packet) % size), np.uint8).reshape(-1, size)
-        replies = self._outputs.pack(self._model(self._inputs.unpack(padded)))
+        replies = outputs.pack(expected_output(self.config, inputs.unpack(padded)))
         for number, reply in enumerate(replies, 1):
-            self._expected.append((reply.tobytes(), number * size != len(packet)))
+            self._expected.append((reply.tobytes(), number * size != len(packet), outputs))
 
     def forget(self) -> None:
         """Drop the outstanding frames, as a reset does."""
@@ -62,12 +61,10 @@ class Scoreboard:
     def _difference(self, packet: bytes, flags: list[int]) -> tuple[int | None, str] | None:
         if not self._expected:
             return None, "the core sent a frame that nothing asked for"
-        expected, is_flagged = self._expected.popleft()
+        expected, is_flagged, outputs = self._expected.popleft()
         if len(packet) != len(expected):
             return None, f"m_axis_tlast came after {len(packet)} bytes, not {len(expected)}"
-        model, core = self._outputs.unpack(
-            np.frombuffer(expected + packet, np.uint8).reshape(2, -1)
-        )
+        model, core = outputs.unpack(np.frombuffer(expected + packet, np.uint8).reshape(2, -1))
         if (model != core).any():
             bit = int((model != core).argmax())
             return bit, f"first differing bit is {bit} (model {model[bit]}, RTL {core[bit]})"

@@ -2,7 +2,7 @@
 
 from .atomic import write_atomically
 from .code_file import code_from_json, code_to_json, load_code, read_indices, save_code
-from .config_file import config_from_json, config_to_json
+from .config_file import config_from_json, config_to_json, load_config
 from .frames import read_bits, read_llrs, write_bits
 from .versioned import read_json, stamp, write_json
 
@@ -12,6 +12,7 @@ __all__ = [
     "config_from_json",
     "config_to_json",
     "load_code",
+    "load_config",
     "read_bits",
     "read_indices",
     "read_json",

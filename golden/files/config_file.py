@@ -2,25 +2,44 @@
 
 from dataclasses import asdict, fields
 
+from ..code import PolarCode
 from ..config import CoreConfig, DecoderConfig, EncoderConfig
+from ..errors import InputError
 from ..number_format import NumberFormat
+from .atomic import PathLike
 from .code_file import code_from_json, code_to_json
-from .versioned import Json
+from .versioned import Json, read_json
 
 _CLASSES = {config.core: config for config in (DecoderConfig, EncoderConfig)}
 
 
 def config_to_json(config: CoreConfig) -> Json:
     content: Json = {"core": config.core}
-    for field in fields(config)[1:]:
+    # The code is long, so it goes last.
+    for field in sorted(fields(config), key=lambda field: field.name == "code"):
         value = getattr(config, field.name)
+        if isinstance(value, PolarCode):
+            value = code_to_json(value)
         content[field.name] = asdict(value) if isinstance(value, NumberFormat) else value
-    return content | {"code": code_to_json(config.code)}
+    return content
 
 
 def config_from_json(content: Json) -> CoreConfig:
     config = _CLASSES[content["core"]]
-    options = {field.name: content[field.name] for field in fields(config)[1:]}
+    options = {field.name: content[field.name] for field in fields(config)}
     if "number_format" in options:
         options["number_format"] = NumberFormat(**options["number_format"])
-    return config(code_from_json(content["code"]), **options)
+    if "code" in options:
+        options["code"] = code_from_json(options["code"])
+    return config(**options)
+
+
+def load_config(path: PathLike) -> CoreConfig:
+    """From the manifest of a generated core."""
+    content = read_json(path, "manifest")
+    try:
+        return config_from_json(content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{path} is not a whole manifest ({error}); generate it again") from None

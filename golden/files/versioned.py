@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, require_integer
 from .atomic import PathLike, write_atomically
 from .text import read_document
 
@@ -41,8 +41,11 @@ def read_json(path: PathLike, *kinds: str) -> Json:
             raise InputError(f"{path} has the key {max(keys, key=keys.count)!r} twice")
         return dict(pairs)
 
+    text = read_document(path)
+    if "\ufffd" in text:
+        raise InputError(f"{path} is not a {kinds[0]} file in UTF-8; save it in that encoding")
     try:
-        content = json.loads(read_document(path), object_pairs_hook=without_repeats)
+        content = json.loads(text, object_pairs_hook=without_repeats)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -53,7 +56,8 @@ def read_json(path: PathLike, *kinds: str) -> Json:
     if kind not in kinds:
         raise InputError(f"{path} is not a {kinds[0]} file: its format is {content['format']!r}")
     version = content.get("format_version", 1)
-    if version not in range(1, VERSIONS[kind] + 1):
+    require_integer(f"the format version of {path}", version, 1)
+    if version > VERSIONS[kind]:
         raise InputError(
             f"{path} has format version {version!r}, and this release reads up to "
             f"{VERSIONS[kind]}; upgrade polarforge"

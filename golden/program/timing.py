@@ -9,6 +9,8 @@ from .geometry import Geometry
 _DECODER_OVERHEAD = 9
 # From a frame's last output beat until its buffer takes a new frame, at the most.
 _BUFFER_TURNAROUND = 1
+# The input register, two clocks through the output queue, and the output register.
+_UNROLLED_OVERHEAD = 4
 # The inserter's three registers, and the output register.
 _ENCODER_OVERHEAD = 4
 
@@ -20,7 +22,13 @@ class Timing(NamedTuple):
     """From the first input beat to the last output beat, for one frame in an idle core."""
 
 
-def decoder_timing(geometry: Geometry, steps: int, beats: int, extraction_rows: int) -> Timing:
+def decoder_timing(
+    geometry: Geometry,
+    steps: int,
+    beats: int,
+    extraction_rows: int,
+    overhead: int = _DECODER_OVERHEAD,
+) -> Timing:
     depth = geometry.interleave
     latency = (
         beats
@@ -28,7 +36,7 @@ def decoder_timing(geometry: Geometry, steps: int, beats: int, extraction_rows: 
         + geometry.pipeline.operand_register
         + fetch_registers(depth)
         + extraction_rows
-        + _DECODER_OVERHEAD
+        + overhead
     )
     period = max(
         steps, beats, extraction_rows, -(-(latency + _BUFFER_TURNAROUND) // geometry.buffers)
@@ -42,6 +50,10 @@ def decoder_timing(geometry: Geometry, steps: int, beats: int, extraction_rows: 
 def fetch_registers(interleave: int) -> int:
     """Registers after the program memory's own; they sit in the program counter's loop."""
     return int(interleave >= 3)
+
+
+def unrolled_timing(depth: int) -> Timing:
+    return Timing(1, depth + _UNROLLED_OVERHEAD)
 
 
 def encoder_timing(words: int, systematic: bool) -> Timing:

@@ -2,6 +2,7 @@
 
 from .counts import ErrorCounts
 from .estimate import Estimate, FrameDecoder, StopRule, estimate_error_rates, random_frames
+from .threshold import required_ebn0
 
 __all__ = [
     "ErrorCounts",
@@ -10,4 +11,5 @@ __all__ = [
     "StopRule",
     "estimate_error_rates",
     "random_frames",
+    "required_ebn0",
 ]

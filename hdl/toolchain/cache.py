@@ -9,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from ..golden.files.atomic import make_folder
+from ...golden.files.atomic import make_folder
 
 
 def cache_folder() -> Path:

@@ -21,6 +21,12 @@ def check(config, simulator, tmp_path):
     [
         DecoderConfig(PolarCode.nr(128, 77), parallelism=16),
         EncoderConfig(PolarCode.nr(64, 37, systematic=True), parallelism=4),
+        DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
+        DecoderConfig(PolarCode.nr(64, 30), parallelism=4, programmable=True),
+        pytest.param(DecoderConfig(PolarCode.nr(128, 64), arch="unrolled"), marks=pytest.mark.slow),
+        pytest.param(
+            DecoderConfig(PolarCode.nr(512, 99), programmable=True), marks=pytest.mark.slow
+        ),
         pytest.param(DecoderConfig(PolarCode.nr(1024, 512)), marks=pytest.mark.slow),
         pytest.param(EncoderConfig(PolarCode.nr(1024, 512)), marks=pytest.mark.slow),
     ],

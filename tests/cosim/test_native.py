@@ -1,5 +1,7 @@
 """The generated Verilog, run natively, against the textbook and the model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -46,6 +48,16 @@ def test_random_decoders(seed):
     n = 8 << seed % 7
     k = {0: 1, 1: n}.get(seed % 8)
     check_decoder(random_config(rng, n, k, interleave=1 + seed % 6), rng, 200)
+
+
+@pytest.mark.parametrize("seed", seeds(4, 20))
+def test_random_unrolled_decoders(seed):
+    rng = np.random.default_rng(seed)
+    n = 8 << seed % (4 if seed < 4 else 6)
+    config = random_config(rng, n, {4: 1, 5: n}.get(seed % 8), arch="unrolled")
+    if seed % 2:
+        config = replace(config, pipeline_depth=int(rng.integers(config.schedule.depth)) + 1)
+    check_decoder(config, rng, 200)
 
 
 @pytest.mark.slow

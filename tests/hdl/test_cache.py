@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from polarforge.cosim.cache import cached_build
+from polarforge.hdl.toolchain import cached_build
 
 
 @pytest.fixture(autouse=True)

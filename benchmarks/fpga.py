@@ -1,0 +1,74 @@
+"""The FPGA table of docs/benchmarks.md, in Markdown.
+
+python benchmarks/fpga.py [ROW ...]. Every run is cached, so it can be stopped and started again.
+"""
+
+import logging
+import sys
+import time
+from typing import NamedTuple
+
+from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode
+from polarforge.hdl import SelfTestPlan, synthesize, to_verilog
+
+NR = PolarCode.nr(1024, 512)
+LONG = PolarCode.ga(16384, 8192)
+
+
+class Row(NamedTuple):
+    design: DecoderConfig | EncoderConfig | SelfTestPlan
+    board: str = "ecp5-evn"
+    seeds: tuple[int, ...] = (1, 2, 3)
+    route: bool = True
+
+
+def unrolled(n: int) -> DecoderConfig:
+    return DecoderConfig(PolarCode.nr(n, n // 2), arch="unrolled")
+
+
+ROWS = {
+    "fast": Row(DecoderConfig(NR)),
+    "fast-16384": Row(DecoderConfig(LONG), seeds=(1,), route=False),
+    "programmable": Row(DecoderConfig(NR, programmable=True), seeds=(1,)),
+    "self-test": Row(SelfTestPlan(DecoderConfig(NR, parallelism=8)), "icebreaker"),
+    "encoder": Row(EncoderConfig(NR)),
+    "unrolled-128": Row(unrolled(128)),
+    "unrolled-256": Row(unrolled(256), seeds=(1,)),
+    "unrolled-512": Row(unrolled(512), seeds=(1,), route=False),
+}
+
+
+def main(names: list[str]) -> None:
+    print(
+        "| Row | LUT4s | Flip-flops | Block RAMs | Cycles | MHz by seed | Information Mb/s |",
+        end="",
+    )
+    print(" Coded Mb/s | Latency (us) |\n" + "| --- " * 9 + "|")
+    tools = {}
+    for name in names:
+        design, board, seeds, route = ROWS[name]
+        result = synthesize(design, board, seeds=seeds, route=route)
+        tools |= result.tools
+        cells = [name, result.luts, result.flip_flops, result.block_rams, result.cycles_per_frame]
+        if result.fmax_mhz is None:
+            cells += ["not routed" if result.fits else "does not fit", "", "", ""]
+        else:
+            cells.append(", ".join(f"{fmax:.1f}" for fmax in result.fmax_by_seed.values()))
+            cells += [
+                f"{result.info_mbps:.0f}",
+                f"{result.coded_mbps:.0f}",
+                f"{result.latency_us:.2f}",
+            ]
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
+    print("\nTools:", ", ".join(f"{name} {version}" for name, version in tools.items()))
+    if "fast-16384" in names:
+        started = time.perf_counter()
+        to_verilog(DecoderConfig(LONG))
+        print(f"Generating the Verilog at N = 16384: {time.perf_counter() - started:.0f} s")
+
+
+if __name__ == "__main__":
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    if unknown := set(sys.argv[1:]) - set(ROWS):
+        sys.exit(f"no row {unknown.pop()!r}; choose from {', '.join(ROWS)}")
+    main(sys.argv[1:] or list(ROWS))
