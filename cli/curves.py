@@ -1,7 +1,5 @@
 """Error-rate curves as progress bars, tables and files."""
 
-import csv
-import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,12 +10,13 @@ from tqdm import tqdm
 from ..golden import Channel, Estimate, StopRule
 from ..golden.arrays import resolve_jobs
 from ..golden.errors import require_integer
-from ..golden.files import config_to_json, stamp, write_atomically, write_json
+from ..golden.files import config_to_json
 from ..golden.files.atomic import make_folder
 from .options import Args
 from .plots import Curve, plot_error_rates
 from .report import Report
 from .resolve import decoder_config_from, points_from
+from .results import save_result
 
 AXIS_LABELS = {"ebn0_db": "Eb/N0 (dB)", "probability": "Probability"}
 
@@ -95,28 +94,7 @@ def point_json(point: Estimate) -> dict[str, Any]:
 def _save(
     out: Path, stem: str, title: str, points: Sequence[Estimate], data: dict[str, Any]
 ) -> list[Path]:
-    """Write `data` as JSON, its points as CSV, and a plot."""
-    rows = [dict(_flatten(point)) for point in data["points"]]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
     x = [point.channel.parameter for point in points]
     curves = [Curve(name, x, [point.counts[name] for point in points]) for name in points[0].counts]
     picture = plot_error_rates(curves, title, AXIS_LABELS[points[0].channel.parameter_name])
-    return [
-        write_atomically(out / f"{stem}.csv", text.getvalue()),
-        write_json(out / f"{stem}.json", stamp("result") | data),
-        write_atomically(out / f"{stem}.png", picture),
-    ]
-
-
-def _flatten(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in record.items():
-        if isinstance(value, dict):
-            yield from _flatten(value, f"{key}_")
-        elif key.endswith("_interval"):
-            name = prefix + key.removesuffix("_interval")
-            yield from zip((f"{name}_low", f"{name}_high"), value, strict=True)
-        else:
-            yield prefix + key, value
+    return save_result(out, stem, data, data["points"], picture)

@@ -79,7 +79,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _show(report: Report, as_json: bool) -> int:
-    print(json.dumps(report.data, default=os.fspath) if as_json else report.text, flush=True)
+    text = json.dumps(report.data, default=os.fspath) if as_json else report.text
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     if report.failure:
         print(f"polarforge: {report.failure}", file=sys.stderr)
     return CHECK_FAILED if report.failure else 0

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .report import Report
 
+ARCHITECTURES = ("sc", "fast", "unrolled")
 MAX_POINTS = 1000
 
 Parser = argparse.ArgumentParser
@@ -76,9 +77,17 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     add = parser.add_argument_group("core").add_argument
     if choose_core:
         add("--core", choices=("decoder", "encoder"), default="decoder", help="default: decoder")
-    add("--arch", choices=("sc", "fast"), help="plain SC or Fast-SSC (default: fast)")
+    add("--arch", choices=ARCHITECTURES, help="SC, Fast-SSC, or a frame a clock (default: fast)")
     add("--parallelism", type=int, metavar="P", help="LLRs or bits a clock (default: 64)")
-    add("--interleave", type=int, metavar="D", help="frames in flight, 1 to 6 (default: 4)")
+    add(
+        "--interleave",
+        type=int,
+        metavar="D",
+        help="frames in flight, 1 to 6 (default: 4; 3 if P < 16)",
+    )
+    add("--pipeline-depth", type=int, metavar="S", help="stages when unrolled (default: the most)")
+    add("--programmable", action="store_true", help="the decoder loads other codes at run time")
+    add("--program-depth", type=int, metavar="I", help="the instructions that it can hold")
     add("--channel-bits", type=int, metavar="B", help="width of an input LLR (default: 5)")
     add("--internal-bits", type=int, metavar="B", help="width inside (default: 6, or channel + 1)")
     add("--fraction-bits", type=int, metavar="B", help="bits after the point (default: 1)")

@@ -59,3 +59,40 @@ def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str) -> bytes
         axes.grid(which="both", alpha=0.25)
         axes.legend()
     return to_png(figure)
+
+
+def plot_designs(records: Sequence[dict[str, Any]], title: str) -> bytes:
+    """Loss and speed against size. Filled markers are the Pareto front."""
+    if any(record["luts"] for record in records):
+        panels = [
+            ("luts", "LUT4s", "loss_db", "Loss (dB)"),
+            ("luts", "LUT4s", "info_mbps", "Information Mb/s"),
+        ]
+    else:
+        panels = [
+            ("internal_bits", "Internal bits", "loss_db", "Loss (dB)"),
+            ("parallelism", "Parallelism", "cycles_per_frame", "Cycles a frame"),
+        ]
+    figure = new_figure(10, 4.4)
+    figure.suptitle(f"{title}\nfilled: Pareto front, with channel/internal/fraction bits", size=11)
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for record in records:
+        label = "{arch}, P = {parallelism}, interleave {interleave}".format(**record)
+        groups.setdefault(label, []).append(record)
+    for axes, (x, x_label, y, y_label) in zip(figure.subplots(1, 2), panels, strict=True):
+        for number, (label, members) in enumerate(groups.items()):
+            drawn = [record for record in members if None not in (record[x], record[y])]
+            color = f"C{number % 10}"
+            fills = [color if record["pareto"] else "none" for record in drawn]
+            axes.scatter([r[x] for r in drawn], [r[y] for r in drawn], ec=color, fc=fills)
+            axes.plot([], [], "o", color=color, label=label)
+            for record in drawn if y == "loss_db" else ():
+                if record["pareto"]:
+                    widths = " {channel_bits}/{internal_bits}/{fraction_bits}".format(**record)
+                    axes.annotate(widths, (record[x], record[y]), size=8, va="bottom")
+        axes.set(xlabel=x_label, ylabel=y_label)
+        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.margins(0.12)
+        axes.grid(alpha=0.25)
+    figure.axes[1].legend(fontsize=8)
+    return to_png(figure)

@@ -116,11 +116,13 @@ def number_format_from(args: Args) -> NumberFormat:
 
 
 def decoder_config_from(args: Args, code: PolarCode) -> DecoderConfig:
-    options = given(args, "arch", "parallelism", "interleave")
+    options = given(args, "arch", "parallelism", "interleave", "pipeline_depth")
+    options |= given(args, "programmable", "program_depth")
     return DecoderConfig(code, number_format=number_format_from(args), **options)
 
 
 def encoder_config_from(args: Args, code: PolarCode) -> EncoderConfig:
+    refuse(args, "is for the decoder", "programmable", "program_depth", "pipeline_depth")
     return EncoderConfig(code, **given(args, "parallelism"))
 
 

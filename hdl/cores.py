@@ -1,10 +1,15 @@
+# amaranth: UnusedElaboratable=no
+# (A core that refuses its configuration is never used, and should not also warn of that.)
 """From a configuration to its core."""
 
 from ..golden.config import CoreConfig, EncoderConfig
 from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .streams import StreamCore
+from .unrolled import UnrolledDecoderCore
 
 
 def build_core(config: CoreConfig) -> StreamCore:
-    return EncoderCore(config) if isinstance(config, EncoderConfig) else DecoderCore(config)
+    if isinstance(config, EncoderConfig):
+        return EncoderCore(config)
+    return UnrolledDecoderCore(config) if config.is_unrolled else DecoderCore(config)

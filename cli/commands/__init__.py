@@ -1,6 +1,6 @@
 """One module a command. Each imports the library inside `run`, to keep `--help` fast."""
 
-from . import codec, compare, construct, cosim, doctor, generate, simulate
+from . import codec, compare, construct, cosim, doctor, explore, generate, program, simulate, synth
 
 COMMANDS = (
     construct.COMMAND,
@@ -10,6 +10,9 @@ COMMANDS = (
     simulate.COMMAND,
     codec.ENCODE,
     codec.DECODE,
+    program.COMMAND,
+    synth.COMMAND,
+    explore.COMMAND,
     doctor.COMMAND,
 )
 

@@ -26,7 +26,7 @@ def add_options(parser: Parser) -> None:
         "--scenario",
         action="append",
         metavar="NAME",
-        help="run only these: back_to_back, timing, extremes, stalls, reset, framing",
+        help="run only these: back_to_back, timing, extremes, stalls, reset, framing, reprogram",
     )
     options.add_seed_option(parser)
     options.add_verilog_options(parser)
@@ -44,8 +44,13 @@ def evidence(result: Any) -> str:
     return f"Waveform: {result.waveform}\nReplay: {result.replay}"
 
 
+def describe_failure(result: Any) -> str:
+    failures = "\n".join(f"  {failure.scenario}: {failure.message}" for failure in result.failures)
+    return f"co-simulation failed\n{failures}\n{evidence(result)}"
+
+
 def run(args: Args) -> Report:
-    from ...cosim import SCENARIOS, cosimulate
+    from ...cosim import cosimulate
     from ...golden.files import read_bits, read_llrs
     from ..resolve import config_from, verilog_from
 
@@ -56,7 +61,7 @@ def run(args: Args) -> Report:
         simulator=args.simulator,
         frames=args.frames,
         inputs=read(args.input, config.input_layout.symbols) if args.input else None,
-        scenarios=args.scenario or SCENARIOS,
+        scenarios=args.scenario,
         seed=args.seed,
         ebn0_db=args.ebn0,
         verilog=verilog_from(args, config),
@@ -71,8 +76,7 @@ def run(args: Args) -> Report:
     )
     if result.passed:
         return Report(data, text + (f"\nWaveform: {result.waveform}" if args.waves else ""))
-    failures = "\n".join(f"  {failure.scenario}: {failure.message}" for failure in result.failures)
-    return Report(data, text, f"co-simulation failed\n{failures}\n{evidence(result)}")
+    return Report(data, text, describe_failure(result))
 
 
 COMMAND = Command(

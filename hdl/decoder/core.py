@@ -5,11 +5,12 @@ from typing import Any
 from amaranth.lib import wiring
 
 from ...golden.config import DecoderConfig
+from ...golden.errors import InputError
 from ..language import Module
-from ..logic import rom
 from ..streams import StreamCore
 from .llr_unit import LlrUnit
 from .loader import Loader
+from .program_store import PROGRAM_PORTS, ProgramStore
 from .scheduler import Scheduler
 from .sequencer import Sequencer
 from .sum_unit import SumUnit
@@ -25,47 +26,49 @@ class DecoderCore(StreamCore):
     """
 
     def __init__(self, config: DecoderConfig) -> None:
-        config.check_hardware()
+        if config.is_unrolled:
+            raise InputError(
+                "this is the semi-parallel core; use UnrolledDecoderCore or build_core"
+            )
         self.config = config
-        super().__init__(config.input_layout, config.output_layout)
+        self._sizes = Sizes.of(config)
+        ports = PROGRAM_PORTS if config.programmable else {}
+        super().__init__(config.input_layout, config.output_layout, **ports)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        config, program = self.config, self.config.program
+        config, sizes = self.config, self._sizes
         geometry = config.geometry
-        sizes = Sizes(
-            geometry,
-            program.sum_words,
-            len(program.instructions),
-            len(config.routes),
-            config.cycles_per_frame,
-        )
-        framer = self.add_framer(m, geometry.words - 1)
+        m.submodules.store = store = ProgramStore(config, sizes)
+        framer = self.add_framer(m, store.settings.last_beat)
         m.submodules.loader = loader = Loader(geometry, config.input_layout)
         m.submodules.scheduler = scheduler = Scheduler(sizes)
         m.submodules.sequencer = sequencer = Sequencer(sizes)
         m.submodules.llrs = llrs = LlrUnit(sizes, config.number_format)
         m.submodules.sums = sums = SumUnit(sizes, config.number_format.internal_bits)
-        m.submodules.unloader = unloader = Unloader(sizes, config.code.systematic)
+        m.submodules.unloader = unloader = Unloader(sizes)
         wiring.connect(m, framer.source, loader.sink)
         self.add_output(m, unloader.source)
 
-        instructions = sizes.pack_instructions(program.instructions)
-        routes = sizes.pack_routes(config.routes)
-        advance = unloader.source.ready
+        is_between_frames = framer.beat == 0
+        if config.programmable:
+            for name, port in PROGRAM_PORTS.items():
+                outer, inner = getattr(self, name), getattr(store, name)
+                m.d.comb += inner.eq(outer) if port.flow == wiring.In else outer.eq(inner)
         control = sequencer.control
         m.d.comb += [
-            sequencer.instruction.eq(
-                rom(m, "program", sizes.instruction_layout, instructions, sequencer.address, 1)
-            ),
-            unloader.route.eq(
-                rom(m, "routes", sizes.route_layout, routes, unloader.route_address, advance)
-            ),
-            unloader.last_route.eq(len(routes) - 1),
-            scheduler.period_less_one.eq(config.cycles_per_frame - 1),
+            store.is_drained.eq(is_between_frames & scheduler.is_empty),
+            store.address.eq(sequencer.address),
+            store.route_address.eq(unloader.route_address),
+            store.route_enable.eq(unloader.source.ready),
+            sequencer.instruction.eq(store.instruction),
+            unloader.route.eq(store.route),
+            unloader.last_route.eq(store.settings.last_route),
+            unloader.systematic.eq(store.settings.systematic),
+            scheduler.period_less_one.eq(store.settings.period_less_one),
             loader.beat.eq(framer.beat),
             loader.last_beat.eq(framer.last_beat),
-            loader.has_room.eq(scheduler.has_room),
+            loader.has_room.eq(scheduler.has_room & ~(is_between_frames & store.holds_frames)),
             loader.read_address.eq(control.channel_read),
             loader.read_enable.eq(control.from_channel),
             scheduler.loaded.eq(loader.loaded),

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.program.geometry import Geometry
 from ...golden.stream_layout import StreamLayout
-from ..arithmetic import from_twos_complement, lanes_of
+from ..arithmetic import channel_codes, from_twos_complement
 from ..language import Cat, Module, Signal
 from ..logic import index_bits, next_in_ring, ram, register
 from ..streams import Block, beat_stream
@@ -48,8 +48,7 @@ class Loader(Block):
                 self.errors.bit_select(buffer, 1).eq(sink.payload.error),
             ]
 
-        lanes = lanes_of(sink.payload.data, layout.lane_bits)
-        codes = register(m, Cat(lane[: layout.symbol_bits] for lane in lanes), "codes")
+        codes = register(m, channel_codes(sink.payload.data, layout), "codes")
         llrs = from_twos_complement(m, codes, layout.symbol_bits)
         last_row = self.last_beat >> 1
         row = (self.beat & last_row)[: index_bits(geometry.words // 2)]

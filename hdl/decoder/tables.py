@@ -1,10 +1,12 @@
-"""The bit layout of the decoder's two tables: instructions and output routes."""
+"""The bit layout of all that a code puts into the decoder: settings, instructions, routes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from amaranth.lib import data
 
+from ...golden.config import DecoderConfig
+from ...golden.errors import InputError
 from ...golden.program.geometry import Geometry
 from ...golden.program.instruction import Instruction
 from ...golden.program.routing import Routes
@@ -20,6 +22,45 @@ class Sizes:
     instructions: int
     routes: int
     period: int
+
+    @classmethod
+    def of(cls, config: DecoderConfig) -> "Sizes":
+        geometry, program = config.geometry, config.program
+        needed = len(program.instructions)
+        if not config.programmable:
+            routes = len(config.routes)
+            return cls(geometry, program.sum_words, needed, routes, config.cycles_per_frame)
+        n = geometry.n
+        # Enough for any constructed code, by a wide margin; a scattered frozen set may need more.
+        usual = max(128, n if config.arch == "fast" else 4 * n) * max(1, 4 // geometry.parallelism)
+        depth = config.program_depth or max(usual, 1 << index_bits(needed))
+        sizes = cls(geometry, 2 * geometry.words, depth, n // geometry.chunk_bits + 1, 1 << 22)
+        sizes.check_fits(needed)
+        return sizes
+
+    def check_fits(self, instructions: int) -> None:
+        if instructions > self.instructions:
+            raise InputError(
+                f"this code needs {instructions} instructions and the core holds "
+                f"{self.instructions}; generate it with a larger program depth"
+            )
+
+    @property
+    def settings_layout(self) -> data.StructLayout:
+        """What else differs from code to code."""
+        return data.StructLayout(
+            {
+                "last_beat": index_bits(self.geometry.words),
+                "last_route": index_bits(self.routes),
+                "period_less_one": index_bits(self.period),
+                "systematic": 1,
+            }
+        )
+
+    def pack_settings(self, config: DecoderConfig) -> int:
+        counts = config.input_layout.beats, len(config.routes), config.cycles_per_frame
+        row = (*(count - 1 for count in counts), config.code.systematic)
+        return pack_rows(self.settings_layout, [row])[0]
 
     @property
     def instruction_layout(self) -> data.StructLayout:

@@ -26,13 +26,14 @@ class Unloader(Block):
     `route` must follow `route_address` by one clock in which `source.ready` is high.
     """
 
-    def __init__(self, sizes: Sizes, systematic: bool) -> None:
-        self._sizes, self._systematic = sizes, systematic
+    def __init__(self, sizes: Sizes) -> None:
+        self._sizes = sizes
         geometry = sizes.geometry
         super().__init__(
             {
                 "word": In(geometry.parallelism),
                 "word_control": In(control_layout(sizes)),
+                "systematic": In(1),
                 "errors": In(geometry.buffers),
                 "last_route": In(range(sizes.routes)),
                 "route_address": Out(range(sizes.routes)),
@@ -50,7 +51,7 @@ class Unloader(Block):
         m.d.comb += [
             write.addr.eq(control.output_write),
             write.en.eq(control.emit),
-            write.data.eq(self.word if self._systematic else polar_transform(m, self.word, "u")),
+            write.data.eq(Mux(self.systematic, self.word, polar_transform(m, self.word, "u"))),
         ]
 
         pending, buffer = Signal(range(geometry.buffers + 1)), Signal(range(geometry.buffers))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ...golden.config import CoreConfig, DecoderConfig
 from ...golden.stream_layout import StreamLayout
+from ..decoder.tables import Sizes
 from ..streams import Port
 
 _MEANINGS = {
@@ -19,6 +20,11 @@ _MEANINGS = {
     "m_axis_tvalid": "The output beat is there",
     "m_axis_tready": "The receiver takes the beat",
     "m_axis_tlast": "High on the last beat of each frame",
+    "s_axis_program_tdata": "A word of a program image",
+    "s_axis_program_tvalid": "The word is there; tie it low to keep the built-in code",
+    "s_axis_program_tready": "The core takes the word",
+    "s_axis_program_tlast": "High on the image's last word",
+    "program_valid": "The core holds a whole program, and so takes frames",
     "m_axis_tuser": "High throughout a frame whose input had an early or missing `s_axis_tlast`",
 }
 
@@ -30,7 +36,13 @@ def summary(config: CoreConfig) -> dict[str, str]:
     if isinstance(config, DecoderConfig):
         facts["Architecture"] = config.arch
         facts["Number format"] = str(config.number_format)
-        facts["Frames in flight"] = str(config.interleave)
+        if config.is_unrolled:
+            facts["Pipeline depth"] = str(config.schedule.depth)
+        else:
+            facts["Frames in flight"] = str(config.interleave)
+        if config.programmable:
+            facts["Loadable lengths"] = f"{2 * config.parallelism} to {config.code.n}"
+            facts["Program depth"] = str(Sizes.of(config).instructions)
     return facts | {
         "Parallelism": str(config.parallelism),
         "Cycles per frame": str(config.cycles_per_frame),
@@ -73,8 +85,11 @@ def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
             "is first. A short frame is padded with zeros. Either way it gives one output frame, "
             "with `m_axis_tuser` high, and the next beat starts a new frame."
         ),
+        *(_programming(top) if isinstance(config, DecoderConfig) and config.programmable else ()),
         "## Instantiation",
         f"```verilog\n{top} {config.core} (\n{connections}\n);\n```",
+        "## Checking it",
+        f"```sh\niverilog -o {top}_tb {top}_tb.v {top}.v && vvp {top}_tb\n```",
     ]
     return "\n\n".join(blocks) + "\n"
 
@@ -109,5 +124,22 @@ def _number_format(config: DecoderConfig) -> list[str]:
             f"round(LLR * {1 << number_format.fraction_bits}), with ties to even, saturated to "
             f"+/-{limit}. The core clamps {-limit - 1} to {-limit}. Inside, f is min-sum and g "
             f"saturates at +/-{number_format.internal_limit}."
+        ),
+    ]
+
+
+def _programming(top: str) -> list[str]:
+    return [
+        "## Loading another code",
+        f"```sh\npolarforge program {top}.json --n N --k K --out code.hex\n```",
+        _paragraph(
+            "Send the file's words to `s_axis_program`. The core finishes the frames that it has "
+            "begun to take, loads a word a clock, and decodes all later frames with the new code. "
+            "Offer the first of those frames once the image's first word has been taken. The frame "
+            "lengths and clock counts above are for the built-in code."
+        ),
+        _paragraph(
+            "A reset keeps the program. An image that is damaged, cut short by a reset, or made "
+            "for another core leaves `program_valid` low, and no frame is taken until a good one."
         ),
     ]

@@ -50,4 +50,5 @@ def convert(core: wiring.Component, name: str) -> str:
         raise ToolError(f"Amaranth's Yosys failed: {yosys.stderr.strip().splitlines()[-1:]}")
     if f"module {name}(" not in yosys.stdout:
         raise InputError(f"the module name {name!r} is a Verilog keyword; choose another")
-    return yosys.stdout
+    # An empty field of a struct leaves a wire that nothing uses, and that some tools refuse.
+    return re.sub(r"^ *wire \[-1:0\] .*\n", "", yosys.stdout, flags=re.M)

@@ -12,7 +12,8 @@ import pytest
 import textbook
 from polarforge.cli.commands import COMMANDS
 from polarforge.cli.main import build_parser
-from polarforge.golden import PolarCode
+from polarforge.golden import DecoderConfig, PolarCode
+from polarforge.hdl import program_image
 
 
 def in_new_process(*arguments, **environment):
@@ -41,6 +42,21 @@ def test_construct_then_use_the_file(cli):
     generated = cli("generate --code c.json --core encoder --parallelism 4 --out rtl --json").json
     assert (generated["top"], generated["cycles_per_frame"]) == ("polar_encoder", 4)
     assert sorted(generated["files"]) == sorted(map(str, Path("rtl").iterdir()))
+
+
+def test_program_writes_an_image_for_a_programmable_core(cli):
+    cli("generate --n 64 --k 32 --parallelism 8 --programmable --out rtl")
+    line = "program rtl/polar_decoder.json --k 9 --json"
+    assert cli(f"{line} --n 32 --out c.bin").status == 0
+    words = cli(f"{line} --n 32 --out c.hex").json["words"]
+    core = DecoderConfig(PolarCode.nr(64, 32), parallelism=8, programmable=True)
+    image = program_image(core, PolarCode.nr(32, 9)).tolist()
+    assert [int(word, 16) for word in Path("c.hex").read_text().split()] == image
+    assert np.fromfile("c.bin", "<u4").tolist() == image
+    assert words == len(image)
+    assert "N from 16" in cli(f"{line} --n 128 --out c.hex").err
+    cli("generate --n 64 --k 32 --out rtl")
+    assert "not generated as programmable" in cli(f"{line} --n 64 --out c.hex").err
 
 
 def test_own_frozen_set(cli):
@@ -138,6 +154,17 @@ def test_compare_writes_csv_json_and_a_plot(cli, verilator):
         ("simulate --n 8 --k 4 --ebn0 1 --seed -1 --out o", "seed"),
         ("simulate --n 8 --k 4 --ebn0 1 --jobs 0 --out o", "jobs"),
         ("compare --n 4 --k 2 --ebn0 1", "from 8 to"),
+        ("generate --n 8 --k 4 --arch unrolled --programmable --out o", "not programmable"),
+        ("generate --n 8 --k 4 --arch unrolled --pipeline-depth 99 --out o", "from 1 to"),
+        ("generate --n 8 --k 4 --pipeline-depth 2 --out o", "unrolled"),
+        ("generate --n 64 --k 32 --programmable --program-depth 2 --out o", "larger program depth"),
+        ("generate --n 2048 --k 4 --arch unrolled --out o", "8 to 1024"),
+        ("synth --n 8 --k 4 --board nexys", "icebreaker"),
+        ("synth --n 8 --k 4 --board icebreaker --clock 0", "positive"),
+        ("synth --n 8 --k 4 --board icebreaker --core encoder --bitstream", "decoder"),
+        ("explore --n 8 --k 4 --channel-bits 9 --internal-bits 5", "no format"),
+        ("explore --n 8 --k 4 --no-synth --target-fer 0", "target FER"),
+        ("program short.txt --n 8 --k 4 --out o", "not a manifest"),
         ("cosim --n 8 --k 4 --frames 0", "frames"),
         ("cosim --n 8 --k 4 --scenario nothing", "choose scenarios"),
     ],

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from polarforge.cosim.tools import find_verilator
 from polarforge.golden import DecoderConfig, EncoderConfig, InputError, PolarCode
 from polarforge.golden.files import config_from_json, load_code
 from polarforge.hdl import generate, to_verilog
@@ -77,3 +78,46 @@ def test_a_codes_note_stays_out_of_the_verilog():
 def test_lengths_outside_the_cores_range_are_refused(n):
     with pytest.raises(InputError, match="from 8 to 32768"):
         to_verilog(DecoderConfig(PolarCode(n, [n - 1])))
+
+
+EVERY_KIND = [
+    DecoderConfig(PolarCode.nr(128, 77), parallelism=16, programmable=True),
+    DecoderConfig(PolarCode.nr(16, 9), arch="sc", parallelism=1, interleave=1),
+    DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
+    EncoderConfig(PolarCode.nr(64, 30, systematic=True), parallelism=4),
+    EncoderConfig(PolarCode.nr(2, 1)),
+]
+
+
+def run_bench(folder):
+    subprocess.run(["iverilog", "-g2005", "-o", "tb", "t_tb.v", "t.v"], cwd=folder, check=True)
+    return subprocess.run(["vvp", "-n", "tb"], cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("config", EVERY_KIND)
+def test_lint_is_clean_and_the_verilog_bench_passes(config, tmp_path, icarus, verilator):
+    generate(config, tmp_path, top="t")
+    assert "%Warning" not in find_verilator().run("--lint-only", "-Wall", "t.v", folder=tmp_path)
+    done = run_bench(tmp_path)
+    assert (done.returncode, done.stdout[:5]) == (0, "PASS:")
+
+
+def test_the_verilog_bench_fails_on_a_wrong_or_missing_vector(tmp_path, icarus):
+    generate(EncoderConfig(CODE, parallelism=32), tmp_path, top="t")
+    vectors = tmp_path / "t_output.hex"
+    beats = vectors.read_text().split()
+    beats[7] = f"{int(beats[7], 16) ^ 4:08x}"
+    vectors.write_text("\n".join(beats))
+    done = run_bench(tmp_path)
+    assert done.returncode != 0
+    assert "FAIL: frame 3, beat 1" in done.stdout
+    vectors.unlink()
+    assert run_bench(tmp_path).returncode != 0
+
+
+def test_fusesoc_runs_the_bench(tmp_path, icarus):
+    generate(DecoderConfig(CODE, parallelism=8), tmp_path / "core")
+    command = [sys.executable, "-m", "fusesoc.main", "--cores-root=core", "run", "--target=sim"]
+    command.append("polarforge:cores:polar_decoder")
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "PASS: 32 frames" in done.stdout + done.stderr

@@ -1,0 +1,166 @@
+"""`polarforge explore`"""
+
+import argparse
+import itertools
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ...constraints import BOARDS
+from .. import options
+from ..options import Args, Command, Parser
+from ..report import Report, table
+
+_MAX_DESIGNS = 2000
+
+
+def _integers(text: str) -> list[int]:
+    values = options.sweep(f"{text}:1" if text.count(":") == 1 else text)
+    if not all(value.is_integer() for value in values):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 5, or 4,5,6, or 4:6")
+    return [int(value) for value in values]
+
+
+def add_options(parser: Parser) -> None:
+    options.add_code_options(parser)
+    add = parser.add_argument_group("the sweep: each takes a list, such as 4,5,6").add_argument
+    add("--arch", default="fast", help="from sc, fast, unrolled (default: fast)")
+    for name, default in {
+        "parallelism": "16,64",
+        "channel-bits": "4,5",
+        "internal-bits": "5,6",
+        "fraction-bits": "0,1",
+    }.items():
+        add(
+            f"--{name}", type=_integers, default=default, metavar="LIST", help=f"default: {default}"
+        )
+    add(
+        "--interleave",
+        type=_integers,
+        default=[None],
+        metavar="LIST",
+        help="default: as for generate",
+    )
+    add = parser.add_argument
+    add("--target-fer", type=float, default=1e-3, help="where loss is measured (default: 1e-3)")
+    add("--min-errors", type=int, default=1000, help="errors expected there (default: 1000)")
+    add("--max-loss", type=float, metavar="DB", help="name the narrowest format within this loss")
+    add("--board", choices=BOARDS, default="ecp5-evn", help="default: ecp5-evn")
+    add("--no-synth", action="store_true", help="measure loss and cycles only")
+    options.add_seed_option(parser)
+    options.add_jobs_option(parser)
+    add(
+        "--out",
+        type=Path,
+        default=Path("build/explore"),
+        metavar="DIR",
+        help="for the CSV, the JSON and the plot (default: build/explore)",
+    )
+
+
+def _configs(args: Args) -> list[Any]:
+    from ...golden import DecoderConfig, InputError, NumberFormat
+    from ..resolve import code_from
+
+    shapes = args.arch.split(","), args.parallelism, args.interleave
+    widths = args.channel_bits, args.internal_bits, args.fraction_bits
+    if math.prod(map(len, shapes + widths)) > _MAX_DESIGNS:
+        raise InputError(f"the sweep has more than {_MAX_DESIGNS} designs; shorten a list")
+    formats = [
+        NumberFormat(channel_bits=channel, internal_bits=internal, fraction_bits=fraction)
+        for channel, internal, fraction in itertools.product(*widths)
+        if fraction < channel <= internal
+    ]
+    if not formats:
+        raise InputError("no format in the sweep has fraction bits < channel bits <= internal bits")
+    code = code_from(args)
+    return [
+        DecoderConfig(code, arch=arch, parallelism=lanes, interleave=depth, number_format=each)
+        for arch, lanes, depth in itertools.product(*shapes)
+        for each in formats
+    ]
+
+
+def _record(design: Any) -> dict[str, Any]:
+    config = design.config
+    measured = ("fits", "luts", "flip_flops", "block_rams", "fmax_mhz", "info_mbps")
+    return {
+        **{name: getattr(config, name) for name in ("arch", "parallelism", "interleave")},
+        **asdict(config.number_format),
+        "loss_db": design.loss_db,
+        **config.timing._asdict(),
+        **{name: getattr(design.synthesis, name, None) for name in measured},
+        "pareto": design.is_pareto,
+    }
+
+
+def run(args: Args) -> Report:
+    from ...golden import InputError
+    from ...golden.files import code_to_json
+    from ...hdl import explore, narrowest
+    from ..plots import plot_designs
+    from ..results import save_result
+
+    if args.max_loss is not None and not math.isfinite(args.max_loss):
+        raise InputError(f"--max-loss must be a number of dB, not {args.max_loss}")
+    configs, board = _configs(args), None if args.no_synth else args.board
+    designs = explore(
+        configs,
+        board=board,
+        target_fer=args.target_fer,
+        min_errors=args.min_errors,
+        seed=args.seed,
+        jobs=args.jobs,
+    )
+    records, code = [_record(design) for design in designs], configs[0].code
+    best = None if args.max_loss is None else narrowest(designs, args.max_loss)
+    data = {
+        "command": "explore",
+        **{name: getattr(args, name) for name in ("target_fer", "min_errors", "seed", "max_loss")},
+        "board": board,
+        "code": code_to_json(code),
+        "designs": records,
+        "narrowest": best and asdict(best.config.number_format) | {"loss_db": best.loss_db},
+    }
+    title = f"{code}, loss against float SC at FER {args.target_fer:g}" + f", {board}" * bool(board)
+    files = save_result(args.out, "explore", data, records, plot_designs(records, title))
+
+    columns = {
+        "Arch": ("arch", ""),
+        "P": ("parallelism", ""),
+        "Interleave": ("interleave", ""),
+        "Channel": ("channel_bits", ""),
+        "Internal": ("internal_bits", ""),
+        "Fraction": ("fraction_bits", ""),
+        "Loss (dB)": ("loss_db", ".3f"),
+        "Cycles": ("cycles_per_frame", ""),
+        "LUT4s": ("luts", ""),
+        "MHz": ("fmax_mhz", ".1f"),
+        "Mb/s": ("info_mbps", ".1f"),
+    }
+    rows = (
+        [
+            "-" if record[key] is None else format(record[key], form)
+            for key, form in columns.values()
+        ]
+        + ["*" * record["pareto"]]
+        for record in records
+    )
+    lines = [title, table([*columns, "Pareto"], rows)]
+    if best:
+        lines.append(f"Narrowest within {args.max_loss:g} dB: {best.config.number_format}")
+    lines += [f"Wrote {path}" for path in files]
+    failure = None
+    if args.max_loss is not None and best is None:
+        failure = f"no format in the sweep is within {args.max_loss:g} dB; add wider ones"
+    return Report(data | {"files": files}, "\n".join(lines), failure)
+
+
+COMMAND = Command(
+    "explore",
+    "sweep word lengths and parallelism against loss, area and speed",
+    "explore --n 1024 --k 512 --channel-bits 4:6 --internal-bits 5:7 --max-loss 0.1 --no-synth",
+    add_options,
+    run,
+)

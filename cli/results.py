@@ -1,0 +1,35 @@
+"""A measurement on disk: JSON, CSV and a plot."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..golden.files import stamp, write_atomically, write_json
+
+
+def save_result(
+    out: Path, stem: str, data: dict[str, Any], records: Sequence[dict[str, Any]], picture: bytes
+) -> list[Path]:
+    rows = [dict(_flatten(record)) for record in records]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return [
+        write_atomically(out / f"{stem}.csv", text.getvalue()),
+        write_json(out / f"{stem}.json", stamp("result") | data),
+        write_atomically(out / f"{stem}.png", picture),
+    ]
+
+
+def _flatten(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{key}_")
+        elif key.endswith("_interval"):
+            name = prefix + key.removesuffix("_interval")
+            yield from zip((f"{name}_low", f"{name}_high"), value, strict=True)
+        else:
+            yield prefix + key, value

@@ -1,0 +1,128 @@
+"""Sweeps decoders for their loss, area and throughput."""
+
+import json
+import logging
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from .. import golden
+from ..golden import Decoder, DecoderConfig, FloatDecoder, InputError, PolarCode, required_ebn0
+from ..golden.arrays import resolve_jobs
+from ..golden.errors import require_integer
+from ..golden.files import code_to_json
+from ..golden.simulation.threshold import check_target_fer
+from .synthesis import SynthesisResult, find_board, synthesize
+from .synthesis.tools import find_synthesis_tool
+from .toolchain import cached_build
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Design:
+    config: DecoderConfig
+    loss_db: float | None
+    """Against float min-sum SC at the target FER; None if the design never gets there."""
+    synthesis: SynthesisResult | None = None
+    is_pareto: bool = False
+    """No other design is as good in loss, LUTs and throughput, and better in one."""
+
+    @property
+    def costs(self) -> tuple[float, ...] | None:
+        """Lower is better. Without synthesis, widths and cycles stand for area and speed."""
+        if self.loss_db is None:
+            return None
+        if self.synthesis is None:
+            widths = self.config.number_format
+            size = widths.internal_bits, widths.channel_bits, self.config.parallelism
+            return self.loss_db, *size, self.config.cycles_per_frame
+        if self.synthesis.info_mbps is None:
+            return None
+        return self.loss_db, self.synthesis.luts, -self.synthesis.info_mbps
+
+
+def explore(
+    configs: Iterable[DecoderConfig],
+    *,
+    board: str | None = "ecp5-evn",
+    target_fer: float = 1e-3,
+    min_errors: int = 1000,
+    seed: int = 0,
+    jobs: int | None = None,
+) -> list[Design]:
+    """Measure each configuration; with `board` None, its loss alone.
+
+    Every measurement is cached as it ends, so a stopped or widened sweep goes on from there.
+    """
+    configs = list(dict.fromkeys(configs))
+    check_target_fer(target_fer)
+    require_integer("seed", seed, 0)
+    require_integer("min errors", min_errors, 1)
+    for config in configs:
+        config.check_hardware()
+    if board is not None:
+        for tool in "yosys", f"nextpnr-{find_board(board).family}":
+            find_synthesis_tool(tool)
+
+    def threshold(code: PolarCode, config: DecoderConfig | None) -> float | None:
+        name = "float"
+        if config is not None:
+            name = f"{'sc' if config.arch == 'sc' else 'fast'}, {config.number_format}"
+
+        def build(folder: Path) -> None:
+            _log.info("Finding the Eb/N0 for FER %g: %s", target_fer, name)
+            decoder = Decoder(config, jobs=1) if config else FloatDecoder(code, jobs=1)
+            ebn0_db = required_ebn0(
+                code, decoder, target_fer, min_errors=min_errors, seed=seed, jobs=jobs
+            )
+            (folder / "ebn0.json").write_text(json.dumps(ebn0_db))
+
+        inputs = (code_to_json(code), name, target_fer, min_errors, seed, _model_source())
+        return json.loads((cached_build("threshold", inputs, build) / "ebn0.json").read_text())
+
+    designs = []
+    for config in configs:
+        floating, fixed = threshold(config.code, None), threshold(config.code, config)
+        if floating is None:
+            raise InputError(f"even the float decoder does not reach FER {target_fer:g}")
+        designs.append(Design(config, None if fixed is None else fixed - floating))
+
+    if board is not None:
+        with ThreadPoolExecutor(resolve_jobs(jobs)) as pool:
+            results = pool.map(lambda config: synthesize(config, board, jobs=1), configs)
+            designs = [replace(d, synthesis=r) for d, r in zip(designs, results, strict=True)]
+    return mark_pareto_front(designs)
+
+
+def mark_pareto_front(designs: Sequence[Design]) -> list[Design]:
+    every = [costs for design in designs if (costs := design.costs) is not None]
+
+    def is_beaten(costs: tuple[float, ...]) -> bool:
+        return any(
+            other != costs and all(a <= b for a, b in zip(other, costs, strict=True))
+            for other in every
+        )
+
+    return [replace(d, is_pareto=d.costs is not None and not is_beaten(d.costs)) for d in designs]
+
+
+def narrowest(designs: Iterable[Design], max_loss_db: float) -> Design | None:
+    """The fewest internal bits, then channel bits, then the least loss, within `max_loss_db`."""
+
+    def width(design: Design) -> tuple[int, int, float]:
+        widths = design.config.number_format
+        return widths.internal_bits, widths.channel_bits, design.loss_db or 0.0
+
+    good = (d for d in designs if d.loss_db is not None and d.loss_db <= max_loss_db)
+    return min(good, key=width, default=None)
+
+
+@cache
+def _model_source() -> str:
+    """A changed model must not meet an old measurement."""
+    return "".join(
+        path.read_text("utf-8") for path in sorted(Path(golden.__file__).parent.rglob("*.py"))
+    )
