@@ -1,0 +1,124 @@
+"""Proofs on the generated Verilog with Yosys's SAT solver, and wrong cores that fail them."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+import textbook
+from cases import rewired
+from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode, ToolError
+from polarforge.hdl import arithmetic, to_verilog
+from polarforge.hdl.export.verilog import convert
+from polarforge.hdl.streams import SkidBuffer
+from polarforge.hdl.synthesis.tools import find_synthesis_tool
+
+INDUCTION = "-tempinduct -maxsteps 4"
+
+
+@pytest.fixture
+def yosys_script(tmp_path, synthesis):
+    def run(design, script):
+        (tmp_path / "design.v").write_text(design)
+        find_synthesis_tool("yosys").run(
+            "-q", "-p", f"read_verilog design.v; {script}", folder=tmp_path
+        )
+
+    return run
+
+
+@pytest.fixture
+def holds(tmp_path, yosys_script):
+    def prove(name, design, method="", *, connect="", **parameters):
+        shutil.copy(Path(__file__).with_name(f"{name}.v"), tmp_path / "proof.v")
+        settings = "".join(f" -chparam {key} {value}" for key, value in parameters.items())
+        try:
+            yosys_script(
+                design,
+                f"read_verilog -formal proof.v; hierarchy -top proof{settings}; proc; flatten; "
+                f"{connect} memory; opt -fast -keepdc; async2sync; dffunmap; "
+                f"sat -verify -prove-asserts {method}",
+            )
+        except ToolError as error:
+            if "proof did fail" not in str(error):
+                raise
+            return False
+        return True
+
+    return prove
+
+
+class Element(wiring.Component):
+    def __init__(self, width):
+        inputs = {"a": In(width), "b": In(width), "is_g": In(1), "partial_sum": In(1)}
+        bits = dict.fromkeys(("decision", "if_zero", "if_one"), Out(1))
+        super().__init__(inputs | {"result": Out(width), "entered": Out(width)} | bits)
+
+    def elaborate(self, platform):
+        m, a, b, width = Module(), self.a, self.b, len(self.a)
+        verdicts = arithmetic.foresee_g(m, a, b, width)
+        m.d.comb += [
+            self.result.eq(
+                arithmetic.processing_elements(m, a, b, width, self.is_g, self.partial_sum)
+            ),
+            self.entered.eq(arithmetic.from_twos_complement(m, a, width)),
+            self.decision.eq(arithmetic.hard_decision(self.result)),
+            self.if_zero.eq(verdicts.if_zero),
+            self.if_one.eq(verdicts.if_one),
+        ]
+        return m
+
+
+@pytest.mark.parametrize(
+    "width",
+    [w if w in (3, 6, 16) else pytest.param(w, marks=pytest.mark.slow) for w in range(3, 17)],
+)
+def test_f_and_g_for_all_inputs(holds, width):
+    assert holds("element", convert(Element(width), "element"), W=width)
+
+
+def test_a_wrapping_g_is_disproved(holds, monkeypatch):
+    monkeypatch.setattr(arithmetic, "saturate", lambda magnitudes, overflows: magnitudes)
+    assert not holds("element", convert(Element(6), "element"), W=6)
+
+
+@pytest.mark.parametrize(("built", "verdict"), [([3, 5, 6, 7], True), ([2, 5, 6, 7], False)])
+def test_an_encoder_against_its_matrix(holds, built, verdict):
+    rows = textbook.generator_matrix(8)[[3, 5, 6, 7]]
+    matrix = "32'b" + "".join(map(str, rows.ravel()[::-1]))
+    design = to_verilog(EncoderConfig(PolarCode(8, built), parallelism=2), top="core").text
+    assert holds("encoder", design, "-seq 24", MATRIX=matrix) == verdict
+
+
+CORES = [
+    EncoderConfig(PolarCode.nr(16, 9), parallelism=4),
+    DecoderConfig(PolarCode.nr(16, 9), parallelism=4),
+    DecoderConfig(PolarCode.nr(8, 4), arch="unrolled"),
+]
+
+
+@pytest.mark.parametrize("config", CORES, ids=["encoder", "decoder", "unrolled"])
+def test_handshake_rules_for_all_time(holds, yosys_script, config):
+    design = to_verilog(config, top="core").text
+    widths = {"IN": config.input_layout.width, "OUT": config.output_layout.width}
+    assert holds("handshake", design, INDUCTION, **widths)
+    # No output depends on an input within the clock, so valid cannot wait for ready.
+    cone = "core/o:* %ci*:-$dff:-$memrd:-$memrd_v2 core/i:* %i"
+    yosys_script(
+        design,
+        f"hierarchy -top core; proc; flatten; opt_clean; splitnets; select -assert-none {cone}",
+    )
+
+
+def test_a_core_that_ignores_ready_is_disproved(holds):
+    design = rewired(CORES[0], m_axis_tready="1").text.replace("module outer", "module core")
+    assert not holds("handshake", design, "-seq 18", IN=8, OUT=8)
+
+
+def test_the_output_register_keeps_every_beat(holds):
+    design = convert(SkidBuffer(4), "skid")
+    connect = "connect -set spare dut.spare;"
+    assert holds("skid_buffer", design, INDUCTION, connect=connect)
