@@ -8,7 +8,7 @@ import sys
 import time
 from typing import NamedTuple
 
-from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode
+from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode
 from polarforge.hdl import SelfTestPlan, synthesize, to_verilog
 
 NR = PolarCode.nr(1024, 512)
@@ -16,14 +16,14 @@ LONG = PolarCode.ga(16384, 8192)
 
 
 class Row(NamedTuple):
-    design: DecoderConfig | EncoderConfig | SelfTestPlan
+    design: DecoderConfig | EncoderConfig | EngineConfig | SelfTestPlan
     board: str = "ecp5-evn"
     seeds: tuple[int, ...] = (1, 2, 3)
     route: bool = True
 
 
-def unrolled(n: int) -> DecoderConfig:
-    return DecoderConfig(PolarCode.nr(n, n // 2), arch="unrolled")
+def unrolled(n: int, depth: int | None = None) -> DecoderConfig:
+    return DecoderConfig(PolarCode.nr(n, n // 2), arch="unrolled", pipeline_depth=depth)
 
 
 ROWS = {
@@ -31,10 +31,11 @@ ROWS = {
     "fast-16384": Row(DecoderConfig(LONG), seeds=(1,), route=False),
     "programmable": Row(DecoderConfig(NR, programmable=True), seeds=(1,)),
     "self-test": Row(SelfTestPlan(DecoderConfig(NR, parallelism=8)), "icebreaker"),
+    "engine": Row(EngineConfig(1024), "ulx3s-85f", seeds=(1,)),
     "encoder": Row(EncoderConfig(NR)),
     "unrolled-128": Row(unrolled(128)),
-    "unrolled-256": Row(unrolled(256), seeds=(1,)),
-    "unrolled-512": Row(unrolled(512), seeds=(1,), route=False),
+    "unrolled-256": Row(unrolled(256, 48), seeds=(1,)),
+    "unrolled-512": Row(unrolled(512, 96), seeds=(1,), route=False),
 }
 
 

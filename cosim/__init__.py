@@ -2,6 +2,7 @@
 
 from ..golden.errors import HardwareFault
 from .comparison import compare_error_rates
+from .engine import RtlEngine
 from .launch import SIMULATORS
 from .native import RtlDecoder, RtlEncoder
 from .runner import SCENARIOS, CosimResult, Failure, cosimulate
@@ -16,6 +17,7 @@ __all__ = [
     "HardwareFault",
     "RtlDecoder",
     "RtlEncoder",
+    "RtlEngine",
     "ToolStatus",
     "compare_error_rates",
     "cosimulate",

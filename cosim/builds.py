@@ -12,8 +12,8 @@ from importlib import metadata
 from pathlib import Path
 
 from ..golden.arrays import resolve_jobs
+from ..golden.cache import cached_build
 from ..hdl import Verilog
-from ..hdl.toolchain import cached_build
 from .tools import find_compiler, find_icarus, find_verilator
 
 _log = logging.getLogger(__name__)

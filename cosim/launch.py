@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..golden.errors import InputError, ToolError
 from ..hdl import Verilog
-from ..hdl.toolchain import first_error
+from ..hdl.tool import first_error
 from .builds import build_for_icarus, build_for_verilator
 from .tools import find_icarus, find_verilator
 

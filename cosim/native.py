@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import Bits, as_bits, as_frames, map_frames
-from ..golden.config import CoreConfig, DecoderConfig, EncoderConfig
+from ..golden.config import DecoderConfig, EncoderConfig
+from ..golden.core_config import CoreConfig
 from ..golden.errors import HardwareFault, InputError
 from ..golden.stream_layout import StreamLayout
 from ..hdl import Verilog, to_verilog
@@ -37,10 +38,12 @@ def _last_flags(frames: int, layout: StreamLayout) -> Bits:
     return flags
 
 
-class _NativeCore:
+class NativeCore:
     """Each call resets a fresh instance of the core, so threads can share this object."""
 
-    def __init__(self, config: CoreConfig, verilog: Verilog | None, jobs: int | None) -> None:
+    def __init__(
+        self, config: CoreConfig, verilog: Verilog | None = None, jobs: int | None = None
+    ) -> None:
         config.check_hardware()
         find_verilator()
         find_compiler()
@@ -52,16 +55,17 @@ class _NativeCore:
 
     def count_cycles(self, frames: int) -> int:
         """Clocks from the first input beat to the last output beat of back-to-back frames."""
-        return self._stream(np.zeros((frames, self._config.input_layout.symbols), np.uint8))[1]
+        return self.stream(np.zeros((frames, self._config.input_layout.symbols), np.uint8))[1]
 
     def _run(self, symbols: NDArray[Any]) -> Bits:
         def work(frames: NDArray[Any], result: Bits) -> None:
-            result[:] = self._stream(frames)[0]
+            result[:] = self.stream(frames)[0]
 
         length = self._config.output_layout.symbols
         return map_frames(work, symbols, length, self._jobs, values_per_thread=_VALUES_PER_THREAD)
 
-    def _stream(self, frames: NDArray[Any]) -> tuple[Bits, int]:
+    def stream(self, frames: NDArray[Any]) -> tuple[NDArray[Any], int]:
+        """The output symbols of back-to-back frames, and the clocks that they took."""
         inputs, outputs = self._config.input_layout, self._config.output_layout
         sent, sent_flags = inputs.pack(frames), _last_flags(len(frames), inputs)
         received = np.empty((len(frames), outputs.beats * outputs.beat_bytes), np.uint8)
@@ -80,7 +84,7 @@ class _NativeCore:
         return outputs.unpack(received), clocks
 
 
-class RtlDecoder(_NativeCore):
+class RtlDecoder(NativeCore):
     """As `golden.Decoder`, but every bit comes out of the simulated Verilog.
 
     The Verilog is generated from `config` unless you give your own.
@@ -101,7 +105,7 @@ class RtlDecoder(_NativeCore):
         return self._run(self.config.number_format.check_codes(values))
 
 
-class RtlEncoder(_NativeCore):
+class RtlEncoder(NativeCore):
     """As `golden.Encoder`, but every bit comes out of the simulated Verilog."""
 
     def __init__(

@@ -14,7 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import as_bits, as_frames
 from ..golden.code import check_ebn0
-from ..golden.config import CoreConfig, EncoderConfig
+from ..golden.config import EncoderConfig
+from ..golden.core_config import CoreConfig
+from ..golden.engine import EngineConfig
 from ..golden.errors import InputError, require_integer
 from ..golden.files import config_to_json, save_code, write_atomically
 from ..golden.files.atomic import PathLike, make_folder, replacing
@@ -110,6 +112,8 @@ def _check_inputs(config: CoreConfig, inputs: ArrayLike) -> NDArray[Any]:
     frames = np.atleast_2d(as_frames(inputs, config.input_layout.symbols, "the input frames"))
     if isinstance(config, EncoderConfig):
         return as_bits(frames, "message bits")
+    if isinstance(config, EngineConfig):
+        raise InputError("the engine's bench makes its own frames; run yours with RtlEngine")
     return config.number_format.check_codes(frames)
 
 
@@ -165,9 +169,10 @@ def _save_replay(job: _Job, folder: Path) -> str:
     """Everything that the command needs is copied, so it outlives edits to the originals."""
     folder = make_folder(folder).absolute()
     settings = config_to_json(job.config)
-    del settings["code"]
+    if "code" in settings:
+        settings["code"] = save_code(folder / "code.json", job.config.code)
+    settings["min_sum"] = not settings.pop("correct_f", True)
     options = {
-        "code": save_code(folder / "code.json", job.config.code),
         **settings.pop("number_format", {}),
         **settings,
         "verilog": write_atomically(folder / f"{job.verilog.top}_failing.v", job.verilog.text),

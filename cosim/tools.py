@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..golden.errors import ToolError
 from ..hdl.synthesis.tools import find_synthesis_tool
-from ..hdl.toolchain import Tool, on_path
+from ..hdl.tool import Tool, on_path
 
 # cocotb 2 needs this much.
 _OLDEST_VERILATOR = (5, 36)

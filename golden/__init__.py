@@ -5,8 +5,10 @@ from .code import PolarCode
 from .config import DecoderConfig, EncoderConfig
 from .decoder import Decoder, FloatDecoder
 from .encoder import Encoder
+from .engine import ENGINE_FORMAT, Engine, EngineConfig, FloatEngine, GoldenEngine, PassResult, Role
 from .errors import InputError, PolarforgeError, ToolError
 from .number_format import NumberFormat
+from .polarization import Polarization, monte_carlo, tal_vardy
 from .simulation import (
     ErrorCounts,
     Estimate,
@@ -18,6 +20,7 @@ from .simulation import (
 from .stream_layout import StreamLayout
 
 __all__ = [
+    "ENGINE_FORMAT",
     "AwgnChannel",
     "BinaryErasureChannel",
     "BinarySymmetricChannel",
@@ -26,17 +29,26 @@ __all__ = [
     "DecoderConfig",
     "Encoder",
     "EncoderConfig",
+    "Engine",
+    "EngineConfig",
     "ErrorCounts",
     "Estimate",
     "FloatDecoder",
+    "FloatEngine",
+    "GoldenEngine",
     "InputError",
     "NumberFormat",
+    "PassResult",
     "PolarCode",
     "PolarforgeError",
+    "Polarization",
+    "Role",
     "StopRule",
     "StreamLayout",
     "ToolError",
     "estimate_error_rates",
+    "monte_carlo",
     "random_frames",
     "required_ebn0",
+    "tal_vardy",
 ]

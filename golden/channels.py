@@ -98,6 +98,11 @@ class BinarySymmetricChannel(_DiscreteChannel):
     def bhattacharyya(self) -> float:
         return 2 * math.sqrt(self.probability * (1 - self.probability))
 
+    @property
+    def law(self) -> list[list[float]]:
+        """P(y | x)."""
+        return [[1 - self.probability, self.probability], [self.probability, 1 - self.probability]]
+
     def _levels(self) -> tuple[float, float]:
         p = self.probability
         magnitude = math.log((1 - p) / p) if p else math.inf
@@ -113,6 +118,14 @@ class BinaryErasureChannel(_DiscreteChannel):
     @property
     def bhattacharyya(self) -> float:
         return self.probability
+
+    @property
+    def law(self) -> list[list[float]]:
+        """P(y | x), with the erasure in the middle."""
+        return [
+            [1 - self.probability, self.probability, 0],
+            [0, self.probability, 1 - self.probability],
+        ]
 
     def _levels(self) -> tuple[float, float]:
         return math.inf, 0.0

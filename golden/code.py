@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import construction
+from .distributions import as_channel
 from .errors import InputError, require_integer, require_power_of_two
 
 MAX_LENGTH = 1 << 20
@@ -108,6 +109,48 @@ class PolarCode:
         return cls._best(reliability, k, systematic, f"Bhattacharyya recursion at {point}")
 
     @classmethod
+    def tal_vardy(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        channel: ArrayLike | None = None,
+        systematic: bool = False,
+    ) -> Self:
+        """By Tal and Vardy's bounds on each index's error probability.
+
+        The design channel is BPSK on AWGN (default as for `ga`), or any `channel` P(y | x) of
+        shape (2, outputs).
+        """
+        from .polarization import tal_vardy
+
+        n, k = check_dimensions(n, k)
+        joint, point = _design_joint(n, k, design_ebn0_db, channel)
+        errors = tal_vardy(joint, n).error_probability
+        return cls._best(-errors, k, systematic, f"Tal-Vardy merging {point}")
+
+    @classmethod
+    def monte_carlo(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        channel: ArrayLike | None = None,
+        samples: int = 10_000,
+        seed: int = 0,
+        systematic: bool = False,
+    ) -> Self:
+        """As `tal_vardy`, from simulated passes."""
+        from .polarization import monte_carlo
+
+        n, k = check_dimensions(n, k)
+        joint, point = _design_joint(n, k, design_ebn0_db, channel)
+        errors = monte_carlo(joint, n, samples=samples, seed=seed).error_probability
+        return cls._best(-errors, k, systematic, f"Monte Carlo, {samples} samples {point}")
+
+    @classmethod
     def _best(cls, reliability: NDArray[Any], k: int, systematic: bool, origin: str) -> Self:
         # A stable sort gives ties to the higher index, which is never the worse channel's subset.
         best = np.argsort(reliability, kind="stable")[-k:]
@@ -169,6 +212,19 @@ def check_ebn0(ebn0_db: float) -> float:
 
 def _design_point(n: int, k: int, ebn0_db: float | None) -> float:
     return construction.default_design_ebn0(n, k) if ebn0_db is None else check_ebn0(ebn0_db)
+
+
+def _design_joint(
+    n: int, k: int, ebn0_db: float | None, channel: ArrayLike | None
+) -> tuple[NDArray[np.float64], str]:
+    from .polarization import awgn_joint
+
+    if channel is None:
+        ebn0_db = _design_point(n, k, ebn0_db)
+        return awgn_joint(k / n * 10 ** (ebn0_db / 10)), f"at {ebn0_db:g} dB"
+    if ebn0_db is not None:
+        raise InputError("give a design Eb/N0 or a design channel, not both")
+    return as_channel(channel, "the design channel", 2) / 2, "on a discrete channel"
 
 
 def _sorted_indices(values: Any, n: int, what: str) -> NDArray[np.int64]:

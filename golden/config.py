@@ -197,6 +197,3 @@ class EncoderConfig(Timed):
     def timing(self) -> Timing:
         self.check_hardware()
         return encoder_timing(self.output_layout.beats, self.code.systematic)
-
-
-CoreConfig = DecoderConfig | EncoderConfig

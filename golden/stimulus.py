@@ -1,4 +1,4 @@
-"""Input frames for a core: LLR codes, or message bits."""
+"""Input frames for a core: LLR codes, message bits, or the engine's symbols."""
 
 from typing import Any
 
@@ -6,15 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .channels import AwgnChannel
-from .config import CoreConfig, EncoderConfig
+from .config import EncoderConfig
+from .core_config import CoreConfig
 from .decoder import Decoder
 from .encoder import Encoder
+from .engine import EngineConfig
+from .engine.config import POSTERIOR_AT, PRIOR_AT, ROLE_AT
+from .engine.symbols import expected_symbols, random_symbols
 
 _EBN0_SPREAD_DB = (0.0, 2.0, 4.0, 8.0)
 
 
 def expected_output(config: CoreConfig, frames: NDArray[Any]) -> NDArray[Any]:
     """What the model makes of a core's input frames."""
+    if isinstance(config, EngineConfig):
+        return expected_symbols(config, frames)
     if isinstance(config, EncoderConfig):
         return Encoder(config.code).encode(frames)
     return Decoder(config).decode_quantized(frames)
@@ -24,6 +30,8 @@ def noisy_frames(
     config: CoreConfig, count: int, rng: np.random.Generator, *, ebn0_db: float | None = None
 ) -> NDArray[Any]:
     """Random messages. For a decoder they are sent over AWGN, by default at 0 to 8 dB in turn."""
+    if isinstance(config, EngineConfig):
+        return random_symbols(config, count, rng)
     code = config.code
     messages = rng.integers(0, 2, (count, code.k), np.uint8)
     if isinstance(config, EncoderConfig):
@@ -50,4 +58,7 @@ def extreme_frames(config: CoreConfig, rng: np.random.Generator) -> NDArray[Any]
     alphabets = ([limit, -limit - 1], [-1, 0, 1], [limit, -limit, 0])
     mixed = [rng.choice(alphabet, size) for alphabet in alphabets]
     codes = np.array([*constant, *mixed, rng.integers(-limit - 1, limit + 1, size)])
+    if isinstance(config, EngineConfig):
+        fields = (codes & 0xFFFF) << POSTERIOR_AT | (np.roll(codes, 1, axis=0) & 0xFFFF) << PRIOR_AT
+        return random_symbols(config, len(codes), rng) >> ROLE_AT << ROLE_AT | fields
     return codes

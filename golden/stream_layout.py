@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 class StreamLayout:
     """Symbol i is in beat i // lanes, at bit (i % lanes) * lane_bits of `tdata`.
 
-    A symbol is one bit, or a two's complement LLR code in the low bits of a byte or two.
+    A symbol is one bit, or a two's complement LLR code in the low bits of a byte or two, or
+    one of the engine's 64-bit records.
     """
 
     symbols: int

@@ -3,6 +3,7 @@
 from .cores import build_core
 from .decoder import DecoderCore, program_image
 from .encoder import EncoderCore
+from .engine import EngineCore
 from .exploration import Design, explore, narrowest
 from .export import Generated, Verilog, generate, to_verilog
 from .selftest import SelfTestPlan
@@ -13,6 +14,7 @@ __all__ = [
     "DecoderCore",
     "Design",
     "EncoderCore",
+    "EngineCore",
     "Generated",
     "SelfTestPlan",
     "SynthesisResult",

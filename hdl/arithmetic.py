@@ -5,13 +5,14 @@ and the adders is written on whole words, with shifts and masks. That is the sam
 by lane, and it simulates several times faster.
 """
 
+from collections.abc import Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
 from ..golden.stream_layout import StreamLayout
 from .language import Cat, Const, Module, Mux, Wire
-from .logic import bits_to_int, gate, select_bits, wire
+from .logic import bits_to_int, gate, index_bits, select_bits, wire
 
 
 def lanes_of(word: Wire, width: int) -> list[Wire]:
@@ -117,6 +118,27 @@ def f_or_g(
     magnitudes = saturate(total, _spread_signs(m, total & ~subtract, width, "overflow"))
     signs = Mux(is_g, larger, pairs.f)
     return wire(m, _magnitudes(magnitudes, width) | _signs(signs, width), "result")
+
+
+def correct_f(m: Module, pairs: SortedPairs, width: int, table: Sequence[int]) -> Wire:
+    """f with max(0, smaller + C[larger + smaller] - C[larger - smaller]) as its magnitude."""
+    entry_bits, address_bits = table[0].bit_length(), index_bits(len(table))
+    entries = Const(
+        sum(entry << i * entry_bits for i, entry in enumerate(table)), entry_bits << address_bits
+    )
+    planes = [wire(m, entries[bit::entry_bits], "correction") for bit in range(entry_bits)]
+
+    def look_up(address: Wire) -> Wire:
+        address = wire(m, address, "address")
+        entry = Cat(plane.bit_select(address[:address_bits], 1) for plane in planes)
+        return gate(address >> address_bits == 0, entry)
+
+    lanes = []
+    for larger, f in zip(lanes_of(pairs.larger, width), lanes_of(pairs.f, width), strict=True):
+        smaller, gap = f[:-1], (larger[:-1] - f[:-1])[: width - 1]
+        total = wire(m, smaller + look_up(larger[:-1] + smaller) - look_up(gap), "corrected")
+        lanes.append(Cat(gate(~total[-1], total[: width - 1]), f[-1]))
+    return wire(m, Cat(lanes), "corrected_f")
 
 
 def processing_elements(

@@ -11,12 +11,12 @@ from pathlib import Path
 from .. import golden
 from ..golden import Decoder, DecoderConfig, FloatDecoder, InputError, PolarCode, required_ebn0
 from ..golden.arrays import resolve_jobs
+from ..golden.cache import cached_build
 from ..golden.errors import require_integer
 from ..golden.files import code_to_json
 from ..golden.simulation.threshold import check_target_fer
 from .synthesis import SynthesisResult, find_board, synthesize
 from .synthesis.tools import find_synthesis_tool
-from .toolchain import cached_build
 
 _log = logging.getLogger(__name__)
 

@@ -75,7 +75,7 @@ class StreamCore(Block):
         return framer
 
     def add_output(self, m: Module, source: Wire) -> None:
-        m.submodules.output = output = SkidBuffer(self._outputs.lanes)
+        m.submodules.output = output = SkidBuffer(self._outputs.lanes * self._outputs.lane_bits)
         wiring.connect(m, source, output.sink)
         m.d.comb += [
             self.m_axis_tdata.eq(output.source.payload.data),

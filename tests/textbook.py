@@ -51,3 +51,43 @@ def decode_fixed(codes, config):
         limit=2 ** (config.number_format.internal_bits - 1) - 1,
         fast=config.arch != "sc",
     )
+
+
+def engine_pass(roles, lanes, given, seeds, number_format, correct_f):
+    """u and both lanes' leaf codes, by the rules that docs/engine.md states."""
+    scale, limit = 2**number_format.fraction_bits, 2 ** (number_format.internal_bits - 1) - 1
+    state = np.asarray(seeds, np.uint32) * 16 + 9
+    decided, leaves = [], []
+
+    def correction(t):
+        return np.rint(scale * np.log1p(np.exp(-t / scale))).astype(int) * correct_f
+
+    def visit(llrs):
+        nonlocal state
+        if llrs.shape[-1] > 1:
+            a, b = np.split(llrs, 2, axis=-1)
+            size = (
+                np.minimum(abs(a), abs(b))
+                + correction(abs(a) + abs(b))
+                - correction(abs(abs(a) - abs(b)))
+            )
+            left = visit(np.sign(a) * np.sign(b) * np.maximum(size, 0))
+            right = visit(np.clip(np.where(left, b - a, b + a), -limit, limit))
+            return np.concatenate([left ^ right, right], axis=-1)
+        state ^= state << 13
+        state ^= state >> 17
+        state ^= state << 5
+        role, bit = roles[len(decided)], given[:, len(decided)] == 1
+        llr = llrs[int(role in (2, 6)), :, 0]
+        if role:
+            bit = bit ^ (llr < 0)
+        if role in (5, 6):
+            bit = bit ^ (
+                state >> 16 < np.rint(65536 / (1 + np.exp(np.minimum(abs(llr) / scale, 50))))
+            )
+        decided.append(bit)
+        leaves.append(llrs[..., 0])
+        return bit[:, None]
+
+    visit(np.array(lanes, np.int64))
+    return np.stack(decided, axis=-1).astype(np.uint8), np.stack(leaves, axis=-1)

@@ -13,7 +13,8 @@ from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
 from numpy.typing import NDArray
 
 from ...golden.code import PolarCode
-from ...golden.config import CoreConfig, DecoderConfig
+from ...golden.config import DecoderConfig
+from ...golden.core_config import CoreConfig
 from ...golden.errors import InputError
 from ...hdl import program_image
 from .scoreboard import Scoreboard

@@ -14,7 +14,7 @@ from cocotb.triggers import ClockCycles, RisingEdge
 from numpy.typing import NDArray
 
 from ...golden import DecoderConfig, InputError, PolarCode
-from ...golden.config import CoreConfig
+from ...golden.core_config import CoreConfig
 from ...golden.files import config_from_json
 from ...golden.stimulus import extreme_frames, noisy_frames
 from ...hdl import program_image

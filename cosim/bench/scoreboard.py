@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...golden.config import CoreConfig
+from ...golden.core_config import CoreConfig
 from ...golden.stimulus import expected_output
 from ...golden.stream_layout import StreamLayout
 
@@ -67,7 +67,8 @@ class Scoreboard:
         model, core = outputs.unpack(np.frombuffer(expected + packet, np.uint8).reshape(2, -1))
         if (model != core).any():
             bit = int((model != core).argmax())
-            return bit, f"first differing bit is {bit} (model {model[bit]}, RTL {core[bit]})"
+            what = "bit" if outputs.symbol_bits == 1 else "symbol"
+            return bit, f"first differing {what} is {bit} (model {model[bit]:X}, RTL {core[bit]:X})"
         if packet != expected:
             return None, "a padding bit of m_axis_tdata is not 0"
         if set(flags) != {is_flagged}:

@@ -3,14 +3,16 @@
 from dataclasses import asdict, fields
 
 from ..code import PolarCode
-from ..config import CoreConfig, DecoderConfig, EncoderConfig
+from ..config import DecoderConfig, EncoderConfig
+from ..core_config import CoreConfig
+from ..engine import EngineConfig
 from ..errors import InputError
 from ..number_format import NumberFormat
 from .atomic import PathLike
 from .code_file import code_from_json, code_to_json
 from .versioned import Json, read_json
 
-_CLASSES = {config.core: config for config in (DecoderConfig, EncoderConfig)}
+_CLASSES = {config.core: config for config in (DecoderConfig, EncoderConfig, EngineConfig)}
 
 
 def config_to_json(config: CoreConfig) -> Json:

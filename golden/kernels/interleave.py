@@ -96,6 +96,23 @@ _tile_from_lanes = _define_tile_move(into_lanes=False)
 
 
 @inline
+def stage(group: NDArray[Any], scale: Any, bound: Any, block: NDArray[Any]) -> bool:
+    """Quantise or copy frames into the block, clamped. Return whether none was NaN."""
+    valid = True
+    for frame in range(len(group)):
+        for position in range(group.shape[1]):
+            value = group[frame, position]
+            valid &= value == value
+            value = value if value < bound else bound
+            value = value if value > -bound else -bound
+            if scale is None:
+                block[frame, position] = value
+            else:
+                block[frame, position] = np.int32(np.rint(value * scale))
+    return valid
+
+
+@inline
 def interleave(block: NDArray[Any], length: int, vectors: Pointer, first_row: int) -> None:
     """Make the first `length` columns of a staging block into vectors."""
     data, stride = pointer_to(block), block.shape[1]
@@ -104,11 +121,16 @@ def interleave(block: NDArray[Any], length: int, vectors: Pointer, first_row: in
 
 
 @inline
+def deinterleave(vectors: Pointer, first_row: int, length: int, block: NDArray[Any]) -> None:
+    data, stride = pointer_to(block), block.shape[1]
+    for column in range(0, length, len(block) // 2):
+        _tile_from_lanes(data, stride, column, vectors, first_row + column)
+
+
+@inline
 def store_bits(vectors: Pointer, block: NDArray[Any], bits: NDArray[np.uint8]) -> None:
     """Write the low bit of each lane to `bits`, which has at most one row a lane."""
-    data, stride = pointer_to(block), block.shape[1]
-    for column in range(0, bits.shape[1], len(block) // 2):
-        _tile_from_lanes(data, stride, column, vectors, column)
+    deinterleave(vectors, 0, bits.shape[1], block)
     for frame in range(len(bits)):
         for column in range(bits.shape[1]):
             bits[frame, column] = block[frame, column] & 1

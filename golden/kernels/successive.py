@@ -1,7 +1,6 @@
 """Successive-cancellation decoding, one frame a lane, for int8, int16 and float32 LLRs.
 
-The LLRs of the current node of size m are rows m to 2m. Partial sums are masks (0 or -1) and sit
-at the node's own offset in the codeword.
+Partial sums are masks (0 or -1), and sit at their node's own offset in the codeword.
 """
 
 from typing import Any
@@ -11,17 +10,12 @@ from numpy.typing import NDArray
 
 from ..program.tree import Node
 from .butterfly import transform_rows, xor_rows
-from .elementary import decay, log1p
-from .interleave import interleave, store_bits
+from .interleave import interleave, stage, store_bits
 from .jit import Pointer, Vector, inline, kernel
+from .nodes import add, f_rows, g, g_rows
 from .simd import (
-    absolute,
-    add_saturating,
     is_negative,
     load,
-    maximum,
-    minimum,
-    negate_where,
     pointer_to,
     store,
 )
@@ -30,44 +24,12 @@ _RATE_0, _RATE_1, _REPETITION = int(Node.RATE_0), int(Node.RATE_1), int(Node.REP
 
 
 @inline
-def _exact_magnitude(small: Vector, large: Vector) -> Vector:
-    """2 atanh(tanh(small / 2) tanh(large / 2)), without cancellation at either end.
-
-    Once both are past 20 the function moves with them, so the excess is set aside.
-    """
-    near = minimum(small, 20.0)
-    low, low_rest = decay(near)
-    high, high_rest = decay(minimum(near + (large - small), 60.0))
-    return (small - near) + log1p(low_rest * high_rest / (low + high))
-
-
-@inline
-def _f_rows(llrs: Pointer, half: int, exact: bool | None) -> None:
-    for i in range(half):
-        a, b = load(llrs, 2 * half + i), load(llrs, 3 * half + i)
-        magnitude = minimum(absolute(a), absolute(b))
-        if exact is not None:
-            magnitude = _exact_magnitude(magnitude, maximum(absolute(a), absolute(b)))
-        store(llrs, half + i, negate_where(magnitude, is_negative(a) ^ is_negative(b)))
-
-
-@inline
-def _add(a: Vector, b: Vector, limit: Any) -> Vector:
-    return maximum(minimum(add_saturating(a, b), limit), -limit)
-
-
-@inline
-def _g(llrs: Pointer, half: int, i: int, left_sum: Vector, limit: Any) -> Vector:
-    return _add(negate_where(load(llrs, 2 * half + i), left_sum), load(llrs, 3 * half + i), limit)
-
-
-@inline
 def _repetition(llrs: Pointer, size: int, limit: Any) -> Vector:
     """Add halves together, saturating at each step as g would, and decide on the total."""
     half = size // 2
     while half:
         for i in range(size, size + half):
-            store(llrs, i, _add(load(llrs, i), load(llrs, i + half), limit))
+            store(llrs, i, add(load(llrs, i), load(llrs, i + half), limit))
         half //= 2
     return is_negative(load(llrs, size))
 
@@ -77,13 +39,13 @@ def _parity(llrs: Pointer, sums: Pointer, offset: int, size: int, limit: Any) ->
     """Wagner's rule as a tournament: f finds the weakest LLR, g flips it on the way back."""
     half = size // 2
     while half > 1:
-        _f_rows(llrs, half, None)
+        f_rows(llrs, half, None)
         half //= 2
     store(sums, offset, 0)
     while half < size:
         for i in range(half):
             left = load(sums, offset + i)
-            right = is_negative(_g(llrs, half, i, left, limit))
+            right = is_negative(g(llrs, half, i, left, limit))
             store(sums, offset + i, left ^ right)
             store(sums, offset + half + i, right)
         half *= 2
@@ -144,11 +106,10 @@ def _walk(
         smallest = 2 * size if kind == _RATE_0 else size
         half = offset & -offset if offset else n
         if offset and half >= smallest:
-            for i in range(half):
-                store(llrs, half + i, _g(llrs, half, i, load(sums, offset - half + i), limit))
+            g_rows(llrs, half, sums, offset - half, limit)
         while half > smallest:
             half //= 2
-            _f_rows(llrs, half, exact)
+            f_rows(llrs, half, exact)
         _decide(kind, llrs, sums, offset, size, limit)
         if not systematic:
             count = _append_message(kind, sums, offset, size, message, count)
@@ -156,23 +117,6 @@ def _walk(
         while (systematic or offset < n) and not offset & size:
             xor_rows(sums, offset - 2 * size, offset - size, size)
             size *= 2
-
-
-@inline
-def _stage(group: NDArray[Any], scale: Any, bound: Any, block: NDArray[Any]) -> bool:
-    """Quantise or copy frames into the block, clamped. Return whether none was NaN."""
-    valid = True
-    for frame in range(len(group)):
-        for position in range(group.shape[1]):
-            value = group[frame, position]
-            valid &= value == value
-            value = value if value < bound else bound
-            value = value if value > -bound else -bound
-            if scale is None:
-                block[frame, position] = value
-            else:
-                block[frame, position] = np.int32(np.rint(value * scale))
-    return valid
 
 
 @kernel
@@ -197,7 +141,7 @@ def decode_frames(
     llrs, sums, message = pointer_to(llr_rows), pointer_to(sum_rows), pointer_to(message_rows)
     n, lanes = frames.shape[1], len(block)
     for first in range(0, len(frames), lanes):
-        if not _stage(frames[first : first + lanes], scale, bound, block):
+        if not stage(frames[first : first + lanes], scale, bound, block):
             return False
         interleave(block, n, llrs, n)
         _walk(leaves, n, limit, exact, systematic, llrs, sums, message)

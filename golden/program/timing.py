@@ -7,6 +7,7 @@ from .geometry import Geometry
 
 # Registers from the last input beat to the first read, and from the last step to an output beat.
 _DECODER_OVERHEAD = 9
+_ENGINE_OVERHEAD = 7
 # From a frame's last output beat until its buffer takes a new frame, at the most.
 _BUFFER_TURNAROUND = 1
 # The input register, two clocks through the output queue, and the output register.
@@ -20,6 +21,10 @@ class Timing(NamedTuple):
     """From one frame to the next, sustained, when neither stream stalls."""
     latency_cycles: int
     """From the first input beat to the last output beat, for one frame in an idle core."""
+
+
+def engine_timing(geometry: Geometry, steps: int) -> Timing:
+    return decoder_timing(geometry, steps, geometry.words, geometry.n, overhead=_ENGINE_OVERHEAD)
 
 
 def decoder_timing(

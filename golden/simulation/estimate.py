@@ -134,7 +134,7 @@ def estimate_error_rates(
     total = Estimate(channel, {name: ErrorCounts(code.k) for name in decoders})
     started = time.perf_counter()
     firsts = range(0, stop.max_frames, size)
-    with closing(_in_order(run_batch, firsts, resolve_jobs(jobs))) as batches:
+    with closing(in_order(run_batch, firsts, resolve_jobs(jobs))) as batches:
         for batch in batches:
             total.add(batch)
             total.seconds = time.perf_counter() - started
@@ -145,7 +145,7 @@ def estimate_error_rates(
     return total
 
 
-def _in_order(
+def in_order(
     work: Callable[[int], _Result], items: Iterable[int], jobs: int
 ) -> Generator[_Result, None, None]:
     """Like `Executor.map`, but only a few items ahead of the reader."""

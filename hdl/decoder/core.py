@@ -6,15 +6,13 @@ from amaranth.lib import wiring
 
 from ...golden.config import DecoderConfig
 from ...golden.errors import InputError
+from ..arithmetic import channel_codes, hard_decisions
 from ..language import Module
 from ..streams import StreamCore
-from .llr_unit import LlrUnit
-from .loader import Loader
+from .datapath import add_datapath
 from .program_store import PROGRAM_PORTS, ProgramStore
-from .scheduler import Scheduler
-from .sequencer import Sequencer
-from .sum_unit import SumUnit
 from .tables import Sizes
+from .tail import add_tail
 from .unloader import Unloader
 
 
@@ -41,23 +39,21 @@ class DecoderCore(StreamCore):
         geometry = config.geometry
         m.submodules.store = store = ProgramStore(config, sizes)
         framer = self.add_framer(m, store.settings.last_beat)
-        m.submodules.loader = loader = Loader(geometry, config.input_layout)
-        m.submodules.scheduler = scheduler = Scheduler(sizes)
-        m.submodules.sequencer = sequencer = Sequencer(sizes)
-        m.submodules.llrs = llrs = LlrUnit(sizes, config.number_format)
-        m.submodules.sums = sums = SumUnit(sizes, config.number_format.internal_bits)
+        codes = channel_codes(framer.source.payload.data, config.input_layout)
+        loader, scheduler, sequencer, (llrs,), sums = add_datapath(
+            m, sizes, config.number_format, framer, [codes], holds_frames=store.holds_frames
+        )
+        m.submodules.tail = tail = Module()
         m.submodules.unloader = unloader = Unloader(sizes)
-        wiring.connect(m, framer.source, loader.sink)
         self.add_output(m, unloader.source)
 
-        is_between_frames = framer.beat == 0
+        width = config.number_format.internal_bits
         if config.programmable:
             for name, port in PROGRAM_PORTS.items():
                 outer, inner = getattr(self, name), getattr(store, name)
                 m.d.comb += inner.eq(outer) if port.flow == wiring.In else outer.eq(inner)
-        control = sequencer.control
         m.d.comb += [
-            store.is_drained.eq(is_between_frames & scheduler.is_empty),
+            store.is_drained.eq((framer.beat == 0) & scheduler.is_empty),
             store.address.eq(sequencer.address),
             store.route_address.eq(unloader.route_address),
             store.route_enable.eq(unloader.source.ready),
@@ -66,24 +62,9 @@ class DecoderCore(StreamCore):
             unloader.last_route.eq(store.settings.last_route),
             unloader.systematic.eq(store.settings.systematic),
             scheduler.period_less_one.eq(store.settings.period_less_one),
-            loader.beat.eq(framer.beat),
-            loader.last_beat.eq(framer.last_beat),
-            loader.has_room.eq(scheduler.has_room & ~(is_between_frames & store.holds_frames)),
-            loader.read_address.eq(control.channel_read),
-            loader.read_enable.eq(control.from_channel),
-            scheduler.loaded.eq(loader.loaded),
-            scheduler.finished.eq(sums.word_control.last),
             scheduler.released.eq(unloader.released),
-            sequencer.start.eq(scheduler.start),
-            sequencer.start_buffer.eq(scheduler.start_buffer),
-            llrs.control.eq(control),
-            llrs.channel_low.eq(loader.low),
-            llrs.channel_high.eq(loader.high),
-            llrs.partial_sums.eq(sums.partial_sums),
-            sums.control.eq(control),
-            sums.operand_control.eq(llrs.operand_control),
-            sums.result_control.eq(llrs.result_control),
-            sums.result.eq(llrs.result),
+            sums.signs.eq(hard_decisions(llrs.result, width)),
+            sums.late.eq(add_tail(tail, geometry, llrs.result, width, llrs.result_control)),
             unloader.word.eq(sums.word),
             unloader.word_control.eq(sums.word_control),
             unloader.errors.eq(loader.errors),

@@ -1,11 +1,12 @@
 """The LLR memory and the row of processing elements."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
 from ...golden.number_format import NumberFormat
-from ..arithmetic import processing_elements, widen
+from ..arithmetic import correct_f, f_or_g, sort_pairs, widen
 from ..language import Cat, Module, Mux, Wire
 from ..logic import ram, register, wire
 from ..streams import Block
@@ -17,10 +18,13 @@ class LlrUnit(Block):
     """Reads a word from each half of a node, and writes the word of its child that they give.
 
     The channel words are due one clock after `control`, `partial_sums` with `operand_control`,
-    and `result` comes with `result_control`.
+    and `result` comes with `result_control`. Without a `correction` table, f is min-sum.
     """
 
-    def __init__(self, sizes: Sizes, number_format: NumberFormat) -> None:
+    def __init__(
+        self, sizes: Sizes, number_format: NumberFormat, correction: Sequence[int]
+    ) -> None:
+        self._correction = correction
         self._geometry, self._format = sizes.geometry, number_format
         lanes, control = sizes.geometry.parallelism, control_layout(sizes)
         super().__init__(
@@ -66,7 +70,11 @@ class LlrUnit(Block):
             operands.append(register(m, word, name, cycles=pipeline.operand_register))
 
         a, b = operands
-        computed = processing_elements(m, a, b, width, control.is_g, self.partial_sums)
+        pairs = sort_pairs(m, a, b, width)
+        computed = f_or_g(m, pairs, width, control.is_g, self.partial_sums)
+        if self._correction:
+            corrected = correct_f(m, pairs, width, self._correction)
+            computed = wire(m, Mux(control.is_g, computed, corrected), "computed")
         result = register(m, computed, "registered", cycles=pipeline.result_register)
         m.d.comb += [
             self.operand_control.eq(control),

@@ -5,9 +5,8 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.program.geometry import Geometry
-from ...golden.stream_layout import StreamLayout
-from ..arithmetic import channel_codes, from_twos_complement
-from ..language import Cat, Module, Signal
+from ..arithmetic import from_twos_complement
+from ..language import Cat, Module
 from ..logic import index_bits, next_in_ring, ram, register
 from ..streams import Block, beat_stream
 
@@ -18,16 +17,16 @@ class Loader(Block):
     `low` and `high` follow `read_address` by one clock. `errors` has a framing flag a buffer.
     """
 
-    def __init__(self, geometry: Geometry, layout: StreamLayout) -> None:
-        self._geometry, self._layout = geometry, layout
-        word = layout.lanes * layout.symbol_bits
+    def __init__(self, geometry: Geometry, word: int, code_bits: int) -> None:
+        self._geometry, self._code_bits = geometry, code_bits
         super().__init__(
             {
-                "sink": In(beat_stream(layout.width)),
+                "sink": In(beat_stream(word)),
                 "beat": In(range(geometry.words)),
                 "last_beat": In(range(geometry.words)),
                 "has_room": In(1),
                 "loaded": Out(1),
+                "buffer": Out(range(geometry.buffers)),
                 "errors": Out(geometry.buffers),
                 "read_address": In(range(geometry.buffers * geometry.words // 2)),
                 "read_enable": In(1),
@@ -38,8 +37,7 @@ class Loader(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        geometry, layout, sink = self._geometry, self._layout, self.sink
-        buffer = Signal(range(geometry.buffers))
+        geometry, sink, buffer = self._geometry, self.sink, self.buffer
         accepted = sink.valid & sink.ready
         m.d.comb += [sink.ready.eq(self.has_room), self.loaded.eq(accepted & sink.payload.last)]
         with m.If(self.loaded):
@@ -48,8 +46,8 @@ class Loader(Block):
                 self.errors.bit_select(buffer, 1).eq(sink.payload.error),
             ]
 
-        codes = register(m, channel_codes(sink.payload.data, layout), "codes")
-        llrs = from_twos_complement(m, codes, layout.symbol_bits)
+        codes = register(m, sink.payload.data, "codes")
+        llrs = from_twos_complement(m, codes, self._code_bits)
         last_row = self.last_beat >> 1
         row = (self.beat & last_row)[: index_bits(geometry.words // 2)]
         address = register(m, Cat(row, buffer), "write_address")

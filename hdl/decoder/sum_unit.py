@@ -5,13 +5,11 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.program.instruction import Source
-from ..arithmetic import hard_decisions
 from ..language import Cat, Module, Mux, Signal, Wire
 from ..logic import gate, ram, register, wire
 from ..streams import Block
 from .sequencer import control_layout
 from .tables import Sizes
-from .tail import add_tail
 
 
 class SumUnit(Block):
@@ -19,11 +17,12 @@ class SumUnit(Block):
 
     Below a word there is one register a level, holding the left sibling that waits there, and
     zero if none does. These registers circle in a ring, one set a frame. Whole words go to RAM.
+    `signs` are due with `result_control`, and a leaf's `late` bits `tail_registers` clocks after.
     `word` holds what a step stored, in its lowest lanes, and is valid with `word_control`.
     """
 
-    def __init__(self, sizes: Sizes, llr_bits: int) -> None:
-        self._sizes, self._llr_bits = sizes, llr_bits
+    def __init__(self, sizes: Sizes) -> None:
+        self._sizes = sizes
         lanes, control = sizes.geometry.parallelism, control_layout(sizes)
         super().__init__(
             {
@@ -31,7 +30,8 @@ class SumUnit(Block):
                 "operand_control": In(control),
                 "partial_sums": Out(lanes),
                 "result_control": In(control),
-                "result": In(lanes * llr_bits),
+                "signs": In(lanes),
+                "late": In(1 << sizes.geometry.tail_level),
                 "word_control": Out(control),
                 "word": Out(lanes),
             }
@@ -42,8 +42,6 @@ class SumUnit(Block):
         geometry = self._sizes.geometry
         pipeline = geometry.pipeline
         stages = pipeline.tail_registers
-        # Combining is linear, so the tail's bits, which come late, are XORed in at the very end.
-        late = add_tail(m, geometry, self.result, self._llr_bits, self.result_control)
         head_start = int(stages >= 2)
         early_control = register(
             m, self.result_control, "at_combine", cycles=stages - head_start, reset=True
@@ -59,7 +57,8 @@ class SumUnit(Block):
             early = Mux(early_control.floor > level, bits[: 2 << level], joined)
             early = wire(m, early, f"combined_{level + 1}")
         early = register(m, early, "early", cycles=head_start)
-        combined = wire(m, early ^ late.replicate(len(early) // len(late)), "combined")
+        # Combining is linear, so the tail's bits, which come late, are XORed in at the very end.
+        combined = wire(m, early ^ self.late.replicate(len(early) // len(self.late)), "combined")
 
         word = register(m, combined, "stored_word")
         word_control = register(m, control, "at_store", reset=True)
@@ -86,9 +85,8 @@ class SumUnit(Block):
     def _source_bits(self, m: Module) -> Wire:
         cycles = self._sizes.geometry.pipeline.result_register
         sums = register(m, self.partial_sums, "sums_at_result", cycles=cycles)
-        signs = hard_decisions(self.result, self._llr_bits)
         source = self.result_control.source
-        return gate(source == Source.SIGNS, signs) | gate(source == Source.SUMS, sums)
+        return gate(source == Source.SIGNS, self.signs) | gate(source == Source.SUMS, sums)
 
     def _add_ram(self, m: Module, word: Wire, control: Wire) -> Wire:
         """The XOR of the words that a step reads. Each read port has its own copy of the RAM."""

@@ -1,10 +1,10 @@
 """The output memory, and the packing of its message bits into beats."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from amaranth.lib.wiring import In, Out
 
-from ..language import Cat, Const, EnableInserter, Module, Mux, Signal
+from ..language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
 from ..logic import (
     gate,
     index_bits,
@@ -18,6 +18,26 @@ from ..logic import (
 from ..streams import Block, beat_stream
 from .sequencer import control_layout
 from .tables import Sizes
+
+
+class Walk(NamedTuple):
+    is_active: Wire
+    is_last: Wire
+    buffer: Wire
+
+
+def add_walk(
+    m: Module, row: Wire, last_row: Wire, buffers: int, finished: Wire, advance: Wire
+) -> Walk:
+    """Step `row` from zero to `last_row` once for each frame that has `finished`, in order."""
+    pending, buffer = Signal(range(buffers + 1)), Signal(range(buffers))
+    is_active, is_last = pending != 0, row == last_row
+    m.d.sync += pending.eq(pending + finished - (advance & is_active & is_last))
+    with m.If(advance & is_active):
+        m.d.sync += row.eq(gate(~is_last, row + 1))
+        with m.If(is_last):
+            m.d.sync += buffer.eq(next_in_ring(buffer, buffers))
+    return Walk(is_active, is_last, buffer)
 
 
 class Unloader(Block):
@@ -54,17 +74,12 @@ class Unloader(Block):
             write.data.eq(Mux(self.systematic, self.word, polar_transform(m, self.word, "u"))),
         ]
 
-        pending, buffer = Signal(range(geometry.buffers + 1)), Signal(range(geometry.buffers))
-        is_active, is_last = pending != 0, self.route_address == self.last_route
-        m.d.sync += pending.eq(pending + control.last - (advance & is_active & is_last))
-        with m.If(advance & is_active):
-            m.d.sync += self.route_address.eq(gate(~is_last, self.route_address + 1))
-            with m.If(is_last):
-                m.d.sync += buffer.eq(next_in_ring(buffer, geometry.buffers))
-
+        walk = add_walk(
+            m, self.route_address, self.last_route, geometry.buffers, control.last, advance
+        )
         stalled = Module()
         m.submodules.packer = EnableInserter(advance)(stalled)
-        self._add_packer(stalled, read, is_active, is_last, buffer)
+        self._add_packer(stalled, read, *walk)
         return m
 
     def _add_packer(self, m: Module, read: Any, is_active: Any, is_last: Any, buffer: Any) -> None:

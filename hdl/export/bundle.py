@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from ...golden.config import CoreConfig
+from ...golden.core_config import CoreConfig
 from ...golden.files import config_to_json, stamp, write_atomically, write_json
 from ...golden.files.atomic import PathLike, make_folder
 from ..cores import build_core

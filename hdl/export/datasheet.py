@@ -4,7 +4,11 @@ import hashlib
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from ...golden.config import CoreConfig, DecoderConfig
+from ...golden.config import DecoderConfig, EncoderConfig
+from ...golden.core_config import CoreConfig
+from ...golden.engine import EngineConfig, Role
+from ...golden.engine.config import GIVEN_AT, POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT, U_AT, X_AT
+from ...golden.engine.protocol import SEED_BITS
 from ...golden.stream_layout import StreamLayout
 from ..decoder.tables import Sizes
 from ..streams import Port
@@ -31,8 +35,15 @@ _MEANINGS = {
 
 def summary(config: CoreConfig) -> dict[str, str]:
     """The facts that identify a core. None is users' own text, so all can stand in a comment."""
-    digest = hashlib.sha256(config.code.information_set.astype("<i4").tobytes()).hexdigest()
-    facts = {"Code": f"{config.code} polar {config.core}", "Information set digest": digest[:16]}
+    if isinstance(config, EngineConfig):
+        facts = {"Core": str(config), "Number format": str(config.number_format)}
+        facts["f"] = "table-corrected" if config.correct_f else "min-sum"
+    else:
+        digest = hashlib.sha256(config.code.information_set.astype("<i4").tobytes()).hexdigest()
+        facts = {
+            "Code": f"{config.code} polar {config.core}",
+            "Information set digest": digest[:16],
+        }
     if isinstance(config, DecoderConfig):
         facts["Architecture"] = config.arch
         facts["Number format"] = str(config.number_format)
@@ -51,27 +62,24 @@ def summary(config: CoreConfig) -> dict[str, str]:
 
 
 def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
-    is_decoder = isinstance(config, DecoderConfig)
-    vector = "x" if config.code.systematic else "u"
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
     blocks = [
         f"# {top}",
         _table(("Property", "Value"), summary(config).items()),
-        _paragraph(
-            "The codeword is x = u F^(kron n) with F = [[1,0],[1,1]], in natural order as in 5G "
-            f"NR, and frozen bits are 0. Message bit j is {vector} at the j-th smallest "
-            f"index of the information set, which `{top}.json` lists."
-        ),
+        "The codeword is x = u F^(kron n) with F = [[1,0],[1,1]], in natural order as in 5G NR.",
         "## Ports",
         _table(
             ("Port", "Direction", "Width", "Meaning"),
             ((f"`{p.name}`", p.direction, str(p.width), _MEANINGS[p.name]) for p in ports),
         ),
         "## Bit packing",
-        _packing("s_axis_tdata", config.input_layout, "LLR" if is_decoder else "message bit"),
-        _packing("m_axis_tdata", config.output_layout, "message bit" if is_decoder else "code bit"),
+        *(
+            _engine_packing(config)
+            if isinstance(config, EngineConfig)
+            else _code_packing(config, top)
+        ),
         _paragraph("Bits that carry nothing are ignored on the way in and are 0 on the way out."),
-        *(_number_format(config) if isinstance(config, DecoderConfig) else ()),
+        *(_number_format(config) if not isinstance(config, EncoderConfig) else ()),
         "## Timing",
         _paragraph(
             f"With neither stream stalling, a frame leaves every {config.cycles_per_frame} clocks: "
@@ -113,7 +121,42 @@ def _packing(port: str, layout: StreamLayout, symbol: str) -> str:
     )
 
 
-def _number_format(config: DecoderConfig) -> list[str]:
+def _code_packing(config: DecoderConfig | EncoderConfig, top: str) -> list[str]:
+    names = (
+        ("LLR", "message bit") if isinstance(config, DecoderConfig) else ("message bit", "code bit")
+    )
+    return [
+        _paragraph(
+            f"Frozen bits are 0. Message bit j is {'x' if config.code.systematic else 'u'} at the "
+            f"j-th smallest index of the information set, which `{top}.json` lists."
+        ),
+        _packing("s_axis_tdata", config.input_layout, names[0]),
+        _packing("m_axis_tdata", config.output_layout, names[1]),
+    ]
+
+
+def _engine_packing(config: EngineConfig) -> list[str]:
+    bits = config.number_format.channel_bits
+    roles = ", ".join(f"{role.value} {role.name.lower().replace('_', ' ')}" for role in Role)
+    fields = [
+        (
+            f"{POSTERIOR_AT} +: 16",
+            f"Posterior LLR of x, in the low {bits} bits",
+            "Posterior LLR of u",
+        ),
+        (f"{PRIOR_AT} +: 16", f"Prior LLR of x, in the low {bits} bits", "Prior LLR of u"),
+        (f"{ROLE_AT} +: 3", f"Role of u: {roles}", f"Bit {U_AT} is u, and bit {X_AT} is x"),
+        (f"{GIVEN_AT}", "u if it is given; otherwise a 1 overturns the decision", ""),
+        (f"{SEED_AT} +: {SEED_BITS}", "The frame's seed, in symbol 0", ""),
+    ]
+    return [
+        _packing("s_axis_tdata", config.input_layout, "symbol"),
+        _packing("m_axis_tdata", config.output_layout, "symbol"),
+        _table(("Bits", "In", "Out"), fields),
+    ]
+
+
+def _number_format(config: DecoderConfig | EngineConfig) -> list[str]:
     number_format = config.number_format
     limit = number_format.channel_limit
     return [
@@ -122,7 +165,7 @@ def _number_format(config: DecoderConfig) -> list[str]:
             "LLR = ln P(0) / P(1): positive means 0, and zero decides 0. Send the "
             f"{number_format.channel_bits}-bit two's complement code "
             f"round(LLR * {1 << number_format.fraction_bits}), with ties to even, saturated to "
-            f"+/-{limit}. The core clamps {-limit - 1} to {-limit}. Inside, f is min-sum and g "
+            f"+/-{limit}. The core clamps {-limit - 1} to {-limit}. Inside, g "
             f"saturates at +/-{number_format.internal_limit}."
         ),
     ]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...golden.arrays import Bits
-from ...golden.config import CoreConfig
+from ...golden.core_config import CoreConfig
 from ...golden.stimulus import expected_output, extreme_frames, noisy_frames
 from ...golden.stream_layout import StreamLayout
 from ..streams import Port
@@ -79,7 +79,7 @@ endmodule
 _FUSESOC = """\
 CAPI=2:
 name: "polarforge:cores:{top}:{version}"
-description: "{code} polar {core}"
+description: "{description}"
 
 filesets:
   rtl:
@@ -128,9 +128,7 @@ def testbench_files(
         f"{top}_tb.v": bench,
         f"{top}_input.hex": _hex_beats(inputs.pack(frames), inputs),
         f"{top}_output.hex": _hex_beats(outputs.pack(expected_output(config, frames)), outputs),
-        f"{top}.core": _FUSESOC.format(
-            top=top, version=version, code=config.code, core=config.core
-        ),
+        f"{top}.core": _FUSESOC.format(top=top, version=version, description=config),
     }
 
 

@@ -1,7 +1,9 @@
 """What to change when a design does not fit or is too slow."""
 
 from ...constraints import Board
-from ...golden.config import CoreConfig, EncoderConfig
+from ...golden.config import EncoderConfig
+from ...golden.core_config import CoreConfig
+from ...golden.engine import EngineConfig
 from ...golden.program.geometry import PIPELINES
 from .report import Placement
 
@@ -12,6 +14,8 @@ def does_not_fit(config: CoreConfig, board: Board, placement: Placement) -> str:
     reason = f"it needs {needs}" if needs else "nextpnr found no legal placement or routing"
     if isinstance(config, EncoderConfig):
         changes = ["a lower --parallelism"]
+    elif isinstance(config, EngineConfig):
+        changes = ["a lower --parallelism", "--min-sum", "fewer --internal-bits", "a smaller --n"]
     elif config.is_unrolled:
         changes = ["--arch fast", "a shorter code", "a lower --pipeline-depth", "fewer bits"]
     else:
@@ -27,6 +31,8 @@ def misses_clock(config: CoreConfig, fmax_mhz: float, clock_mhz: float) -> str:
     changes = [f"--clock {int(fmax_mhz)}"]
     if isinstance(config, EncoderConfig):
         changes.append("a lower --parallelism")
+    elif isinstance(config, EngineConfig):
+        changes += ["--min-sum"] * config.correct_f + ["fewer --internal-bits"]
     elif config.is_unrolled:
         changes += ["a higher --pipeline-depth"] * (config.pipeline_depth is not None)
         changes.append("fewer --internal-bits")

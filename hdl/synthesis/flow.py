@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 from ...constraints import BOARDS, Board
 from ...golden.arrays import resolve_jobs
-from ...golden.config import CoreConfig
+from ...golden.cache import cached_build
+from ...golden.core_config import CoreConfig
 from ...golden.errors import InputError, ToolError, require_integer
 from ...golden.files import write_atomically
 from ...golden.files.atomic import PathLike
 from ..export import Verilog, to_verilog
 from ..selftest import SelfTestPlan, self_test_verilog
-from ..toolchain import cached_build
 from . import advice
 from .frame import framed
-from .report import Placement, SynthesisResult, count_flip_flops, read_placement
+from .report import Placement, SynthesisResult, count_cells, read_placement
 from .tools import find_synthesis_tool
 
 _log = logging.getLogger(__name__)
@@ -50,6 +50,8 @@ _ICE40_SYNTHESIS = (
     'setattr -set ram_style "logic" t:$mem_v2 r:SIZE<=128 r:WR_PORTS=0 %i %i; '
     "synth_ice40 -run map_ram:"
 )
+# LUT4s of an ECP5 design that is too congested to route when packed tight, and has room to spread.
+_SPREAD_OUT = range(14_000, 30_000)
 _FAMILIES = {
     "ecp5": _Family(_ECP5_SYNTHESIS, "--lpf", "--textcfg", "ecppack", ".bit", "+/ecp5/cells_sim.v"),
     "ice40": _Family(
@@ -108,7 +110,7 @@ def synthesize(
         board=target.name,
         device=target.device,
         luts=run.luts.used,
-        flip_flops=count_flip_flops(netlist),
+        flip_flops=count_cells(netlist, "TRELLIS_FF", "SB_DFF"),
         block_rams=run.block_rams.used,
         luts_available=run.luts.available,
         block_rams_available=run.block_rams.available,
@@ -192,6 +194,8 @@ def _run_nextpnr(netlist: Path, board: Board, seed: int, route: bool) -> Placeme
     nextpnr, family = find_synthesis_tool(f"nextpnr-{board.family}"), _FAMILIES[board.family]
     options = [*board.nextpnr_options, family.pin_option, "pins", "--timing-allow-fail"]
     routing = ["--seed", str(seed), "--report", "report.json", family.layout_option, "layout"]
+    if count_cells(netlist, "LUT4") in _SPREAD_OUT:
+        routing += ["--placer-heap-beta", "0.5"]
     options += routing if route else ["--pack-only"]
 
     def build(folder: Path) -> None:

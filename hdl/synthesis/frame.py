@@ -1,7 +1,7 @@
 """A core between registers, so that timing covers its ports too."""
 
 from ...constraints import Board
-from ...golden.config import CoreConfig
+from ...golden.core_config import CoreConfig
 from ..export import Verilog
 from ..export.bundle import export
 

@@ -111,7 +111,7 @@ def _summarise(hops: list[dict[str, Any]]) -> CriticalPath:
     return CriticalPath(plain(start), plain(end), round(logic, 2), round(routing, 2))
 
 
-def count_flip_flops(folder: Path) -> int:
-    """From Yosys's statistics: an iCE40 logic cell hides its flip-flop from nextpnr's."""
+def count_cells(folder: Path, *prefixes: str) -> int:
+    """From Yosys's statistics. An iCE40 logic cell hides its flip-flop from nextpnr's."""
     cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
-    return sum(count for name, count in cells.items() if name.startswith(("TRELLIS_FF", "SB_DFF")))
+    return sum(count for name, count in cells.items() if name.startswith(prefixes))

@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 from ...golden.errors import ToolError
-from ..toolchain import Tool, on_path
+from ..tool import Tool, on_path
 
 _WHEELS = {"ecppack": "nextpnr-ecp5", "icepack": "nextpnr-ice40"}
 

@@ -5,7 +5,7 @@ import pytest
 
 from cases import random_config
 from polarforge.cosim import cosimulate
-from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode
+from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode
 
 
 def check(config, simulator, tmp_path):
@@ -21,6 +21,7 @@ def check(config, simulator, tmp_path):
     [
         DecoderConfig(PolarCode.nr(128, 77), parallelism=16),
         EncoderConfig(PolarCode.nr(64, 37, systematic=True), parallelism=4),
+        EngineConfig(16, parallelism=4),
         DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
         DecoderConfig(PolarCode.nr(64, 30), parallelism=4, programmable=True),
         pytest.param(DecoderConfig(PolarCode.nr(128, 64), arch="unrolled"), marks=pytest.mark.slow),

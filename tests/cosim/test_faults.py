@@ -7,7 +7,7 @@ import pytest
 
 from cases import rewired
 from polarforge.cosim import cosimulate
-from polarforge.golden import DecoderConfig, PolarCode
+from polarforge.golden import DecoderConfig, EngineConfig, PolarCode
 from polarforge.hdl import Verilog, arithmetic, to_verilog
 
 CONFIG = DecoderConfig(PolarCode.nr(32, 16), parallelism=4)
@@ -95,6 +95,15 @@ def test_a_mismatch_exits_1_and_its_replay_repeats_it(cli, simulator, tmp_path):
     again = cli("", *shlex.split(first.json["replay"])[1:], "--json")
     assert again.status == 1
     assert again.json["failures"] == first.json["failures"][:1]
+
+
+def test_a_wrong_engine_is_caught_and_replayed(cli, icarus, tmp_path):
+    (tmp_path / "bad.v").write_text(to_verilog(EngineConfig(8, parallelism=2)).text)
+    options = "--n 8 --parallelism 2 --min-sum --scenario back_to_back --simulator icarus"
+    first = cli(f"cosim --core engine {options} --verilog bad.v --json")
+    assert (first.status, "first differing symbol" in first.err) == (1, True)
+    again = cli("", *shlex.split(first.json["replay"])[1:], "--json")
+    assert again.json["failures"] == first.json["failures"]
 
 
 def test_compare_catches_a_wrong_core(cli, verilator, tmp_path):

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import textbook
-from cases import hard_codes, random_code, random_config, rewired
-from polarforge.cosim import HardwareFault, RtlDecoder, RtlEncoder, compare_error_rates
+from cases import hard_codes, random_code, random_config, random_format, rewired
+from polarforge.cosim import HardwareFault, RtlDecoder, RtlEncoder, RtlEngine, compare_error_rates
+from polarforge.cosim.native import NativeCore
 from polarforge.golden import (
     AwgnChannel,
     Decoder,
@@ -17,6 +18,7 @@ from polarforge.golden import (
     InputError,
     NumberFormat,
     PolarCode,
+    Role,
     StopRule,
 )
 
@@ -74,6 +76,24 @@ def test_the_largest_decoders(n, k, arch, parallelism, systematic):
     code = PolarCode.ga(n, k, systematic=systematic)
     config = DecoderConfig(code, arch=arch, parallelism=parallelism)
     check_decoder(config, np.random.default_rng(0), 8)
+
+
+@pytest.mark.parametrize("seed", seeds(2, 10))
+def test_random_engines(seed):
+    rng = np.random.default_rng(seed)
+    number_format, shape = random_format(rng), (20, 8 << seed % 6)
+    engine = RtlEngine(number_format, correct_f=seed % 3 != 1, parallelism=2 << seed % 5)
+    llrs = rng.normal(0, 2.0 ** rng.integers(0, 6, (2, 20, 1)), (2, *shape))
+    roles, given = rng.choice(list(Role), shape[1]), rng.integers(0, 2, shape)
+    frame_seeds, codes = rng.integers(0, 1 << 28, 20), number_format.quantize(llrs)
+    u, leaves = textbook.engine_pass(
+        roles, codes, given, frame_seeds, number_format, engine.correct_f
+    )
+    result = engine.run(roles, *llrs, given=given, seeds=frame_seeds, leaves=True)
+    assert np.array_equal(result.u, u)
+    assert np.array_equal(result.x, textbook.transform(u))
+    assert np.array_equal(np.array(result[2:]) * 2**number_format.fraction_bits, leaves)
+    check_timing(NativeCore(engine.config(shape[1])), engine.config(shape[1]))
 
 
 @pytest.mark.parametrize("seed", seeds(5, 30))

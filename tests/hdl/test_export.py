@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from polarforge.cosim.tools import find_verilator
-from polarforge.golden import DecoderConfig, EncoderConfig, InputError, PolarCode
+from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, InputError, PolarCode
 from polarforge.golden.files import config_from_json, load_code
 from polarforge.hdl import generate, to_verilog
 
@@ -86,6 +86,7 @@ EVERY_KIND = [
     DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
     EncoderConfig(PolarCode.nr(64, 30, systematic=True), parallelism=4),
     EncoderConfig(PolarCode.nr(2, 1)),
+    EngineConfig(8, parallelism=2),
 ]
 
 

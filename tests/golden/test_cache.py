@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from polarforge.hdl.toolchain import cached_build
+from polarforge.golden.cache import cached_build
 
 
 @pytest.fixture(autouse=True)

@@ -9,8 +9,6 @@ from pathlib import Path
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from ...golden.files.atomic import make_folder
-
 
 def cache_folder() -> Path:
     return Path(os.environ.get("POLARFORGE_CACHE") or user_cache_path("polarforge")).absolute()
@@ -22,6 +20,8 @@ def cached_build(kind: str, inputs: Iterable[object], build: Callable[[Path], No
     A build runs under a lock, in a draft folder that is renamed when it is complete. So processes
     can share the cache, and an interrupted build leaves nothing that looks finished.
     """
+    from .files.atomic import make_folder
+
     digest = hashlib.sha256("\0".join(map(str, inputs)).encode()).hexdigest()[:24]
     folder = cache_folder() / f"{kind}-{digest}"
     if folder.is_dir():

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...golden.errors import ToolError
+from ..golden.errors import ToolError
 
 
 @dataclass(frozen=True)

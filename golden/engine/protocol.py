@@ -1,0 +1,111 @@
+"""What an engine does, and the checks that every engine makes on a request."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arrays import Bits, as_bits, as_numbers, refuse_nan
+from ..code import check_length
+from ..errors import InputError
+
+SEED_BITS = 28
+
+
+class Role(IntEnum):
+    """Where u at an index comes from. A random role is 1 with the probability that its LLR says."""
+
+    GIVEN = 0
+    POSTERIOR = 1
+    PRIOR = 2
+    RANDOM_POSTERIOR = 5
+    RANDOM_PRIOR = 6
+
+
+class PassResult(NamedTuple):
+    """Each has shape (frames, N). The LLR of each u is there only if it was asked for."""
+
+    u: Bits
+    x: Bits
+    posterior_leaves: NDArray[np.float32] | None = None
+    prior_leaves: NDArray[np.float32] | None = None
+
+
+class Engine(Protocol):
+    def transform(self, bits: ArrayLike) -> Bits:
+        """Multiply (frames, N) bits by F^(kron n), which is its own inverse."""
+        ...
+
+    def run(
+        self,
+        roles: ArrayLike,
+        posterior: ArrayLike,
+        prior: ArrayLike | None = None,
+        *,
+        given: ArrayLike | None = None,
+        seeds: ArrayLike | None = None,
+        leaves: bool = False,
+    ) -> PassResult:
+        """Decide u index by index.
+
+        `roles` has shape (N,). `posterior` and `prior` are LLRs of x, of shape (frames, N): given
+        all that this party sees, and given what both parties know. `given` has that shape too, and
+        defaults to zeros. It is u at the given indices; at any other, a 1 overturns the decision.
+
+        Random roles need `seeds`, an integer below 2**28 for each frame. Index i always takes a
+        frame's i-th random number, so parties with the same seed and prior agree on it whatever
+        their other roles are.
+        """
+        ...
+
+
+class Request(NamedTuple):
+    roles: NDArray[np.uint8]
+    posterior: NDArray[Any]
+    prior: NDArray[Any] | None
+    given: Bits
+    seeds: NDArray[np.uint32]
+
+
+def check_frames(values: ArrayLike, what: str) -> NDArray[Any]:
+    array = as_numbers(values, what)
+    if array.ndim != 2:
+        raise InputError(f"{what} must have shape (frames, N), not {array.shape}")
+    check_length(array.shape[1])
+    return array
+
+
+def check_request(
+    roles: ArrayLike,
+    posterior: ArrayLike,
+    prior: ArrayLike | None,
+    given: ArrayLike | None,
+    seeds: ArrayLike | None,
+) -> Request:
+    first = check_frames(posterior, "the posterior LLRs")
+    second = None if prior is None else as_numbers(prior, "the prior LLRs")
+    bits = np.zeros(first.shape, np.uint8) if given is None else as_bits(given, "given bits")
+    for what, array in ("the prior LLRs", second), ("given bits", bits):
+        if array is not None and array.shape != first.shape:
+            raise InputError(f"{what} must have shape {first.shape}, not {array.shape}")
+    for llrs in first, second:
+        if llrs is not None:
+            refuse_nan(llrs)
+
+    codes = as_numbers(roles, "roles")
+    if codes.shape != first.shape[1:] or not np.isin(codes, list(Role)).all():
+        raise InputError(f"roles must be {first.shape[1]} values of Role, one for each index")
+    codes = codes.astype(np.uint8)
+    if second is None and (codes & Role.PRIOR).any():
+        raise InputError("a role takes the prior, but no prior LLRs were given")
+    if seeds is None and (codes >= Role.RANDOM_POSTERIOR).any():
+        raise InputError("a role is random, but no seeds were given")
+    numbers = np.zeros(len(first), int) if seeds is None else as_numbers(seeds, "seeds")
+    if (
+        numbers.shape != first.shape[:1]
+        or numbers.dtype.kind == "f"
+        or (numbers >> SEED_BITS).any()
+    ):
+        raise InputError(f"seeds must be {len(first)} integers from 0 to 2**{SEED_BITS} - 1")
+    return Request(codes, first, second, bits, numbers.astype(np.uint32))

@@ -1,0 +1,115 @@
+"""The engine's pass, one frame a lane: two lanes of LLRs, and a role for each index."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engine.protocol import Role
+from ..engine.tables import DRAW_BITS, SEED_FILL, XORSHIFT
+from .butterfly import xor_rows
+from .interleave import deinterleave, interleave, stage, store_bits
+from .jit import Pointer, inline, kernel
+from .nodes import f_rows, g_rows
+from .simd import is_negative, load, pointer_to, store
+
+_GIVEN, _PRIOR, _RANDOM = int(Role.GIVEN), int(Role.PRIOR), int(Role.RANDOM_POSTERIOR)
+
+
+@inline
+def _descend(
+    llrs: Pointer, readers: NDArray[np.int32], index: int, sums: Pointer, limit: Any, rule: Any
+) -> None:
+    """Go down to a leaf, for as long as the node holds an index that reads this lane."""
+    half = index & -index if index else len(readers) - 1
+    if index and readers[index + half] > readers[index]:
+        g_rows(llrs, half, sums, index - half, limit)
+    while half > 1 and readers[index + half // 2] > readers[index]:
+        half //= 2
+        f_rows(llrs, half, rule)
+
+
+@inline
+def _advance(states: NDArray[np.uint32]) -> None:
+    for lane in range(len(states)):
+        state = np.uint32(states[lane] ^ states[lane] << XORSHIFT[0])
+        state = np.uint32(state ^ state >> XORSHIFT[1])
+        states[lane] = state ^ state << XORSHIFT[2]
+
+
+@inline
+def _flip_at_random(
+    llrs: Pointer, states: NDArray[np.uint32], flips: Any, bits: Pointer, index: int
+) -> None:
+    lanes = len(states)
+    for lane in range(lanes):
+        size = abs(llrs[lanes + lane])
+        if flips is None:
+            threshold = np.int32((1 << DRAW_BITS) / (1 + math.exp(min(size, 30))) + 0.5)
+        else:
+            threshold = flips[min(size, len(flips) - 1)]
+        bits[index * lanes + lane] ^= -np.int32(states[lane] >> (32 - DRAW_BITS) < threshold)
+
+
+@kernel
+def run_pass(
+    roles: NDArray[np.uint8],
+    readers: NDArray[np.int32],
+    posterior: NDArray[np.float32],
+    prior: NDArray[np.float32],
+    given: NDArray[np.uint8],
+    seeds: NDArray[np.uint32],
+    scale: Any,
+    bound: Any,
+    limit: Any,
+    rule: Any,
+    flips: Any,
+    workspace: tuple[NDArray[Any], ...],
+    u: NDArray[np.uint8],
+    x: NDArray[np.uint8],
+    leaves: NDArray[Any],
+) -> None:
+    """`leaves` has a plane for each lane whose leaf LLRs are wanted."""
+    block, bit_block, posterior_rows, prior_rows, leaf_rows, bit_rows, sum_rows = workspace
+    llrs, sources = (pointer_to(posterior_rows), pointer_to(prior_rows)), (posterior, prior)
+    kept, bits, sums = pointer_to(leaf_rows), pointer_to(bit_rows), pointer_to(sum_rows)
+    n, lanes = len(roles), len(block)
+    states = np.ones(lanes, np.uint32)
+    lane_readers = (readers[0], readers[1])
+    for first in range(0, len(u), lanes):
+        last = min(first + lanes, len(u))
+        for lane in range(2):
+            if readers[lane, n]:
+                stage(sources[lane][first:last], scale, bound, block)
+                interleave(block, n, llrs[lane], n)
+        for frame in range(first, last):
+            states[frame - first] = seeds[frame] << 4 | SEED_FILL
+            for index in range(n):
+                bit_block[frame - first, index] = -np.int32(given[frame, index])
+        interleave(bit_block, n, bits, 0)
+
+        for index in range(n):
+            for lane in range(2):
+                _descend(llrs[lane], lane_readers[lane], index, sums, limit, rule)
+                if lane < len(leaves):
+                    store(kept, lane * n + index, load(llrs[lane], 1))
+            _advance(states)
+            if roles[index] != _GIVEN:
+                source = llrs[1] if roles[index] & _PRIOR else llrs[0]
+                store(bits, index, load(bits, index) ^ is_negative(load(source, 1)))
+                if roles[index] >= _RANDOM:
+                    _flip_at_random(source, states, flips, bits, index)
+            store(sums, index, load(bits, index))
+            size = 1
+            while index & size:
+                xor_rows(sums, index + 1 - 2 * size, index + 1 - size, size)
+                size *= 2
+
+        store_bits(bits, bit_block, u[first:last])
+        store_bits(sums, bit_block, x[first:last])
+        for lane in range(len(leaves)):
+            deinterleave(kept, lane * n, n, block)
+            for frame in range(first, last):
+                for index in range(n):
+                    leaves[lane, frame, index] = block[frame - first, index]
