@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .report import Report
 
+CORES = ("decoder", "encoder", "engine")
 ARCHITECTURES = ("sc", "fast", "unrolled")
 MAX_POINTS = 1000
 
@@ -23,15 +24,31 @@ class Command(NamedTuple):
     run: Callable[[Args], Report]
 
     def register(self, commands: Any) -> None:
-        parser = commands.add_parser(
-            self.name,
-            help=self.summary,
-            description=f"{self.summary[0].upper()}{self.summary[1:]}.",
-            epilog=f"example:\n  polarforge {self.example}",
-        )
+        parser = _add_parser(commands, self.name, self.summary, self.example)
         self.add_options(parser)
         parser.add_argument("--json", action="store_true", help="print one JSON object")
         parser.set_defaults(run=self.run)
+
+
+class CommandGroup(NamedTuple):
+    name: str
+    summary: str
+    commands: tuple[Command, ...]
+
+    def register(self, commands: Any) -> None:
+        parser = _add_parser(commands, self.name, self.summary, self.commands[0].example)
+        members = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+        for command in self.commands:
+            command.register(members)
+
+
+def _add_parser(commands: Any, name: str, summary: str, example: str) -> Parser:
+    return commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  polarforge {example}",
+    )
 
 
 def sweep(text: str) -> list[float]:
@@ -58,7 +75,7 @@ def add_code_options(parser: Parser) -> None:
     add("--k", type=int, help="payload bits")
     add(
         "--construction",
-        choices=("nr", "ga", "bhattacharyya"),
+        choices=("nr", "ga", "bhattacharyya", "tal-vardy", "monte-carlo"),
         help="how to choose the frozen set (default: nr up to N = 1024, then ga)",
     )
     add(
@@ -67,7 +84,7 @@ def add_code_options(parser: Parser) -> None:
         metavar="DB",
         help="design point (default: each simulated point, or else where FER is about 1e-3)",
     )
-    add("--design-erasure", type=float, metavar="P", help="for bhattacharyya: design for this BEC")
+    add("--design-erasure", type=float, metavar="P", help="design for this BEC, not for AWGN")
     add("--frozen", metavar="FILE|LIST", help="your own zero-based frozen indices; needs --n")
     add("--code", type=Path, metavar="FILE", help="a code file, or a generated core's manifest")
     add("--systematic", action="store_true", help="the message appears in the codeword")
@@ -76,9 +93,10 @@ def add_code_options(parser: Parser) -> None:
 def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     add = parser.add_argument_group("core").add_argument
     if choose_core:
-        add("--core", choices=("decoder", "encoder"), default="decoder", help="default: decoder")
+        add("--core", choices=CORES, default="decoder", help="default: decoder")
+        add_min_sum_option(add)
     add("--arch", choices=ARCHITECTURES, help="SC, Fast-SSC, or a frame a clock (default: fast)")
-    add("--parallelism", type=int, metavar="P", help="LLRs or bits a clock (default: 64)")
+    add("--parallelism", type=int, metavar="P", help="symbols a clock (default: 64; engine: 8)")
     add(
         "--interleave",
         type=int,
@@ -93,10 +111,15 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     add("--fraction-bits", type=int, metavar="B", help="bits after the point (default: 1)")
 
 
+def add_min_sum_option(add: Callable[..., Any]) -> None:
+    help_text = "the engine's f is plain min-sum, without the correction table"
+    add("--min-sum", dest="correct_f", action="store_const", const=False, help=help_text)
+
+
 def add_verilog_options(parser: Parser) -> None:
     add = parser.add_argument
     add("--verilog", type=Path, metavar="FILE", help="check this source, not a generated one")
-    add("--top", metavar="NAME", help="its top module (default: polar_decoder or polar_encoder)")
+    add("--top", metavar="NAME", help="its top module (default: polar_CORE)")
 
 
 def add_seed_option(parser: Parser) -> None:

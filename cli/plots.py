@@ -96,3 +96,40 @@ def plot_designs(records: Sequence[dict[str, Any]], title: str) -> bytes:
         axes.grid(alpha=0.25)
     figure.axes[1].legend(fontsize=8)
     return to_png(figure)
+
+
+def plot_rates(title: str, limits: dict[str, float], rates: Sequence[float], region: Any) -> bytes:
+    """The achieved point in its region, if it has two dimensions, and each rate by its limit."""
+    figure = new_figure(9 if region else 5.5, 4.2)
+    figure.suptitle(title, size=11)
+    *others, bars = figure.subplots(1, 2 if region else 1, squeeze=False)[0]
+    for axes in others:
+        axes.plot(*zip(*region.boundary, strict=True), color="#555555", label="limit")
+        axes.plot(*region.point, "o", color="#0b5cad", label="achieved")
+        axes.set(xlabel=region.x_label, ylabel=region.y_label)
+        axes.grid(alpha=0.25)
+        axes.legend()
+    places = np.arange(len(rates))
+    bars.bar(places - 0.2, list(limits.values()), 0.4, color="#aaaaaa", label="limit")
+    bars.bar(places + 0.2, rates, 0.4, color="#0b5cad", label="achieved")
+    bars.set(xticks=places, xticklabels=list(limits), ylabel="Bits a symbol")
+    bars.margins(y=0.2)
+    bars.legend(ncols=2, loc="upper center")
+    return to_png(figure)
+
+
+def plot_polarization(layers: dict[str, dict[str, Any]]) -> bytes:
+    """Each layer's entropies by index, and the same in descending order."""
+    figure = new_figure(9.5, 0.6 + 2.4 * len(layers))
+    rows = figure.subplots(len(layers), 2, squeeze=False, sharey=True)
+    for (by_index, in_order), (name, profiles) in zip(rows, layers.items(), strict=True):
+        for party, entropies in profiles.items():
+            n = len(entropies)
+            # An odd stride, since a power of two would pick only the worst channels.
+            shown = np.arange(0, n, n // 8192 | 1)
+            by_index.plot(shown, entropies[shown], ".", markersize=2)
+            in_order.plot(shown / n, np.sort(entropies)[::-1][shown], label=party)
+        by_index.set(xlabel="Index", ylabel=f"{name}: entropy of u (bits)")
+        in_order.set(xlabel="Share of the indices")
+        in_order.legend(title="As seen by", fontsize=8, title_fontsize=8)
+    return to_png(figure)

@@ -5,19 +5,21 @@ from pathlib import Path
 from typing import Any
 
 from ..golden import (
+    ENGINE_FORMAT,
     AwgnChannel,
     BinaryErasureChannel,
     BinarySymmetricChannel,
     Channel,
     DecoderConfig,
     EncoderConfig,
+    EngineConfig,
     InputError,
     NumberFormat,
     PolarCode,
 )
 from ..golden.code import check_dimensions
-from ..golden.config import CoreConfig
 from ..golden.construction import NR_MAX_LENGTH
+from ..golden.core_config import CoreConfig
 from ..golden.files import load_code, read_indices
 from ..golden.number_format import MAX_BITS
 from .options import Args
@@ -74,17 +76,28 @@ def _construct(args: Args, channel: Channel | None) -> PolarCode:
     if method == "nr":
         refuse(args, "has no effect on the fixed nr sequence", "design_ebn0", "design_erasure")
         return PolarCode.nr(n, k, systematic=args.systematic)
-    if ebn0_db is None and erasure is None:
-        if isinstance(channel, AwgnChannel):
-            ebn0_db = channel.ebn0_db
-        elif is_discrete and 0 < channel.bhattacharyya < 1:
-            erasure = channel.bhattacharyya
-    if method == "ga":
-        refuse(args, "needs --construction bhattacharyya", "design_erasure")
-        return PolarCode.ga(n, k, design_ebn0_db=ebn0_db, systematic=args.systematic)
-    return PolarCode.bhattacharyya(
-        n, k, design_ebn0_db=ebn0_db, design_erasure=erasure, systematic=args.systematic
+    if erasure is not None:
+        if ebn0_db is not None:
+            raise InputError("give --design-ebn0 or --design-erasure, not both")
+        channel = BinaryErasureChannel(erasure)
+    elif ebn0_db is not None:
+        channel = None
+    elif isinstance(channel, AwgnChannel):
+        ebn0_db = channel.ebn0_db
+    discrete = (
+        channel if isinstance(channel, BinaryErasureChannel | BinarySymmetricChannel) else None
     )
+    if discrete and erasure is None and not 0 < discrete.bhattacharyya < 1:
+        discrete = None
+    design: dict[str, Any] = {"design_ebn0_db": ebn0_db, "systematic": args.systematic}
+    if method == "ga":
+        refuse(args, "is not for Gaussian approximation", "design_erasure")
+        return PolarCode.ga(n, k, **design)
+    if method in ("tal-vardy", "monte-carlo"):
+        construct = PolarCode.tal_vardy if method == "tal-vardy" else PolarCode.monte_carlo
+        return construct(n, k, channel=discrete.law if discrete else None, **design)
+    z = discrete.bhattacharyya if discrete else None
+    return PolarCode.bhattacharyya(n, k, design_erasure=z, **design)
 
 
 def points_from(args: Args) -> list[tuple[PolarCode, Channel]]:
@@ -105,20 +118,24 @@ def points_from(args: Args) -> list[tuple[PolarCode, Channel]]:
     return [(code_from(args, channel), channel) for channel in channels]
 
 
-def number_format_from(args: Args) -> NumberFormat:
+def number_format_from(args: Args, default: NumberFormat) -> NumberFormat:
     """A width that is left out follows the one that is given."""
-    default, widths = NumberFormat(), given(args, "channel_bits", "internal_bits", "fraction_bits")
+    widths = given(args, "channel_bits", "internal_bits", "fraction_bits")
     channel = widths.setdefault(
         "channel_bits", min(default.channel_bits, max(3, widths.get("internal_bits", MAX_BITS)))
     )
-    widths.setdefault("internal_bits", min(max(default.internal_bits, channel + 1), MAX_BITS))
+    headroom = default.internal_bits - default.channel_bits
+    widths.setdefault(
+        "internal_bits", min(max(default.internal_bits, channel + headroom), MAX_BITS)
+    )
+    widths.setdefault("fraction_bits", min(default.fraction_bits, max(0, channel - 2)))
     return NumberFormat(**widths)
 
 
 def decoder_config_from(args: Args, code: PolarCode) -> DecoderConfig:
     options = given(args, "arch", "parallelism", "interleave", "pipeline_depth")
     options |= given(args, "programmable", "program_depth")
-    return DecoderConfig(code, number_format=number_format_from(args), **options)
+    return DecoderConfig(code, number_format=number_format_from(args, NumberFormat()), **options)
 
 
 def encoder_config_from(args: Args, code: PolarCode) -> EncoderConfig:
@@ -126,8 +143,32 @@ def encoder_config_from(args: Args, code: PolarCode) -> EncoderConfig:
     return EncoderConfig(code, **given(args, "parallelism"))
 
 
+def _engine_config_from(args: Args) -> EngineConfig:
+    unused = (
+        "k",
+        "code",
+        "frozen",
+        "construction",
+        "systematic",
+        "arch",
+        "interleave",
+        "programmable",
+    )
+    refuse(args, "is not for the engine, which takes its roles at run time", *unused)
+    if args.n is None:
+        raise InputError("the engine needs --n")
+    number_format = number_format_from(args, ENGINE_FORMAT)
+    return EngineConfig(
+        args.n, number_format=number_format, **given(args, "parallelism", "correct_f")
+    )
+
+
 def config_from(args: Args) -> CoreConfig:
     """For the commands that take `--core`."""
+    if args.core == "engine":
+        return _engine_config_from(args)
+    if args.correct_f is not None:
+        raise InputError("--min-sum is for the engine; the decoder's f is always min-sum")
     build = encoder_config_from if args.core == "encoder" else decoder_config_from
     config = build(args, code_from(args))
     config.check_hardware()

@@ -11,9 +11,10 @@ ROOT = Path(__file__).parent.parent
 MAY_IMPORT = {
     "golden": set(),
     "constraints": set(),
+    "schemes": {"golden"},
     "hdl": {"golden", "constraints"},
     "cosim": {"golden", "hdl"},
-    "cli": {"golden", "hdl", "cosim", "constraints"},
+    "cli": {"golden", "hdl", "cosim", "constraints", "schemes"},
 }
 
 

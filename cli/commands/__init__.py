@@ -1,6 +1,18 @@
 """One module a command. Each imports the library inside `run`, to keep `--help` fast."""
 
-from . import codec, compare, construct, cosim, doctor, explore, generate, program, simulate, synth
+from . import (
+    codec,
+    compare,
+    construct,
+    cosim,
+    doctor,
+    explore,
+    generate,
+    program,
+    scheme,
+    simulate,
+    synth,
+)
 
 COMMANDS = (
     construct.COMMAND,
@@ -13,6 +25,7 @@ COMMANDS = (
     program.COMMAND,
     synth.COMMAND,
     explore.COMMAND,
+    scheme.COMMAND,
     doctor.COMMAND,
 )
 

@@ -70,7 +70,7 @@ def run(args: Args) -> Report:
     )
     data = {"simulator": args.simulator, "passed": result.passed, **asdict(result)}
     text = (
-        f"{'PASS' if result.passed else 'FAIL'}: {config.code} {config.core} on {args.simulator}, "
+        f"{'PASS' if result.passed else 'FAIL'}: {config} on {args.simulator}, "
         f"{result.frames} random and {result.directed_frames} directed frames, "
         f"{result.mismatched_frames} mismatched"
     )

@@ -8,7 +8,7 @@ from ..report import Report, table
 
 def run(args: Args) -> Report:
     from ...cosim import survey_tools
-    from ...hdl.toolchain import cache_folder
+    from ...golden.cache import cache_folder
 
     tools = survey_tools()
     text = table(

@@ -11,7 +11,7 @@ def add_options(parser: Parser) -> None:
     add_core_options(parser, choose_core=True)
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", required=True, help="the folder to write")
-    add("--top", metavar="NAME", help="module name (default: polar_decoder or polar_encoder)")
+    add("--top", metavar="NAME", help="module name (default: polar_CORE)")
 
 
 def run(args: Args) -> Report:
@@ -21,7 +21,7 @@ def run(args: Args) -> Report:
     config = config_from(args)
     generated = generate(config, args.out, top=args.top)
     heading = (
-        f"{generated.top}: {config.code}, P = {config.parallelism}, "
+        f"{generated.top}: {config}, P = {config.parallelism}, "
         f"{config.cycles_per_frame} cycles a frame, latency {config.latency_cycles} cycles"
     )
     return Report(

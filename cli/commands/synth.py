@@ -77,8 +77,8 @@ def run(args: Args) -> Report:
             ("", f"{path.logic_ns} ns of logic, {path.routing_ns} ns of routing"),
         ]
     rows += [(name.replace("_", " ").capitalize(), value) for name, value in extras.items()]
-    what = "self-test" if args.bitstream else config.core
-    text = table((result.board, f"{config.code} {what} on {result.device}"), rows, align="<")
+    what = f"{config.code} self-test" if args.bitstream else config
+    text = table((result.board, f"{what} on {result.device}"), rows, align="<")
     lines = [text, *(f"Wrote {path}" for path in result.files)]
     return Report(asdict(result) | extras, "\n".join(lines), failure)
 

@@ -59,6 +59,12 @@ def test_program_writes_an_image_for_a_programmable_core(cli):
     assert "not generated as programmable" in cli(f"{line} --n 64 --out c.hex").err
 
 
+@pytest.mark.parametrize("method", ["bhattacharyya", "tal-vardy", "monte-carlo"])
+def test_constructions_agree_on_an_erasure_channel(cli, method):
+    made = cli(f"construct --n 16 --k 8 --construction {method} --design-erasure 0.5 --json").json
+    assert made["information_set"] == [7, 9, 10, 11, 12, 13, 14, 15]
+
+
 def test_own_frozen_set(cli):
     Path("frozen.txt").write_text("index\n0\n2\n")
     for frozen in "0,2", "frozen.txt":

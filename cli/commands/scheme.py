@@ -1,0 +1,209 @@
+"""`polarforge scheme list` and `polarforge scheme run`"""
+
+import argparse
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from .. import options
+from ..options import Args, Command, Parser
+from ..report import Report, table
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    """The value is TOML; a list may go without its brackets, and a word without its quotes."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like KEY=VALUE")
+    for form in value, f"[{value}]":
+        try:
+            return key.strip(), tomllib.loads(f"value = {form}")["value"]
+        except tomllib.TOMLDecodeError:
+            continue
+    return key.strip(), value
+
+
+def _list(args: Args) -> Report:
+    from dataclasses import fields
+
+    from ...schemes import PRESETS
+
+    schemes = [
+        {
+            "name": name,
+            "summary": (scheme.__doc__ or "").splitlines()[0],
+            "keys": {field.name: field.default for field in fields(scheme)},
+        }
+        for name, scheme in PRESETS.items()
+    ]
+    lines = (f"{s['name']}\n  {s['summary']}\n  Keys: {', '.join(s['keys'])}" for s in schemes)
+    return Report({"schemes": schemes}, "\n".join(lines))
+
+
+def _add_run_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("scheme", metavar="NAME|FILE", help="a preset, a .toml file, or a saved design.json")
+    add("--n", type=int, help="block length (default: 4096)")
+    add("--blocks", type=int, help="default: 1000, or 2**22 / N if that is fewer, but at least 16")
+    add(
+        "--set",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key",
+    )
+    add("--backend", choices=("float", "golden", "rtl"), default="golden", help="default: golden")
+    add = parser.add_argument_group("fixed point").add_argument
+    add("--parallelism", type=int, metavar="P", help="of the RTL engine (default: 8)")
+    add("--channel-bits", type=int, metavar="B", help="default: 12")
+    add("--internal-bits", type=int, metavar="B", help="default: 12")
+    add("--fraction-bits", type=int, metavar="B", help="default: 4")
+    options.add_min_sum_option(add)
+    options.add_seed_option(parser)
+    options.add_jobs_option(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("build/scheme"),
+        metavar="DIR",
+        help="for the result, its plots and the design (default: build/scheme)",
+    )
+
+
+def _engines(args: Args, n: int) -> tuple[Any, Any]:
+    """The engine to run, and the one that it must agree with."""
+    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, InputError
+    from ..resolve import given, number_format_from, refuse
+
+    if args.backend == "float":
+        refuse(args, "is for fixed point", "channel_bits", "internal_bits", "fraction_bits")
+        if args.correct_f is not None:
+            raise InputError("--min-sum is for fixed point")
+        return FloatEngine(), None
+    arithmetic = {
+        "number_format": number_format_from(args, ENGINE_FORMAT),
+        **given(args, "correct_f"),
+    }
+    if args.backend == "golden":
+        return GoldenEngine(**arithmetic), None
+    from ...cosim import RtlEngine
+
+    rtl = RtlEngine(**arithmetic, **given(args, "parallelism"))
+    rtl.config(n)
+    return rtl, GoldenEngine(**arithmetic)
+
+
+def _run(args: Args) -> Report:
+    from dataclasses import asdict
+
+    from tqdm import tqdm
+
+    from ...golden.files import write_atomically
+    from ...schemes import load_scheme, make_scheme, run_scheme, save_design
+    from ..plots import plot_polarization, plot_rates
+    from ..resolve import given
+    from ..results import save_result
+
+    keys = dict(args.set) | given(args, "n")
+    is_file = "." in args.scheme or Path(args.scheme).is_file()
+    scheme = (load_scheme if is_file else make_scheme)(args.scheme, **keys)
+    engine, reference = _engines(args, scheme.n)
+    blocks = max(16, min(1000, (1 << 22) // scheme.n)) if args.blocks is None else args.blocks
+    with tqdm(total=blocks, unit="block", leave=False, disable=None) as bar:
+        result = run_scheme(
+            scheme,
+            engine,
+            blocks,
+            seed=args.seed,
+            jobs=args.jobs,
+            reference=reference,
+            on_progress=bar.update,
+        )
+
+    counts, names, limits = result.counts, list(result.limits), list(result.limits.values())
+    figures: dict[str, Any] = {
+        "sum_rate": sum(result.rates),
+        "sum_limit": sum(limits),
+        "gap": result.gap,
+        "blocks": counts.frames,
+        "block_errors": counts.frame_errors,
+        "block_error_rate": counts.fer,
+        "block_error_interval": counts.fer_interval,
+        "symbol_error_rate": counts.ber,
+        "symbol_error_interval": counts.ber_interval,
+    }
+    rows = [
+        (name, f"{rate:.4f}", f"{limit:.4f}")
+        for name, rate, limit in zip(names, result.rates, limits, strict=True)
+    ]
+    rows += [("Sum", f"{sum(result.rates):.4f}", f"{sum(limits):.4f}")] * (len(rows) > 1)
+    title = f"{scheme.name}, N = {scheme.n}, {counts.frames} blocks on {args.backend}"
+    lines = [title, table(("Bits a symbol", "Achieved", "Limit"), rows)]
+    for what, rate, interval in (
+        ("Block", counts.fer, counts.fer_interval),
+        ("Symbol", counts.ber, counts.ber_interval),
+    ):
+        lines.append("{} error rate {:.2e} (95%: {:.2e} to {:.2e})".format(what, rate, *interval))
+    data = {
+        "command": "scheme",
+        "scheme": scheme.name,
+        "n": scheme.n,
+        "backend": args.backend,
+        "seed": args.seed,
+    }
+    if args.backend != "float":
+        data |= {"number_format": asdict(engine.number_format), "correct_f": engine.correct_f}
+    data |= {
+        "parameters": scheme.parameters,
+        "rate_names": names,
+        "rates": result.rates,
+        "limits": limits,
+    }
+    record = dict(zip(names, result.rates, strict=True))
+    record |= {f"{name}_limit": limit for name, limit in result.limits.items()}
+    if result.distortion is not None:
+        least, interval = scheme.distortion_limit, result.distortion_interval
+        data |= {
+            "distortions": [result.distortion],
+            "distortion_intervals": [interval],
+            "distortion_limits": [least],
+        }
+        record["distortion"] = result.distortion
+        spread = " (95%: {:.4f} to {:.4f})".format(*interval) if interval else ""
+        lines.append(
+            f"Distortion {result.distortion:.4f}{spread}; the least at this rate is {least:.4f}"
+        )
+    if result.mismatched_blocks is not None:
+        figures["mismatched_blocks"] = result.mismatched_blocks
+        lines.append(f"Blocks on which RTL and golden differ: {result.mismatched_blocks}")
+
+    region = scheme.region(result.rates, result.distortion)
+    picture = plot_rates(
+        f"{title}\nblock error rate {counts.fer:.2g}", result.limits, result.rates, region
+    )
+    files = save_result(args.out, "scheme", data | figures, [record | figures], picture)
+    files.append(save_design(args.out / "design.json", scheme))
+    if profiles := {layer.name: layer.entropies for layer in scheme.layers if layer.entropies}:
+        files.append(write_atomically(args.out / "polarization.png", plot_polarization(profiles)))
+    lines += [f"Wrote {path}" for path in files]
+    failure = None
+    if result.mismatched_blocks:
+        failure = f"RTL and golden differ on {result.mismatched_blocks} blocks"
+    return Report(data | figures | {"files": files}, "\n".join(lines), failure)
+
+
+COMMAND = options.CommandGroup(
+    "scheme",
+    "run a source, broadcast or interactive coding scheme",
+    (
+        Command(
+            "run",
+            "design a scheme, run it, and compare its rates with their limits",
+            "scheme run blackwell --n 1024 --blocks 10000 --set rates=0.79,0.57",
+            _add_run_options,
+            _run,
+        ),
+        Command("list", "list the presets and their keys", "scheme list", lambda _: None, _list),
+    ),
+)

@@ -1,0 +1,88 @@
+"""Channel coding with a non-uniform input (Honda and Yamamoto, 2013)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..golden.arrays import Bits
+from ..golden.distributions import Reals, as_channel, as_distribution, information, transmit
+from ..golden.engine import Engine
+from .design import Designer, bits_for
+from .layer import Layer
+from .scheme import Party, Scheme, Trial, check_number, message_trial, random_message, shared_seed
+
+
+def best_input(channel: Reals) -> Reals:
+    """The distribution that reaches the capacity of a binary-input channel."""
+    from scipy.optimize import minimize_scalar
+
+    def loss(one: float) -> float:
+        return -information(channel * [[1 - one], [one]], [0], [1])
+
+    best: Any = minimize_scalar(loss, bounds=(0, 1), method="bounded")
+    # Rounded, so that a symmetric channel gets exactly one half.
+    return np.array([1 - round(best.x, 4), round(best.x, 4)])
+
+
+@dataclass(kw_only=True, eq=False)
+class AsymmetricChannel(Scheme):
+    """Send a message over any binary-input channel; the preset is a Z-channel."""
+
+    channel: Any = ((1, 0), (0.3, 0.7))
+    """P(y | x), of shape (2, any)."""
+    input: Any = None
+    """P(x). The default reaches capacity."""
+    rate: float | None = None
+    block_error: float = 0.005
+    """Sets the rate, if that is not given."""
+
+    name = "asymmetric"
+
+    def _check(self) -> None:
+        self.law = as_channel(self.channel, "channel", 2)
+        x = (
+            best_input(self.law)
+            if self.input is None
+            else as_distribution(self.input, "input", (2,))
+        )
+        self._joint = self.law * x[:, None]
+        check_number("block_error", self.block_error, 0, 1)
+        (self._rate,) = self.check_rates(self.rate)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return {"R": information(self._joint, [0], [1])}
+
+    def _design(self) -> list[Layer]:
+        bits = bits_for(self._rate, self.n, at_least=True)
+        return [
+            Designer("X", self._joint, self.n, 0, receivers=[(1,)]).channel_layer(
+                self.block_error, bits
+            )
+        ]
+
+    def sender(self, engine: Engine) -> "Sender":
+        return Sender(self, engine)
+
+    def receiver(self, engine: Engine) -> "Receiver":
+        return Receiver(self, engine)
+
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        message, seed = random_message(self.layers[0], blocks, rng), shared_seed(rng)
+        x = self.sender(engine).encode(message, seed=seed)
+        decoded = self.receiver(engine).decode(transmit(self.law, x, rng), seed=seed)
+        return message_trial([message], [decoded], x.shape[1])
+
+
+class Sender(Party[AsymmetricChannel]):
+    def encode(self, message: ArrayLike, *, seed: int = 0) -> Bits:
+        """(blocks, message bits) to (blocks, N) channel inputs."""
+        return self.scheme.layers[0].send(self.engine, seed, message=message)[0]
+
+
+class Receiver(Party[AsymmetricChannel]):
+    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+        y = self.scheme.check_symbols(received, self.scheme.law.shape[1], "the channel outputs")
+        return self.scheme.layers[0].receive(self.engine, seed, sees=[y])[1]

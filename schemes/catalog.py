@@ -1,0 +1,121 @@
+"""Schemes by name, from TOML files, and as stored designs."""
+
+import difflib
+import hashlib
+import json
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..golden.errors import InputError
+from ..golden.files import read_json, stamp, write_json
+from ..golden.files.atomic import PathLike
+from ..golden.files.text import read_document
+from .asymmetric import AsymmetricChannel
+from .deterministic import DeterministicBroadcast
+from .interactive import CollocatedNetwork, InteractiveComputation
+from .layer import Layer
+from .lossless import SlepianWolf
+from .lossy import LossyBinary
+from .marton import Marton
+from .scheme import Scheme
+from .superposition import Superposition
+
+PRESETS: dict[str, type[Scheme]] = {
+    scheme.name: scheme
+    for scheme in (
+        SlepianWolf,
+        LossyBinary,
+        AsymmetricChannel,
+        DeterministicBroadcast,
+        Superposition,
+        Marton,
+        InteractiveComputation,
+        CollocatedNetwork,
+    )
+}
+
+
+def _require_known(word: Any, known: list[str], what: str) -> None:
+    if word not in known:
+        nearest = difflib.get_close_matches(str(word).lower(), known, 1, 0.5)
+        hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+        raise InputError(f"there is no {what} {word!r}; {hint}")
+
+
+def make_scheme(name: str, /, **keys: Any) -> Scheme:
+    """A preset, with any of its keys changed."""
+    _require_known(name, list(PRESETS), "scheme")
+    for key in keys:
+        _require_known(key, [field.name for field in fields(PRESETS[name])], f"{name} key")
+    return PRESETS[name](**keys)
+
+
+def load_scheme(path: PathLike, /, **keys: Any) -> Scheme:
+    """From a TOML file, whose keys `keys` override, or from a design that `save_design` wrote."""
+    if Path(path).suffix.lower() == ".json":
+        if keys:
+            raise InputError(
+                f"{path} is a finished design, so {next(iter(keys))} cannot be changed"
+            )
+        return _load_design(path)
+    try:
+        content = tomllib.loads(read_document(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    if "scheme" not in content:
+        raise InputError(f'{path} needs a line such as scheme = "superposition"')
+    return make_scheme(content.pop("scheme"), **content | keys)
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def save_design(path: PathLike, scheme: Scheme) -> Path:
+    """Index sets and LLR tables. Parties on different machines should load the same file."""
+
+    def stored(table: Any) -> Any:
+        # JSON has no infinity, and every engine saturates long before this.
+        return np.clip(table, -1e30, 1e30).tolist()
+
+    layers = [
+        {
+            "name": layer.name,
+            "uses": (layer.uses + np.uint8(ord("0"))).tobytes().decode(),
+            "rounds_at_random": layer.rounds_at_random,
+            "surprises": None if layer.surprises is None else layer.surprises.tobytes().hex(),
+            "sender": stored(layer.sender),
+            "prior": stored(layer.prior),
+            "receivers": [stored(table) for table in layer.receivers],
+        }
+        for layer in scheme.layers
+    ]
+    content = {"scheme": scheme.name, "parameters": scheme.parameters, "layers": layers}
+    return write_json(path, stamp("design") | content | {"sha256": _checksum(content)})
+
+
+def _load_design(path: PathLike) -> Scheme:
+    stored = read_json(path, "design")
+    content = {key: stored.get(key) for key in ("scheme", "parameters", "layers")}
+    if stored.get("sha256") != _checksum(content):
+        raise InputError(f"{path} is damaged or was edited: its checksum does not match")
+    scheme = make_scheme(stored["scheme"], **stored["parameters"])
+    scheme.layers = [
+        Layer(
+            layer["name"],
+            np.frombuffer(layer["uses"].encode(), np.uint8) - np.uint8(ord("0")),
+            np.array(layer["sender"], np.float32),
+            np.array(layer["prior"], np.float32),
+            [np.array(table, np.float32) for table in layer["receivers"]],
+            layer["rounds_at_random"],
+            None
+            if layer["surprises"] is None
+            else np.frombuffer(bytes.fromhex(layer["surprises"]), np.uint8),
+        )
+        for layer in stored["layers"]
+    ]
+    return scheme

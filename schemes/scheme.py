@@ -1,0 +1,199 @@
+"""What every scheme has: checked parameters, a design, limits, and a trial."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..golden.arrays import Bits, as_numbers, refuse_first
+from ..golden.code import MAX_LENGTH
+from ..golden.distributions import Reals
+from ..golden.engine import Engine
+from ..golden.errors import InputError, require_power_of_two
+from .layer import Layer, Symbols, Use
+
+
+class Trial(NamedTuple):
+    """What happened to a batch of blocks. Rates are counted from the arrays that really passed."""
+
+    rates: list[float]
+    errors: NDArray[np.integer]
+    """For each block, how many of its `symbols` came out wrong."""
+    symbols: int
+    distortions: Reals | None = None
+
+
+class Region(NamedTuple):
+    """A boundary to draw, and the achieved point beside it."""
+
+    x_label: str
+    y_label: str
+    boundary: Sequence[tuple[float, float]]
+    point: tuple[float, float]
+
+
+@dataclass(kw_only=True, eq=False)
+class Scheme(ABC):
+    """The fields are the keys of a TOML file and of `--set`; their defaults are the preset."""
+
+    n: int = 4096
+
+    name: ClassVar[str]
+    is_source_code: ClassVar[bool] = False
+    """Its rates lie above their limits, where a channel code's lie below."""
+
+    def __post_init__(self) -> None:
+        self.n = require_power_of_two("N", self.n, 8, MAX_LENGTH)
+        self._check()
+
+    @abstractmethod
+    def _check(self) -> None:
+        """Validate the parameters, and derive the distributions."""
+
+    @abstractmethod
+    def _design(self) -> list[Layer]: ...
+
+    @property
+    @abstractmethod
+    def limits(self) -> dict[str, float]:
+        """In bits a symbol, under the name of each rate."""
+
+    @abstractmethod
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        """Run sender, channel and receivers on random data."""
+
+    def limits_at(self, distortion: float | None) -> dict[str, float]:
+        """For a lossy scheme, the least rates that allow this distortion."""
+        return self.limits
+
+    @property
+    def distortion_limit(self) -> float | None:
+        """For a lossy scheme, the least that its rate allows."""
+        return None
+
+    def region(self, rates: Sequence[float], distortion: float | None) -> Region | None:
+        return None
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        """The design. It is worked out on first use, unless it was loaded."""
+        return self._design()
+
+    @property
+    def message_bits(self) -> list[int]:
+        """For a channel code, the length of each receiver's message in one block."""
+        return [layer.count(Use.MESSAGE) for layer in self.layers[: len(self.limits)]]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        def plain(value: Any) -> Any:
+            if isinstance(value, list | tuple):
+                return [plain(item) for item in value]
+            return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+        return {field.name: plain(getattr(self, field.name)) for field in fields(self)}
+
+    def check_rates(self, rates: ArrayLike | None) -> list[float] | list[None]:
+        """One for each limit, and on the achievable side of it; or all None."""
+        if rates is None:
+            return [None] * len(self.limits)
+        values = np.atleast_1d(as_numbers(rates, "rates")).astype(float)
+        if values.shape != (len(self.limits),):
+            raise InputError(f"give one rate for each of {', '.join(self.limits)}, not {rates}")
+        for rate, (name, limit) in zip(values, self.limits.items(), strict=True):
+            low, high = (limit, 1) if self.is_source_code else (0, limit)
+            if not low - 1e-9 <= rate <= high + 1e-9:
+                raise InputError(
+                    f"the rate {name} = {rate:g} is outside the region: "
+                    f"it must be from {low:.4g} to {high:.4g} for this distribution"
+                )
+        return values.tolist()
+
+    def check_symbols(
+        self, values: ArrayLike, alphabet: int, what: str, length: int = 0
+    ) -> Symbols:
+        """Users' data as indices into a table, of shape (blocks, N)."""
+        array = as_numbers(values, what)
+        if array.ndim != 2 or array.shape[1] != (length or self.n):
+            raise InputError(
+                f"{what} must have shape (blocks, {length or self.n}), not {array.shape}"
+            )
+        is_bad = ~((array >= 0) & (array < alphabet))
+        if array.dtype.kind == "f":
+            is_bad |= array != np.floor(array)
+        if is_bad.any():
+            refuse_first(array, is_bad, f"{what} must be integers from 0 to {alphabet - 1}")
+        return array.astype(np.intp, copy=False)
+
+
+_Scheme = TypeVar("_Scheme", bound=Scheme)
+
+
+@dataclass(frozen=True)
+class Party(Generic[_Scheme]):
+    """A sender or a receiver. Parties share the design and a seed, and nothing else.
+
+    Block i of a call takes the i-th random stream of the call's `seed`, so give matching calls the
+    same seed and the same blocks in the same order.
+    """
+
+    scheme: _Scheme
+    engine: Engine
+
+
+def check_number(name: str, value: Any, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
+    return float(value)
+
+
+def check_rounding(rounding: Any) -> bool:
+    """Whether it is random."""
+    if rounding not in ("map", "random"):
+        raise InputError(f"rounding must be 'map' or 'random', not {rounding!r}")
+    return rounding == "random"
+
+
+def check_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return value
+
+
+def check_messages(messages: Sequence[ArrayLike], receivers: int) -> list[NDArray[Any]]:
+    arrays = [as_numbers(message, "message bits") for message in messages]
+    if len(arrays) != receivers or len({array.shape[:-1] for array in arrays}) > 1:
+        raise InputError(f"give {receivers} messages, each of shape (blocks, bits)")
+    return arrays
+
+
+def random_message(layer: Layer, blocks: int, rng: np.random.Generator) -> Bits:
+    return rng.integers(0, 2, (blocks, layer.count(Use.MESSAGE)), np.uint8)
+
+
+def message_trial(sent: Sequence[Bits], decoded: Sequence[Bits], channel_uses: int) -> Trial:
+    sizes = [message.shape[1] for message in sent]
+    errors = (np.hstack(sent) != np.hstack(decoded)).sum(axis=1)
+    return Trial([size / channel_uses for size in sizes], errors, max(1, sum(sizes)))
+
+
+def shared_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(1 << 62))
+
+
+def binary_symmetric(crossover: float) -> Reals:
+    return np.array([[1 - crossover, crossover], [crossover, 1 - crossover]])
+
+
+def pentagon(
+    rates: Sequence[float], first: float, second: float, total: float = math.inf
+) -> Region:
+    """R1 <= first, R2 <= second, R1 + R2 <= total."""
+    first, second = min(first, total), min(second, total)
+    corners = [(min(first, total - second), second), (first, min(second, total - first))]
+    return Region("R1", "R2", [(0, second), *corners, (first, 0)], (rates[0], rates[1]))

@@ -1,0 +1,139 @@
+"""Superposition coding (Goela, Abbe and Gastpar, section VII).
+
+The cloud centre V carries receiver 2's message. X is shaped around it and carries receiver 1's.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..golden.arrays import Bits
+from ..golden.distributions import (
+    as_channel,
+    as_distribution,
+    information,
+    is_degraded,
+    marginal,
+    transmit,
+)
+from ..golden.engine import Engine
+from ..golden.errors import InputError, require_integer
+from .design import Designer, bits_for
+from .layer import Layer
+from .scheme import (
+    Party,
+    Region,
+    Scheme,
+    Trial,
+    binary_symmetric,
+    check_flag,
+    check_messages,
+    check_number,
+    message_trial,
+    pentagon,
+    random_message,
+    shared_seed,
+)
+
+_V, _X, _Y1, _Y2 = range(4)
+
+
+@dataclass(kw_only=True, eq=False)
+class Superposition(Scheme):
+    """Broadcast to a strong and a weak receiver; the preset is BSC(0.01) and BSC(0.1)."""
+
+    channel_1: Any = ((0.99, 0.01), (0.01, 0.99))
+    """P(y1 | x), of shape (2, any): the strong receiver."""
+    channel_2: Any = ((0.9, 0.1), (0.1, 0.9))
+    alpha: float = 0.1
+    """V is uniform, and X differs from it with this probability."""
+    auxiliary: Any = None
+    """P(v, x), of shape (2, 2), in place of `alpha`."""
+    rates: Any = None
+    block_error: float = 0.002
+    """Sets the rates, if they are not given."""
+    check_alignment: bool = True
+
+    name = "superposition"
+
+    def _check(self) -> None:
+        self.laws = [
+            as_channel(self.channel_1, "channel_1", 2),
+            as_channel(self.channel_2, "channel_2", 2),
+        ]
+        pair = binary_symmetric(check_number("alpha", self.alpha, 0, 1)) / 2
+        if self.auxiliary is not None:
+            pair = as_distribution(self.auxiliary, "auxiliary", (2, 2))
+        self._joint = np.einsum("vx,xa,xb->vxab", pair, *self.laws)
+        strong, weak = (marginal(self._joint, (_V, y)) for y in (_Y1, _Y2))
+        if check_flag("check_alignment", self.check_alignment) and not is_degraded(weak, strong):
+            raise InputError(
+                "the alignment condition fails: P(y2 | v) is not a degraded form of P(y1 | v); "
+                "swap the channels, or set check_alignment=false to use the indices that suit both"
+            )
+        check_number("block_error", self.block_error, 0, 1)
+        self._rates = self.check_rates(self.rates)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return {
+            "R1": information(self._joint, [_X], [_Y1], [_V]),
+            "R2": min(information(self._joint, [_V], [y]) for y in (_Y1, _Y2)),
+        }
+
+    def _design(self) -> list[Layer]:
+        designers = (
+            Designer("X", self._joint, self.n, _X, (_V,), (_V,), [(_V, _Y1)]),
+            Designer("V", self._joint, self.n, _V, receivers=[(_Y1,), (_Y2,)]),
+        )
+        return [
+            designer.channel_layer(self.block_error / 2, bits_for(rate, self.n, at_least=True))
+            for designer, rate in zip(designers, self._rates, strict=True)
+        ]
+
+    def sender(self, engine: Engine) -> "Sender":
+        return Sender(self, engine)
+
+    def receiver(self, engine: Engine, number: int) -> "Receiver":
+        return Receiver(self, engine, require_integer("the receiver", number, 1, 2))
+
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        messages, seed = (
+            [random_message(layer, blocks, rng) for layer in self.layers],
+            shared_seed(rng),
+        )
+        x = self.sender(engine).encode(messages, seed=seed)
+        decoded = [
+            self.receiver(engine, number).decode(transmit(law, x, rng), seed=seed)
+            for number, law in enumerate(self.laws, 1)
+        ]
+        return message_trial(messages, decoded, x.shape[1])
+
+    def region(self, rates: Sequence[float], distortion: float | None) -> Region:
+        return pentagon(rates, *self.limits.values())
+
+
+class Sender(Party[Superposition]):
+    def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0) -> Bits:
+        """A (blocks, bits) message for each receiver, to (blocks, N) channel inputs."""
+        (satellite, cloud), (first, second) = self.scheme.layers, check_messages(messages, 2)
+        v, _ = cloud.send(self.engine, seed, message=second)
+        return satellite.send(self.engine, seed, sees=[v], common=[v], message=first)[0]
+
+
+@dataclass(frozen=True)
+class Receiver(Party[Superposition]):
+    number: int
+
+    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+        scheme, (satellite, cloud) = self.scheme, self.scheme.layers
+        y = scheme.check_symbols(
+            received, scheme.laws[self.number - 1].shape[1], "the channel outputs"
+        )
+        v, second = cloud.receive(self.engine, seed, sees=[y], receiver=self.number - 1)
+        if self.number == 2:
+            return second
+        return satellite.receive(self.engine, seed, sees=[v, y], common=[v])[1]
