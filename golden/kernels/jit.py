@@ -1,6 +1,8 @@
 """The two ways in which this package compiles a function."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -10,9 +12,15 @@ Pointer = Any
 Vector = Any
 Compiled = Callable[..., Any]
 
+_SOURCE_DIGEST = zlib.crc32(
+    b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))
+)
+
 
 def kernel(function: Compiled) -> Compiled:
     """An entry point: it releases the GIL and is cached on disk."""
+    # Numba would notice a change to the function's own file only, not to the helpers inlined in it.
+    function.__qualname__ += f"_{_SOURCE_DIGEST:08x}"
     return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
 
 
