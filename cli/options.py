@@ -122,6 +122,12 @@ def add_verilog_options(parser: Parser) -> None:
     add("--top", metavar="NAME", help="its top module (default: polar_CORE)")
 
 
+def add_out_option(parser: Parser, command: str, contents: str) -> None:
+    default = Path("build", command)
+    help_text = f"for {contents} (default: {default})"
+    parser.add_argument("--out", type=Path, default=default, metavar="DIR", help=help_text)
+
+
 def add_seed_option(parser: Parser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="random seed (default: 0)")
 

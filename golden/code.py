@@ -126,7 +126,7 @@ class PolarCode:
         from .polarization import tal_vardy
 
         n, k = check_dimensions(n, k)
-        joint, point = _design_joint(n, k, design_ebn0_db, channel)
+        joint, point = design_joint(n, k, design_ebn0_db, channel)
         errors = tal_vardy(joint, n).error_probability
         return cls._best(-errors, k, systematic, f"Tal-Vardy merging {point}")
 
@@ -146,7 +146,7 @@ class PolarCode:
         from .polarization import monte_carlo
 
         n, k = check_dimensions(n, k)
-        joint, point = _design_joint(n, k, design_ebn0_db, channel)
+        joint, point = design_joint(n, k, design_ebn0_db, channel)
         errors = monte_carlo(joint, n, samples=samples, seed=seed).error_probability
         return cls._best(-errors, k, systematic, f"Monte Carlo, {samples} samples {point}")
 
@@ -214,9 +214,10 @@ def _design_point(n: int, k: int, ebn0_db: float | None) -> float:
     return construction.default_design_ebn0(n, k) if ebn0_db is None else check_ebn0(ebn0_db)
 
 
-def _design_joint(
+def design_joint(
     n: int, k: int, ebn0_db: float | None, channel: ArrayLike | None
 ) -> tuple[NDArray[np.float64], str]:
+    """P(x, y) of a design channel with a uniform input, and a note of which it is."""
     from .polarization import awgn_joint
 
     if channel is None:

@@ -20,7 +20,6 @@ from ..golden.distributions import (
     information,
     is_degraded,
     marginal,
-    transmit,
 )
 from ..golden.engine import Engine
 from ..golden.errors import InputError, require_integer
@@ -31,13 +30,11 @@ from .scheme import (
     Region,
     Scheme,
     Trial,
+    broadcast_trial,
     check_flag,
     check_messages,
     check_number,
-    message_trial,
     pentagon,
-    random_message,
-    shared_seed,
 )
 
 _V1, _V2, _Y1, _Y2 = range(4)
@@ -149,14 +146,7 @@ class Marton(Scheme):
         return Receiver(self, engine, require_integer("the receiver", number, 1, 2))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
-        messages = [random_message(layer, blocks, rng) for layer in self.layers[:2]]
-        seed = shared_seed(rng)
-        x = self.sender(engine).encode(messages, seed=seed)
-        decoded = [
-            self.receiver(engine, number).decode(transmit(law, x, rng), seed=seed)
-            for number, law in enumerate(self.laws, 1)
-        ]
-        return message_trial(messages, decoded, x.shape[1])
+        return broadcast_trial(self, engine, blocks, rng)
 
     def region(self, rates: Sequence[float], distortion: float | None) -> Region:
         first, second, shared = self._informations()

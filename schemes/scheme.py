@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import Bits, as_numbers, refuse_first
 from ..golden.code import MAX_LENGTH
-from ..golden.distributions import Reals
+from ..golden.distributions import Reals, transmit
 from ..golden.engine import Engine
 from ..golden.errors import InputError, require_power_of_two
 from .layer import Layer, Symbols, Use
@@ -180,6 +180,18 @@ def message_trial(sent: Sequence[Bits], decoded: Sequence[Bits], channel_uses: i
     sizes = [message.shape[1] for message in sent]
     errors = (np.hstack(sent) != np.hstack(decoded)).sum(axis=1)
     return Trial([size / channel_uses for size in sizes], errors, max(1, sum(sizes)))
+
+
+def broadcast_trial(scheme: Any, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+    """For a scheme with one sender, and a receiver behind each channel in its `laws`."""
+    messages = [random_message(layer, blocks, rng) for layer in scheme.layers[: len(scheme.laws)]]
+    seed = shared_seed(rng)
+    x = scheme.sender(engine).encode(messages, seed=seed)
+    decoded = [
+        scheme.receiver(engine, number).decode(transmit(law, x, rng), seed=seed)
+        for number, law in enumerate(scheme.laws, 1)
+    ]
+    return message_trial(messages, decoded, x.shape[1])
 
 
 def shared_seed(rng: np.random.Generator) -> int:

@@ -1,7 +1,5 @@
 """`polarforge compare`"""
 
-from pathlib import Path
-
 from .. import options
 from ..options import Args, Command, Parser
 from ..report import Report, table
@@ -13,13 +11,7 @@ def add_options(parser: Parser) -> None:
     options.add_core_options(parser)
     options.add_curve_options(parser, max_frames=100_000)
     options.add_verilog_options(parser)
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("build/compare"),
-        metavar="DIR",
-        help="for the CSV, the JSON and the plot (default: build/compare)",
-    )
+    options.add_out_option(parser, "compare", "the CSV, the JSON and the plot")
 
 
 def run(args: Args) -> Report:

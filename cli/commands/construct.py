@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from typing import Any
 
 from ..options import Args, Command, Parser, add_code_options
 from ..report import Report
@@ -10,10 +11,23 @@ from ..report import Report
 def add_options(parser: Parser) -> None:
     add_code_options(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="the code file to write")
+    parser.add_argument(
+        "--plot", type=Path, metavar="PNG", help="plot how the design channel polarises"
+    )
+
+
+def _polarization_plot(args: Args, code: Any) -> bytes:
+    from ...golden import BinaryErasureChannel, tal_vardy
+    from ...golden.code import design_joint
+    from ..plots import plot_polarization
+
+    law = None if args.design_erasure is None else BinaryErasureChannel(args.design_erasure).law
+    joint, point = design_joint(code.n, code.k, args.design_ebn0, law)
+    return plot_polarization({"X": {f"receiver {point}": tal_vardy(joint, code.n).entropy}})
 
 
 def run(args: Args) -> Report:
-    from ...golden.files import code_to_json, save_code, stamp
+    from ...golden.files import code_to_json, save_code, stamp, write_atomically
     from ..resolve import code_from
 
     code = code_from(args)
@@ -21,6 +35,8 @@ def run(args: Args) -> Report:
         detail = f"Wrote {save_code(args.out, code)}"
     else:
         detail = textwrap.fill(f"Information set: {' '.join(map(str, code.information_set))}", 100)
+    if args.plot:
+        detail += f"\nWrote {write_atomically(args.plot, _polarization_plot(args, code))}"
     return Report(stamp("code") | code_to_json(code), f"{code} code: {code.origin}\n{detail}")
 
 

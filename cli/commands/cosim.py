@@ -31,13 +31,7 @@ def add_options(parser: Parser) -> None:
     options.add_seed_option(parser)
     options.add_verilog_options(parser)
     add("--waves", action="store_true", help="keep a waveform even if every check passes")
-    add(
-        "--out",
-        type=Path,
-        default=Path("build/cosim"),
-        metavar="DIR",
-        help="for the waveform and the replay (default: build/cosim)",
-    )
+    options.add_out_option(parser, "cosim", "the waveform and the replay")
 
 
 def evidence(result: Any) -> str:

@@ -4,7 +4,6 @@ import argparse
 import itertools
 import math
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from ...constraints import BOARDS
@@ -50,13 +49,7 @@ def add_options(parser: Parser) -> None:
     add("--no-synth", action="store_true", help="measure loss and cycles only")
     options.add_seed_option(parser)
     options.add_jobs_option(parser)
-    add(
-        "--out",
-        type=Path,
-        default=Path("build/explore"),
-        metavar="DIR",
-        help="for the CSV, the JSON and the plot (default: build/explore)",
-    )
+    options.add_out_option(parser, "explore", "the CSV, the JSON and the plot")
 
 
 def _configs(args: Args) -> list[Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import options
 from ..options import Args, Command, Parser
-from ..report import Report, table
+from ..report import Report
 
 
 def _setting(text: str) -> tuple[str, Any]:
@@ -62,13 +62,7 @@ def _add_run_options(parser: Parser) -> None:
     options.add_min_sum_option(add)
     options.add_seed_option(parser)
     options.add_jobs_option(parser)
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("build/scheme"),
-        metavar="DIR",
-        help="for the result, its plots and the design (default: build/scheme)",
-    )
+    options.add_out_option(parser, "scheme", "the result, its plots and the design")
 
 
 def _engines(args: Args, n: int) -> tuple[Any, Any]:
@@ -104,6 +98,7 @@ def _run(args: Args) -> Report:
     from ..plots import plot_polarization, plot_rates
     from ..resolve import given
     from ..results import save_result
+    from ..scheme_report import as_json, as_row, as_text
 
     keys = dict(args.set) | given(args, "n")
     is_file = "." in args.scheme or Path(args.scheme).is_file()
@@ -121,30 +116,6 @@ def _run(args: Args) -> Report:
             on_progress=bar.update,
         )
 
-    counts, names, limits = result.counts, list(result.limits), list(result.limits.values())
-    figures: dict[str, Any] = {
-        "sum_rate": sum(result.rates),
-        "sum_limit": sum(limits),
-        "gap": result.gap,
-        "blocks": counts.frames,
-        "block_errors": counts.frame_errors,
-        "block_error_rate": counts.fer,
-        "block_error_interval": counts.fer_interval,
-        "symbol_error_rate": counts.ber,
-        "symbol_error_interval": counts.ber_interval,
-    }
-    rows = [
-        (name, f"{rate:.4f}", f"{limit:.4f}")
-        for name, rate, limit in zip(names, result.rates, limits, strict=True)
-    ]
-    rows += [("Sum", f"{sum(result.rates):.4f}", f"{sum(limits):.4f}")] * (len(rows) > 1)
-    title = f"{scheme.name}, N = {scheme.n}, {counts.frames} blocks on {args.backend}"
-    lines = [title, table(("Bits a symbol", "Achieved", "Limit"), rows)]
-    for what, rate, interval in (
-        ("Block", counts.fer, counts.fer_interval),
-        ("Symbol", counts.ber, counts.ber_interval),
-    ):
-        lines.append("{} error rate {:.2e} (95%: {:.2e} to {:.2e})".format(what, rate, *interval))
     data = {
         "command": "scheme",
         "scheme": scheme.name,
@@ -154,43 +125,21 @@ def _run(args: Args) -> Report:
     }
     if args.backend != "float":
         data |= {"number_format": asdict(engine.number_format), "correct_f": engine.correct_f}
-    data |= {
-        "parameters": scheme.parameters,
-        "rate_names": names,
-        "rates": result.rates,
-        "limits": limits,
-    }
-    record = dict(zip(names, result.rates, strict=True))
-    record |= {f"{name}_limit": limit for name, limit in result.limits.items()}
-    if result.distortion is not None:
-        least, interval = scheme.distortion_limit, result.distortion_interval
-        data |= {
-            "distortions": [result.distortion],
-            "distortion_intervals": [interval],
-            "distortion_limits": [least],
-        }
-        record["distortion"] = result.distortion
-        spread = " (95%: {:.4f} to {:.4f})".format(*interval) if interval else ""
-        lines.append(
-            f"Distortion {result.distortion:.4f}{spread}; the least at this rate is {least:.4f}"
-        )
-    if result.mismatched_blocks is not None:
-        figures["mismatched_blocks"] = result.mismatched_blocks
-        lines.append(f"Blocks on which RTL and golden differ: {result.mismatched_blocks}")
-
-    region = scheme.region(result.rates, result.distortion)
+    data |= as_json(scheme, result)
+    title = f"{scheme.name}, N = {scheme.n}, {blocks} blocks on {args.backend}"
+    caption = f"{title}\nblock error rate {result.counts.fer:.2g}"
     picture = plot_rates(
-        f"{title}\nblock error rate {counts.fer:.2g}", result.limits, result.rates, region
+        caption, result.limits, result.rates, scheme.region(result.rates, result.distortion)
     )
-    files = save_result(args.out, "scheme", data | figures, [record | figures], picture)
+    files = save_result(args.out, "scheme", data, [as_row(result)], picture)
     files.append(save_design(args.out / "design.json", scheme))
     if profiles := {layer.name: layer.entropies for layer in scheme.layers if layer.entropies}:
         files.append(write_atomically(args.out / "polarization.png", plot_polarization(profiles)))
-    lines += [f"Wrote {path}" for path in files]
+    lines = [title, as_text(scheme, result), *(f"Wrote {path}" for path in files)]
     failure = None
     if result.mismatched_blocks:
         failure = f"RTL and golden differ on {result.mismatched_blocks} blocks"
-    return Report(data | figures | {"files": files}, "\n".join(lines), failure)
+    return Report(data | {"files": files}, "\n".join(lines), failure)
 
 
 COMMAND = options.CommandGroup(

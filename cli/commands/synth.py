@@ -1,7 +1,6 @@
 """`polarforge synth`"""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from ...constraints import BOARDS
@@ -22,13 +21,7 @@ def add_options(parser: Parser) -> None:
     add("--bitstream", action="store_true", help="co-simulate and build the board's self-test")
     add("--check-netlist", action="store_true", help="co-simulate the synthesised netlist too")
     options.add_jobs_option(parser)
-    add(
-        "--out",
-        type=Path,
-        default=Path("build/synth"),
-        metavar="DIR",
-        help="for the logs and the bitstream (default: build/synth)",
-    )
+    options.add_out_option(parser, "synth", "the logs and the bitstream")
 
 
 def run(args: Args) -> Report:

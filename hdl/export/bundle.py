@@ -17,7 +17,7 @@ from .verilog import check_module_name, convert
 _WAIVERS = {
     "DECLFILENAME": "The submodules share the top module's file.",
     "UNUSEDSIGNAL": "Struct fields are named for waveforms, and padding bits are ignored.",
-    "PROCASSINIT": "Registers have power-up values. The core needs only its reset.",
+    "PROCASSINIT": "Registers have power-up values, as FPGAs allow.",
     "WIDTHEXPAND": "Narrow constants and operands are zero-extended, as intended.",
     "WIDTHTRUNC": "A variable part-select is written as a shift, and keeps its low bits.",
     "CMPCONST": "The last bit of a thermometer code compares with a constant result.",

@@ -61,7 +61,9 @@ def test_program_writes_an_image_for_a_programmable_core(cli):
 
 @pytest.mark.parametrize("method", ["bhattacharyya", "tal-vardy", "monte-carlo"])
 def test_constructions_agree_on_an_erasure_channel(cli, method):
-    made = cli(f"construct --n 16 --k 8 --construction {method} --design-erasure 0.5 --json").json
+    line = f"construct --n 16 --k 8 --construction {method} --design-erasure 0.5 --plot p.png"
+    made = cli(f"{line} --json").json
+    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
     assert made["information_set"] == [7, 9, 10, 11, 12, 13, 14, 15]
 
 
