@@ -168,7 +168,9 @@ def netlist_of(config: CoreConfig, board: str) -> Verilog:
         "opt_clean -purge",
         "write_verilog -noattr mapped.v",
     ]
-    return Verilog((_run_yosys(verilog, "; ".join(script)) / "mapped.v").read_text(), verilog.top)
+    text = (_run_yosys(verilog, "; ".join(script)) / "mapped.v").read_text()
+    # A RAM model's masked-off write has an X for its address, which Verilator cannot compile.
+    return Verilog(re.sub(r"\[\d+'hx+\]", "[0]", text), verilog.top)
 
 
 def _run_yosys(verilog: Verilog, commands: str) -> Path:

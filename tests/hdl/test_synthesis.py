@@ -65,24 +65,18 @@ def test_the_timing_frame_keeps_the_whole_core():
 @pytest.mark.parametrize(
     ("config", "board", "cell"),
     [
-        (DecoderConfig(PolarCode.nr(128, 80), parallelism=4), "icebreaker", ".memory ["),
-        pytest.param(
-            DecoderConfig(PolarCode.nr(64, 40), parallelism=8, interleave=4),
-            "ecp5-evn",
-            "CCU2C",
-            marks=pytest.mark.slow,
-        ),
-        pytest.param(
-            DecoderConfig(PolarCode.nr(16, 9), arch="unrolled"),
-            "ecp5-evn",
-            "LUT4",
-            marks=pytest.mark.slow,
-        ),
-        pytest.param(
-            EncoderConfig(PolarCode.nr(256, 99), parallelism=4),
-            "icebreaker",
-            ".memory [",
-            marks=pytest.mark.slow,
+        (EncoderConfig(PolarCode.nr(256, 99), parallelism=4), "icebreaker", ".memory ["),
+        *(
+            pytest.param(*case, marks=pytest.mark.slow)
+            for case in [
+                (DecoderConfig(PolarCode.nr(128, 80), parallelism=4), "icebreaker", ".memory ["),
+                (
+                    DecoderConfig(PolarCode.nr(64, 40), parallelism=8, interleave=4),
+                    "ecp5-evn",
+                    "CCU2C",
+                ),
+                (DecoderConfig(PolarCode.nr(16, 9), arch="unrolled"), "ecp5-evn", "LUT4"),
+            ]
         ),
     ],
 )
