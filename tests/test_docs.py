@@ -39,7 +39,7 @@ def test_the_python_examples():
 def test_the_toml_example():
     keys = tomllib.loads(blocks("toml", "schemes.md")[0])
     assert make_scheme(keys.pop("scheme"), **keys).limits["R2"] == pytest.approx(
-        0.6 * 0.278, abs=1e-3
+        0.8 * 0.1515, abs=1e-3
     )
 
 

@@ -116,7 +116,7 @@ def test_the_command_runs_a_toml_file_and_its_own_design(cli):
 def test_the_command_lists_and_runs_on_each_backend(cli, verilator):
     assert [scheme["name"] for scheme in cli("scheme list --json").json["schemes"]] == list(PRESETS)
     runs = {
-        b: cli(f"scheme run lossy-binary --n 1024 --blocks 16 --backend {b} --json").json
+        b: cli(f"scheme run lossy-binary --n 1024 --blocks 40 --backend {b} --json").json
         for b in ("float", "golden", "rtl")
     }
     assert runs["rtl"]["mismatched_blocks"] == 0
