@@ -9,14 +9,16 @@ import time
 from typing import NamedTuple
 
 from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode
+from polarforge.golden.core_config import CoreConfig
 from polarforge.hdl import SelfTestPlan, synthesize, to_verilog
+from polarforge.schemes import LatticeQuantizer
 
 NR = PolarCode.nr(1024, 512)
 LONG = PolarCode.ga(16384, 8192)
 
 
 class Row(NamedTuple):
-    design: DecoderConfig | EncoderConfig | EngineConfig | SelfTestPlan
+    design: CoreConfig | SelfTestPlan
     board: str = "ecp5-evn"
     seeds: tuple[int, ...] = (1, 2, 3)
     route: bool = True
@@ -32,10 +34,10 @@ ROWS = {
     "programmable": Row(DecoderConfig(NR, programmable=True), seeds=(1,)),
     "self-test": Row(SelfTestPlan(DecoderConfig(NR, parallelism=8)), "icebreaker"),
     "engine": Row(EngineConfig(1024), "ulx3s-85f", seeds=(1,)),
+    "lattice": Row(LatticeQuantizer(n=1024).core_config(), "ulx3s-85f", seeds=(1,)),
     "encoder": Row(EncoderConfig(NR)),
     "unrolled-128": Row(unrolled(128)),
     "unrolled-256": Row(unrolled(256, 48), seeds=(1,)),
-    "unrolled-512": Row(unrolled(512, 96), seeds=(1,), route=False),
 }
 
 

@@ -1,6 +1,6 @@
 """The tables of the scheme pages in docs/, in Markdown.
 
-python benchmarks/schemes.py [gaps] [blackwell] [and] [construction]
+python benchmarks/schemes.py [gaps] [blackwell] [and] [lattices] [construction]
 """
 
 import sys
@@ -20,8 +20,8 @@ def row(*cells: object) -> None:
 
 
 def quality(name: str, result: SchemeResult) -> str:
-    if result.distortion is not None:
-        return f"{result.distortion:.4f}"
+    if result.distortions:
+        return ", ".join(f"{mean.value:.4f}" for mean in result.distortions)
     is_computation = name in ("interactive-and", "collocated")
     return f"{result.counts.ber:.1e}" if is_computation else f"{result.counts.fer:.4f}"
 
@@ -37,7 +37,7 @@ def measure(name: str, n: int, blocks: int, *, with_float: bool) -> None:
 
 def gaps() -> None:
     row("Scheme", "N", "Blocks", "Rates", "Sum", "Gap", "Golden", "Float")
-    for name in PRESETS:
+    for name in list(PRESETS)[:8]:
         is_slow = name in ("interactive-and", "collocated", "lossy-binary")
         measure(name, 1 << 10, 2000 if is_slow else 20_000, with_float=True)
         measure(name, 1 << 16, 32 if is_slow else 2000, with_float=False)
@@ -54,6 +54,31 @@ def blackwell() -> None:
         row(rates, *random, once, error_rate(1024, rates, rounding="map"))
 
 
+def lattices() -> None:
+    def show(name: str, n: int, blocks: int, **keys: object) -> None:
+        scheme = make_scheme(name, n=n, **keys)
+        for engine in (GoldenEngine(), FloatEngine())[: 1 + (n == 1024)]:
+            result = run_scheme(scheme, engine, blocks)
+            power = result.power and f"{result.power.value:.3f}"
+            sums = f"{sum(result.rates):.4f}", f"{result.gap:.4f}", quality(name, result)
+            row(name, keys, n, blocks, type(engine).__name__, *sums, power, result.figures)
+
+    for rate in 1, 2, 3:
+        for keys in {}, {"rounding": "random"}, {"coding": "fixed"}:
+            show("lattice-quantizer", 1024, 4096, rate=rate, **keys)
+    show("lattice-quantizer", 1 << 16, 32, coding="fixed")
+    show("lattice-quantizer", 1 << 18, 16)
+    for n, blocks in (1024, 4096), (1 << 18, 16):
+        show("wyner-ziv", n, blocks)
+        show("wyner-ziv", n, blocks, sigma_y=3, sigma_z=1, distortion=0.1)
+    show("gelfand-pinsker", 1024, 20_000)
+    show("gelfand-pinsker", 1 << 14, 4000)
+    show("gelfand-pinsker", 1 << 20, 8, block_error=1e-5)
+    show("gray-wyner", 1024, 4096)
+    for keys in {}, {"distortions": 0.05}, {"distortions": (0.1, 0.6)}, {"sources": 4}:
+        show("gray-wyner", 1 << 16, 32, **keys)
+
+
 def construction() -> None:
     """Set POLARFORGE_CACHE to an empty folder, or this times the cache."""
     started = time.perf_counter()
@@ -65,6 +90,7 @@ TABLES = {
     "gaps": gaps,
     "blackwell": blackwell,
     "and": lambda: measure("interactive-and", 1 << 18, 64, with_float=False),
+    "lattices": lattices,
     "construction": construction,
 }
 

@@ -1,6 +1,6 @@
 """Speed and memory at (1024,512), each beside a yardstick that is measured in the same run.
 
-Run it on an idle machine: python benchmarks/speed.py
+Run it on an idle machine: python benchmarks/speed.py [FUNCTION ...]
 """
 
 import resource
@@ -116,5 +116,7 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    for benchmark in peak_memory, decoders, simulation_chain, co_simulation, start_up:
-        benchmark()
+    parts = peak_memory, decoders, simulation_chain, co_simulation, start_up
+    for benchmark in parts:
+        if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
+            benchmark()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .report import Report
 
-CORES = ("decoder", "encoder", "engine")
+CORES = ("decoder", "encoder", "engine", "lattice")
 ARCHITECTURES = ("sc", "fast", "unrolled")
 MAX_POINTS = 1000
 
@@ -93,7 +93,9 @@ def add_code_options(parser: Parser) -> None:
 def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     add = parser.add_argument_group("core").add_argument
     if choose_core:
-        add("--core", choices=CORES, default="decoder", help="default: decoder")
+        add("--core", choices=CORES, help="default: decoder")
+        add("--config", type=Path, metavar="FILE", help="a manifest, in place of all these options")
+        add("--rate", type=float, help="bits a sample of the lattice core (default: 2)")
         add_min_sum_option(add)
     add("--arch", choices=ARCHITECTURES, help="SC, Fast-SSC, or a frame a clock (default: fast)")
     add("--parallelism", type=int, metavar="P", help="symbols a clock (default: 64; engine: 8)")

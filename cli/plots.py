@@ -106,6 +106,8 @@ def plot_rates(title: str, limits: dict[str, float], rates: Sequence[float], reg
     for axes in others:
         axes.plot(*zip(*region.boundary, strict=True), color="#555555", label="limit")
         axes.plot(*region.point, "o", color="#0b5cad", label="achieved")
+        for marker, (name, points) in zip("s^vD", region.landmarks, strict=False):
+            axes.plot(*zip(*points, strict=True), marker, fillstyle="none", label=name)
         axes.set(xlabel=region.x_label, ylabel=region.y_label)
         axes.grid(alpha=0.25)
         axes.legend()

@@ -22,3 +22,10 @@ def table(heading: Sequence[str], rows: Iterable[Sequence[object]], *, align: st
         ).rstrip()
         for row in cells
     )
+
+
+def progress_bar(total: int, unit: str) -> Any:
+    """On standard error, and only if that is a terminal."""
+    from tqdm import tqdm
+
+    return tqdm(total=total, unit=unit, unit_scale=total > 9999, leave=False, disable=None)

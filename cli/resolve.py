@@ -20,7 +20,7 @@ from ..golden import (
 from ..golden.code import check_dimensions
 from ..golden.construction import NR_MAX_LENGTH
 from ..golden.core_config import CoreConfig
-from ..golden.files import load_code, read_indices
+from ..golden.files import load_code, load_config, read_indices
 from ..golden.number_format import MAX_BITS
 from .options import Args
 
@@ -32,6 +32,8 @@ def given(args: Args, *names: str) -> dict[str, Any]:
 
 def refuse(args: Args, reason: str, *names: str) -> None:
     for name, value in given(args, *names).items():
+        if name == "correct_f":
+            raise InputError(f"--min-sum {reason}")
         if value is not False:
             raise InputError(f"--{name.replace('_', '-')} {reason}")
 
@@ -143,36 +145,62 @@ def encoder_config_from(args: Args, code: PolarCode) -> EncoderConfig:
     return EncoderConfig(code, **given(args, "parallelism"))
 
 
-def _engine_config_from(args: Args) -> EngineConfig:
-    unused = (
-        "k",
-        "code",
-        "frozen",
-        "construction",
-        "systematic",
-        "arch",
-        "interleave",
-        "programmable",
-    )
-    refuse(args, "is not for the engine, which takes its roles at run time", *unused)
-    if args.n is None:
-        raise InputError("the engine needs --n")
-    number_format = number_format_from(args, ENGINE_FORMAT)
-    return EngineConfig(
-        args.n, number_format=number_format, **given(args, "parallelism", "correct_f")
-    )
+_CODE_OPTIONS = (
+    "k",
+    "code",
+    "frozen",
+    "construction",
+    "design_ebn0",
+    "design_erasure",
+    "systematic",
+)
+_DECODER_OPTIONS = ("arch", "interleave", "pipeline_depth", "programmable", "program_depth")
+_FORMAT_OPTIONS = ("channel_bits", "internal_bits", "fraction_bits")
+_CORE_OPTIONS = {
+    "decoder": (*_CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
+    # So that one set of options can generate both ends of a link.
+    "encoder": (*_CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
+    "engine": (*_FORMAT_OPTIONS, "correct_f"),
+    "lattice": ("rate", "correct_f"),
+}
 
 
 def config_from(args: Args) -> CoreConfig:
     """For the commands that take `--core`."""
-    if args.core == "engine":
-        return _engine_config_from(args)
-    if args.correct_f is not None:
-        raise InputError("--min-sum is for the engine; the decoder's f is always min-sum")
-    build = encoder_config_from if args.core == "encoder" else decoder_config_from
-    config = build(args, code_from(args))
+    every = dict.fromkeys(name for names in _CORE_OPTIONS.values() for name in names)
+    if args.config is not None:
+        refuse(args, "and --config exclude each other", "core", "n", "parallelism", *every)
+        config = load_config(args.config)
+    else:
+        core = args.core or "decoder"
+        others = (name for name in every if name not in _CORE_OPTIONS[core])
+        refuse(args, f"is not for the {core} core", *others)
+        config = _build_config(args, core)
     config.check_hardware()
     return config
+
+
+def _build_config(args: Args, core: str) -> CoreConfig:
+    if core in ("decoder", "encoder"):
+        build = encoder_config_from if core == "encoder" else decoder_config_from
+        return build(args, code_from(args))
+    if args.n is None:
+        raise InputError(f"the {core} core needs --n")
+    options = given(args, "parallelism", "correct_f")
+    if core == "engine":
+        return EngineConfig(
+            args.n, number_format=number_format_from(args, ENGINE_FORMAT), **options
+        )
+    from ..schemes import LatticeQuantizer
+
+    # A length that the engine refuses is refused before anything is designed for it.
+    EngineConfig(args.n, **options)
+    return LatticeQuantizer(**given(args, "n", "rate")).core_config(**options)
+
+
+def refuse_same_file(source: Path, target: Path) -> None:
+    if source.exists() and target.is_file() and source.samefile(target):
+        raise InputError(f"{target} is the input too; choose another name for the output")
 
 
 def verilog_from(args: Args, config: CoreConfig) -> Any:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..schemes import Scheme, SchemeResult
+from ..schemes.run import Mean
 from .report import table
 
 
@@ -22,6 +23,8 @@ def figures(result: SchemeResult) -> dict[str, Any]:
         "block_error_interval": counts.fer_interval,
         "symbol_error_rate": counts.ber,
         "symbol_error_interval": counts.ber_interval,
+        **({} if result.power is None else {"power": result.power.value}),
+        **result.figures,
         **checked,
     }
 
@@ -33,19 +36,25 @@ def as_json(scheme: Scheme, result: SchemeResult) -> dict[str, Any]:
         "rates": result.rates,
         "limits": list(result.limits.values()),
     }
-    if result.distortion is not None:
-        data["distortions"] = [result.distortion]
-        data["distortion_intervals"] = [result.distortion_interval]
-        data["distortion_limits"] = [scheme.distortion_limit]
+    if result.distortions:
+        data["distortions"] = [mean.value for mean in result.distortions]
+        data["distortion_intervals"] = [mean.interval for mean in result.distortions]
+        data["distortion_limits"] = scheme.distortion_limits
+    if result.power:
+        data["power_interval"] = result.power.interval
     return data | figures(result)
 
 
 def as_row(result: SchemeResult) -> dict[str, Any]:
     row: dict[str, Any] = dict(zip(result.limits, result.rates, strict=True))
     row |= {f"{name}_limit": limit for name, limit in result.limits.items()}
-    if result.distortion is not None:
-        row["distortion"] = result.distortion
+    row |= {f"distortion_{i}": mean.value for i, mean in enumerate(result.distortions, 1)}
     return row | figures(result)
+
+
+def _with_interval(mean: Mean) -> str:
+    spread = " (95%: {:.4g} to {:.4g})".format(*mean.interval) if mean.interval else ""
+    return f"{mean.value:.4g}{spread}"
 
 
 def as_text(scheme: Scheme, result: SchemeResult) -> str:
@@ -59,13 +68,12 @@ def as_text(scheme: Scheme, result: SchemeResult) -> str:
         error_line.format("Block", counts.fer, *counts.fer_interval),
         error_line.format("Symbol", counts.ber, *counts.ber_interval),
     ]
-    if result.distortion is not None:
-        interval = result.distortion_interval
-        spread = " (95%: {:.4f} to {:.4f})".format(*interval) if interval else ""
-        lines.append(
-            f"Distortion {result.distortion:.4f}{spread}; "
-            f"the least at this rate is {scheme.distortion_limit:.4f}"
-        )
+    for mean, limit in zip(result.distortions, scheme.distortion_limits, strict=True):
+        lines.append(f"Distortion {_with_interval(mean)}; the design's ideal is {limit:.4g}")
+    if result.power:
+        lines.append(f"Transmit power {_with_interval(result.power)}")
+    for name, value in result.figures.items():
+        lines.append(f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}")
     if result.mismatched_blocks is not None:
         lines.append(f"Blocks on which RTL and golden differ: {result.mismatched_blocks}")
     return "\n".join(lines)

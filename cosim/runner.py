@@ -14,12 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import as_bits, as_frames
 from ..golden.code import check_ebn0
-from ..golden.config import EncoderConfig
 from ..golden.core_config import CoreConfig
-from ..golden.engine import EngineConfig
 from ..golden.errors import InputError, require_integer
-from ..golden.files import config_to_json, save_code, write_atomically
+from ..golden.files import config_to_json, stamp, write_atomically, write_json
 from ..golden.files.atomic import PathLike, make_folder, replacing
+from ..golden.number_format import MAX_BITS, NumberFormat
 from ..hdl import Verilog, to_verilog
 from .launch import check_simulator, launch
 
@@ -110,11 +109,12 @@ def cosimulate(
 
 def _check_inputs(config: CoreConfig, inputs: ArrayLike) -> NDArray[Any]:
     frames = np.atleast_2d(as_frames(inputs, config.input_layout.symbols, "the input frames"))
-    if isinstance(config, EncoderConfig):
+    bits = config.input_layout.symbol_bits
+    if bits == 1:
         return as_bits(frames, "message bits")
-    if isinstance(config, EngineConfig):
-        raise InputError("the engine's bench makes its own frames; run yours with RtlEngine")
-    return config.number_format.check_codes(frames)
+    if bits > MAX_BITS:
+        raise InputError(f"the {config.core} core's bench makes its own frames")
+    return NumberFormat(channel_bits=bits, internal_bits=bits).check_codes(frames)
 
 
 def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
@@ -168,13 +168,9 @@ def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
 def _save_replay(job: _Job, folder: Path) -> str:
     """Everything that the command needs is copied, so it outlives edits to the originals."""
     folder = make_folder(folder).absolute()
-    settings = config_to_json(job.config)
-    if "code" in settings:
-        settings["code"] = save_code(folder / "code.json", job.config.code)
-    settings["min_sum"] = not settings.pop("correct_f", True)
+    manifest = stamp("manifest") | config_to_json(job.config)
     options = {
-        **settings.pop("number_format", {}),
-        **settings,
+        "config": write_json(folder / "config.json", manifest),
         "verilog": write_atomically(folder / f"{job.verilog.top}_failing.v", job.verilog.text),
         "top": job.verilog.top,
         "simulator": job.simulator,
@@ -188,11 +184,7 @@ def _save_replay(job: _Job, folder: Path) -> str:
         options["input"] = folder / "input.npy"
         with replacing(options["input"]) as file:
             np.save(file, job.inputs)
-    flags = [
-        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name, value in options.items()
-        if value is not None and value is not False
-    ]
+    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
     command = shlex.join(["polarforge", "cosim", *flags, "--waves"])
     write_atomically(folder / "replay.sh", f"#!/bin/sh\nexec {command}\n")
     return command

@@ -7,6 +7,7 @@ from .decoder import Decoder, FloatDecoder
 from .encoder import Encoder
 from .engine import ENGINE_FORMAT, Engine, EngineConfig, FloatEngine, GoldenEngine, PassResult, Role
 from .errors import InputError, PolarforgeError, ToolError
+from .lattice import LatticeConfig
 from .number_format import NumberFormat
 from .polarization import Polarization, monte_carlo, tal_vardy
 from .simulation import (
@@ -37,6 +38,7 @@ __all__ = [
     "FloatEngine",
     "GoldenEngine",
     "InputError",
+    "LatticeConfig",
     "NumberFormat",
     "PassResult",
     "PolarCode",

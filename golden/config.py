@@ -40,6 +40,11 @@ class Timed:
         raise NotImplementedError
 
     @property
+    def frame_sizes(self) -> tuple[int, int]:
+        """The information and the coded symbols of a frame, which throughput counts."""
+        raise NotImplementedError
+
+    @property
     def cycles_per_frame(self) -> int:
         """Clocks from one frame to the next, sustained, when neither stream stalls."""
         return self.timing.cycles_per_frame
@@ -101,6 +106,10 @@ class DecoderConfig(Timed):
 
     def __str__(self) -> str:
         return f"{self.code} decoder"
+
+    @property
+    def frame_sizes(self) -> tuple[int, int]:
+        return self.code.k, self.code.n
 
     @property
     def is_unrolled(self) -> bool:
@@ -180,6 +189,10 @@ class EncoderConfig(Timed):
     def check_hardware(self) -> None:
         """Raise if no core can be generated for this configuration."""
         _check_hardware_length(self.core, self.code.n, 2, MAX_HARDWARE_LENGTH)
+
+    @property
+    def frame_sizes(self) -> tuple[int, int]:
+        return self.code.k, self.code.n
 
     @property
     def input_layout(self) -> StreamLayout:

@@ -2,5 +2,6 @@
 
 from .config import DecoderConfig, EncoderConfig
 from .engine import EngineConfig
+from .lattice import LatticeConfig
 
-CoreConfig = DecoderConfig | EncoderConfig | EngineConfig
+CoreConfig = DecoderConfig | EncoderConfig | EngineConfig | LatticeConfig

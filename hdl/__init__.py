@@ -6,6 +6,7 @@ from .encoder import EncoderCore
 from .engine import EngineCore
 from .exploration import Design, explore, narrowest
 from .export import Generated, Verilog, generate, to_verilog
+from .lattice import LatticeCore
 from .selftest import SelfTestPlan
 from .synthesis import SynthesisResult, netlist_of, synthesize
 from .unrolled import UnrolledDecoderCore
@@ -16,6 +17,7 @@ __all__ = [
     "EncoderCore",
     "EngineCore",
     "Generated",
+    "LatticeCore",
     "SelfTestPlan",
     "SynthesisResult",
     "UnrolledDecoderCore",

@@ -2,19 +2,27 @@
 # (A core that refuses its configuration is never used, and should not also warn of that.)
 """From a configuration to its core."""
 
-from ..golden.config import EncoderConfig
+from collections.abc import Callable
+from typing import Any
+
+from ..golden.config import DecoderConfig
 from ..golden.core_config import CoreConfig
-from ..golden.engine import EngineConfig
 from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore
+from .lattice import LatticeCore
 from .streams import StreamCore
 from .unrolled import UnrolledDecoderCore
 
+_CORES: dict[str, Callable[[Any], StreamCore]] = {
+    "sc": DecoderCore,
+    "fast": DecoderCore,
+    "unrolled": UnrolledDecoderCore,
+    "encoder": EncoderCore,
+    "engine": EngineCore,
+    "lattice": LatticeCore,
+}
+
 
 def build_core(config: CoreConfig) -> StreamCore:
-    if isinstance(config, EncoderConfig):
-        return EncoderCore(config)
-    if isinstance(config, EngineConfig):
-        return EngineCore(config)
-    return UnrolledDecoderCore(config) if config.is_unrolled else DecoderCore(config)
+    return _CORES[config.arch if isinstance(config, DecoderConfig) else config.core](config)

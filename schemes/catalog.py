@@ -17,6 +17,7 @@ from ..golden.files.text import read_document
 from .asymmetric import AsymmetricChannel
 from .deterministic import DeterministicBroadcast
 from .interactive import CollocatedNetwork, InteractiveComputation
+from .lattice import GelfandPinsker, GrayWyner, LatticeQuantizer, WynerZiv
 from .layer import Layer
 from .lossless import SlepianWolf
 from .lossy import LossyBinary
@@ -35,6 +36,10 @@ PRESETS: dict[str, type[Scheme]] = {
         Marton,
         InteractiveComputation,
         CollocatedNetwork,
+        LatticeQuantizer,
+        WynerZiv,
+        GelfandPinsker,
+        GrayWyner,
     )
 }
 
@@ -88,6 +93,7 @@ def save_design(path: PathLike, scheme: Scheme) -> Path:
             "uses": (layer.uses + np.uint8(ord("0"))).tobytes().decode(),
             "rounds_at_random": layer.rounds_at_random,
             "surprises": None if layer.surprises is None else layer.surprises.tobytes().hex(),
+            "error_bound": layer.error_bound,
             "sender": stored(layer.sender),
             "prior": stored(layer.prior),
             "receivers": [stored(table) for table in layer.receivers],
@@ -115,6 +121,7 @@ def _load_design(path: PathLike) -> Scheme:
             None
             if layer["surprises"] is None
             else np.frombuffer(bytes.fromhex(layer["surprises"]), np.uint8),
+            layer["error_bound"],
         )
         for layer in stored["layers"]
     ]

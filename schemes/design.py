@@ -66,8 +66,11 @@ class Designer:
 
     def profile(self, axes: Axes) -> Polarization:
         if axes not in self._profiles:
-            self._profiles[axes] = tal_vardy(marginal(self.joint, (self.target, *axes)), self.n)
+            self._profiles[axes] = self._polarize(axes)
         return self._profiles[axes]
+
+    def _polarize(self, axes: Axes) -> Polarization:
+        return tal_vardy(marginal(self.joint, (self.target, *axes)), self.n)
 
     def decoding_errors(self) -> Reals:
         """Summed over the receivers, since a block is lost if any of them errs."""

@@ -125,7 +125,7 @@ class DeterministicBroadcast(Scheme):
         ]
         return message_trial(messages, decoded, x.shape[1])
 
-    def region(self, rates: Sequence[float], distortion: float | None) -> Region | None:
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region | None:
         if len(rates) != 2:
             return None
         return pentagon(rates, *(entropy(self._joint, axes) for axes in ([0], [1], [0, 1])))

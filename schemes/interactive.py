@@ -200,7 +200,7 @@ class _Rounds(Scheme):
         wrong = [parties[party].result() != truth[sources] for party, truth in self.truths.items()]
         return Trial(rates, np.any(wrong, axis=0).sum(axis=1), self.n)
 
-    def region(self, rates: Sequence[float], distortion: float | None) -> Region | None:
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region | None:
         if self.terminal_count != 2:
             return None
         limits, point = list(self.limits.values()), (sum(rates[0::2]), sum(rates[1::2]))

@@ -22,7 +22,7 @@ class Use(IntEnum):
     """What becomes of u at an index."""
 
     DRAWN = 0
-    """All parties draw it from the prior with the same seed. This covers frozen bits too."""
+    """All parties draw it from the prior with the same seed."""
     LIKELIEST = 1
     """All parties take the prior's likelier value."""
     MESSAGE = 2
@@ -31,6 +31,8 @@ class Use(IntEnum):
     """The sender chooses it, and receivers decode it."""
     SENT = 4
     """The sender chooses it, and has to pass it on."""
+    FROZEN = 5
+    """It is zero."""
 
 
 _SHARED = (Role.RANDOM_PRIOR, Role.PRIOR)
@@ -48,6 +50,8 @@ class Layer:
     rounds_at_random: bool = True
     surprises: NDArray[np.uint8] | None = None
     """If set, each sent bit says whether u goes against the prior; this is how seldom it does."""
+    error_bound: float | None = None
+    """On the block error of the design that this layer starts, if the scheme reports one."""
     entropies: dict[str, Reals] = field(default_factory=dict)
     """For plots: each index's entropy under each party's knowledge. Not stored with a design."""
 
@@ -72,7 +76,7 @@ class Layer:
     ) -> tuple[Bits, Bits]:
         """The sequence, and the bits to pass on."""
         chosen = Role.RANDOM_POSTERIOR if self.rounds_at_random else Role.POSTERIOR
-        roles = np.array([*_SHARED, Role.GIVEN, chosen, chosen])[self.uses]
+        roles = np.array([*_SHARED, Role.GIVEN, chosen, chosen, Role.GIVEN])[self.uses]
         given = self._place(message, Use.MESSAGE, "message bits", sees)
         result = self._run(engine, seed, roles, self.sender, sees, common, given, self.is_predicted)
         sent = self.indices(Use.SENT)
@@ -92,7 +96,8 @@ class Layer:
     ) -> tuple[Bits, Bits]:
         """The sequence, and the message."""
         passed_on = Role.PRIOR if self.is_predicted else Role.GIVEN
-        roles = np.array([*_SHARED, Role.POSTERIOR, Role.POSTERIOR, passed_on])[self.uses]
+        decoded = Role.POSTERIOR
+        roles = np.array([*_SHARED, decoded, decoded, passed_on, Role.GIVEN])[self.uses]
         given = self._place(sent, Use.SENT, "sent bits", sees)
         result = self._run(
             engine, seed, roles, self.receivers[receiver], sees, common, given, False

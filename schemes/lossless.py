@@ -56,7 +56,7 @@ class SlepianWolf(Scheme):
         errors = (self.receiver(engine).decode(bits, y) != x).sum(axis=1)
         return Trial([bits.shape[1] / self.n], errors, self.n)
 
-    def region(self, rates: Sequence[float], distortion: float | None) -> Region:
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         x_alone, y_alone = (entropy(self.distribution, [axis]) for axis in (0, 1))
         x_given, y_given = self.limits["R"], entropy(self.distribution, [1], [0])
         boundary = [

@@ -75,16 +75,12 @@ class LossyBinary(Scheme):
     def limits(self) -> dict[str, float]:
         return {"R": self.rate}
 
-    def limits_at(self, distortion: float | None) -> dict[str, float]:
-        return (
-            self.limits
-            if distortion is None
-            else {"R": self._point(self._slope_where(0, distortion))[1]}
-        )
+    def limits_at(self, distortions: Sequence[float]) -> dict[str, float]:
+        return {"R": self._point(self._slope_where(0, distortions[0]))[1]}
 
     @property
-    def distortion_limit(self) -> float:
-        return self._point(self._slope_where(1, self.rate))[0]
+    def distortion_limits(self) -> list[float]:
+        return [self._point(self._slope_where(1, self.rate))[0]]
 
     def _design(self) -> list[Layer]:
         joint = self._test_channel(self._slope_where(1, self.rate))
@@ -110,12 +106,12 @@ class LossyBinary(Scheme):
         rebuilt = self.receiver(engine).decode(packets, seed=seed)
         distortions = self._costs[x, rebuilt].mean(axis=1)
         return Trial(
-            [mean_rate(packets, self.n)], (rebuilt != meant).sum(axis=1), self.n, distortions
+            [mean_rate(packets, self.n)], (rebuilt != meant).sum(axis=1), self.n, [distortions]
         )
 
-    def region(self, rates: Sequence[float], distortion: float | None) -> Region:
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         curve = [self._point(slope) for slope in np.geomspace(0.02, _STEEPEST, 80)]
-        return Region("Distortion", "Rate", curve, (distortion or 0, rates[0]))
+        return Region("Distortion", "Rate", curve, (distortions[0], rates[0]))
 
 
 class Sender(Party[LossyBinary]):

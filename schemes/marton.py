@@ -148,7 +148,7 @@ class Marton(Scheme):
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         return broadcast_trial(self, engine, blocks, rng)
 
-    def region(self, rates: Sequence[float], distortion: float | None) -> Region:
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         first, second, shared = self._informations()
         return pentagon(rates, first, second, first + second - shared)
 

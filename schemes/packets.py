@@ -1,5 +1,6 @@
 """A layer's sent bits as bytes: packed, or range-coded where they are predictable."""
 
+import struct
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,8 @@ from ..golden.distributions import Reals
 from ..golden.errors import InputError
 from .layer import Layer, Use
 
+# Blocks, and bytes.
+_SIZES = struct.Struct("<II")
 _LENGTH_BYTES = 3
 RANGE_OVERHEAD_BITS = 8 * _LENGTH_BYTES + 24
 """About: the length, and the rounding up to whole 32-bit words."""
@@ -32,6 +35,35 @@ def _coding() -> tuple[Any, Any]:
     return stream.queue, stream.model.Bernoulli(perfect=False)
 
 
+class RangeWriter:
+    """Codes bits, each with its own probability of being 1."""
+
+    def __init__(self) -> None:
+        queue, self._model = _coding()
+        self._encoder = queue.RangeEncoder()
+
+    def write(self, ones: Reals, bits: NDArray[Any]) -> NDArray[Any]:
+        self._encoder.encode(bits.astype(np.int32), self._model, ones)
+        return bits
+
+    def finish(self) -> bytes:
+        return self._encoder.get_compressed().astype("<u4").tobytes()
+
+
+class RangeReader:
+    def __init__(self, data: bytes) -> None:
+        if len(data) % 4:
+            raise InputError("the range-coded data is cut short")
+        queue, self._model = _coding()
+        self._decoder = queue.RangeDecoder(np.frombuffer(data, "<u4").astype(np.uint32))
+
+    def read(self, ones: Reals) -> NDArray[Any]:
+        try:
+            return self._decoder.decode(self._model, ones)
+        except AssertionError:
+            raise InputError("the range-coded data is damaged") from None
+
+
 def mean_rate(packets: Sequence[bytes], n: int) -> float:
     return 8 * sum(map(len, packets)) / (len(packets) * n)
 
@@ -40,11 +72,11 @@ def to_packets(layer: Layer, bits: Bits) -> list[bytes]:
     """One for each block. A range-coded one starts with its length, so packets can be joined."""
     if layer.surprises is None:
         return [row.tobytes() for row in np.packbits(bits, axis=1)]
-    (queue, model), packets = _coding(), []
+    packets = []
     for row in bits:
-        encoder = queue.RangeEncoder()
-        encoder.encode(row.astype(np.int32), model, _PROBABILITIES[layer.surprises])
-        words = encoder.get_compressed().astype("<u4").tobytes()
+        writer = RangeWriter()
+        writer.write(_PROBABILITIES[layer.surprises], row)
+        words = writer.finish()
         packets.append(len(words).to_bytes(_LENGTH_BYTES, "little") + words)
     return packets
 
@@ -58,11 +90,30 @@ def from_packets(layer: Layer, packets: Sequence[bytes]) -> Bits:
             raise InputError(f"packet {block} has the wrong length, {len(packet)} bytes")
         if layer.surprises is None:
             bits[block] = np.unpackbits(np.frombuffer(packet, np.uint8), count=count)
-            continue
-        queue, model = _coding()
-        decoder = queue.RangeDecoder(np.frombuffer(packet[_LENGTH_BYTES:], "<u4").astype(np.uint32))
-        try:
-            bits[block] = decoder.decode(model, _PROBABILITIES[layer.surprises])
-        except AssertionError:
-            raise InputError(f"packet {block} is damaged") from None
+        else:
+            bits[block] = RangeReader(packet[_LENGTH_BYTES:]).read(_PROBABILITIES[layer.surprises])
     return bits
+
+
+def _chances(layers: Sequence[Layer], blocks: int) -> list[Reals]:
+    tables = (_PROBABILITIES[layer.surprises] for layer in layers)
+    return [np.tile(table, blocks) for table in tables]
+
+
+def write_predicted(layers: Sequence[Layer], sent: Sequence[Bits]) -> bytes:
+    """One packet for all the blocks of several predicted layers."""
+    writer = RangeWriter()
+    for ones, bits in zip(_chances(layers, len(sent[0])), sent, strict=True):
+        writer.write(ones, bits.ravel())
+    words = writer.finish()
+    return _SIZES.pack(len(sent[0]), len(words)) + words
+
+
+def read_predicted(layers: Sequence[Layer], packet: bytes, blocks: int) -> list[Bits]:
+    if packet[: _SIZES.size] != _SIZES.pack(blocks, max(0, len(packet) - _SIZES.size)):
+        raise InputError(f"the packet is cut short, or is not for {blocks} blocks")
+    reader = RangeReader(packet[_SIZES.size :])
+    return [
+        reader.read(ones).astype(np.uint8).reshape(blocks, layer.count(Use.SENT))
+        for layer, ones in zip(layers, _chances(layers, blocks), strict=True)
+    ]

@@ -1,15 +1,16 @@
 """Runs a scheme on random data, and counts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden.arrays import Bits, resolve_jobs
+from ..golden.distributions import Reals
 from ..golden.engine import Engine, PassResult
 from ..golden.errors import require_integer
 from ..golden.simulation import ErrorCounts
@@ -21,6 +22,12 @@ _BATCH_SYMBOLS = 1 << 18
 _SMALLEST_BATCH = 16
 
 
+class Mean(NamedTuple):
+    value: float
+    interval: tuple[float, float] | None
+    """95%, from the spread between blocks; None if there was only one."""
+
+
 @dataclass(frozen=True)
 class SchemeResult:
     rates: list[float]
@@ -28,8 +35,11 @@ class SchemeResult:
     """For a lossy scheme, the least rate that allows the measured distortion."""
     counts: ErrorCounts
     """Its frames are blocks, and its bits are message bits or symbols."""
-    distortion: float | None = None
-    distortion_interval: tuple[float, float] | None = None
+    distortions: list[Mean]
+    """One for each source of a lossy scheme."""
+    power: Mean | None
+    figures: dict[str, Any]
+    """What only this scheme reports, such as `snr_db`."""
     mismatched_blocks: int | None = None
 
     @property
@@ -89,38 +99,60 @@ def run_scheme(
         checked = _Checked(engine, reference, count)
         return scheme.trial(checked, count, rng), int(checked.differs.sum())
 
-    counts, totals, mismatched, moments = None, np.zeros(len(scheme.limits)), 0, None
+    tally = _Tally()
     with closing(in_order(run_batch, range(0, blocks, size), threads)) as batches:
-        for (rates, errors, symbols, distortions), differing in batches:
-            sums = (int(total.sum()) for total in (errors > 0, errors, errors**2))
-            batch = ErrorCounts(symbols, len(errors), *sums)
-            counts = batch if counts is None else counts + batch
-            totals += np.multiply(rates, len(errors))
-            mismatched += differing
-            if distortions is not None:
-                powers = np.array([distortions.sum(), (distortions**2).sum()]) / blocks
-                moments = powers if moments is None else moments + powers
+        for trial, differing in batches:
+            tally.add(trial, differing)
             if on_progress:
-                on_progress(len(errors))
-    assert counts is not None
-    distortion = interval = None
-    if moments is not None:
-        distortion, interval = float(moments[0]), _mean_interval(moments[0], moments[1], blocks)
-    checked = None if reference is None else mismatched
+                on_progress(len(trial.errors))
+    assert tally.counts is not None
+    rates = np.round(np.divide(tally.rates, blocks), 12).tolist()
+    distortions = [_mean(moments, blocks) for moments in tally.distortions]
+    values = [distortion.value for distortion in distortions]
     return SchemeResult(
-        np.round(totals / blocks, 12).tolist(),
-        scheme.limits_at(distortion),
-        counts,
-        distortion,
-        interval,
-        checked,
+        rates,
+        scheme.limits_at(values),
+        tally.counts,
+        distortions,
+        next((_mean(moments, blocks) for moments in tally.powers), None),
+        scheme.figures(rates, values),
+        None if reference is None else tally.mismatched,
     )
 
 
-def _mean_interval(mean: float, mean_square: float, count: int) -> tuple[float, float] | None:
+@dataclass
+class _Tally:
+    """Sums over the blocks so far. A measured quantity has its sum and its sum of squares."""
+
+    counts: ErrorCounts | None = None
+    mismatched: int = 0
+    rates: list[float] = field(default_factory=list)
+    distortions: list[list[float]] = field(default_factory=list)
+    powers: list[list[float]] = field(default_factory=list)
+
+    def add(self, trial: Trial, mismatched: int) -> None:
+        def plus(total: list[Any], more: Any) -> list[Any]:
+            return np.add(total or 0.0, more).tolist()
+
+        def moments(rows: Sequence[Reals]) -> list[list[float]]:
+            return [[row.sum(), (row**2).sum()] for row in rows]
+
+        errors = trial.errors.astype(np.int64)
+        sums = (int(total.sum()) for total in (errors > 0, errors, errors**2))
+        batch = ErrorCounts(trial.symbols, len(errors), *sums)
+        self.counts = batch if self.counts is None else self.counts + batch
+        self.mismatched += mismatched
+        self.rates = plus(self.rates, np.multiply(trial.rates, len(errors)))
+        self.distortions = plus(self.distortions, moments(trial.distortions))
+        self.powers = plus(self.powers, moments([] if trial.powers is None else [trial.powers]))
+
+
+def _mean(moments: list[float], count: int) -> Mean:
     from scipy.special import stdtrit
 
+    mean = moments[0] / count
     if count < 2:
-        return None
-    margin = stdtrit(count - 1, 0.975) * math.sqrt(max(0, mean_square - mean**2) / (count - 1))
-    return float(mean - margin), float(mean + margin)
+        return Mean(mean, None)
+    variance = max(0, moments[1] / count - mean**2)
+    margin = float(stdtrit(count - 1, 0.975)) * math.sqrt(variance / (count - 1))
+    return Mean(mean, (mean - margin, mean + margin))

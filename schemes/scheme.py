@@ -25,7 +25,10 @@ class Trial(NamedTuple):
     errors: NDArray[np.integer]
     """For each block, how many of its `symbols` came out wrong."""
     symbols: int
-    distortions: Reals | None = None
+    distortions: Sequence[Reals] = ()
+    """For each source of a lossy scheme, the distortion of each block."""
+    powers: Reals | None = None
+    """What each block spent on the channel, if that is limited."""
 
 
 class Region(NamedTuple):
@@ -35,6 +38,8 @@ class Region(NamedTuple):
     y_label: str
     boundary: Sequence[tuple[float, float]]
     point: tuple[float, float]
+    landmarks: Sequence[tuple[str, Sequence[tuple[float, float]]]] = ()
+    """Other people's results, each under its name."""
 
 
 @dataclass(kw_only=True, eq=False)
@@ -67,16 +72,20 @@ class Scheme(ABC):
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         """Run sender, channel and receivers on random data."""
 
-    def limits_at(self, distortion: float | None) -> dict[str, float]:
-        """For a lossy scheme, the least rates that allow this distortion."""
+    def limits_at(self, distortions: Sequence[float]) -> dict[str, float]:
+        """For a lossy scheme, the least rates that allow these distortions."""
         return self.limits
 
     @property
-    def distortion_limit(self) -> float | None:
-        """For a lossy scheme, the least that its rate allows."""
-        return None
+    def distortion_limits(self) -> list[float]:
+        """For a lossy scheme, the least that the rates in `limits` allow."""
+        return []
 
-    def region(self, rates: Sequence[float], distortion: float | None) -> Region | None:
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        """Whatever else this scheme reports."""
+        return {}
+
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region | None:
         return None
 
     @cached_property
@@ -118,17 +127,28 @@ class Scheme(ABC):
         self, values: ArrayLike, alphabet: int, what: str, length: int = 0
     ) -> Symbols:
         """Users' data as indices into a table, of shape (blocks, N)."""
-        array = as_numbers(values, what)
-        if array.ndim != 2 or array.shape[1] != (length or self.n):
-            raise InputError(
-                f"{what} must have shape (blocks, {length or self.n}), not {array.shape}"
-            )
+        array = self._check_blocks(values, what, length)
         is_bad = ~((array >= 0) & (array < alphabet))
         if array.dtype.kind == "f":
             is_bad |= array != np.floor(array)
         if is_bad.any():
             refuse_first(array, is_bad, f"{what} must be integers from 0 to {alphabet - 1}")
         return array.astype(np.intp, copy=False)
+
+    def check_samples(self, values: ArrayLike, what: str, length: int = 0) -> Reals:
+        """Users' real data, of shape (blocks, N)."""
+        array = self._check_blocks(values, what, length).astype(float, copy=False)
+        if not np.isfinite(array).all():
+            refuse_first(array, ~np.isfinite(array), f"{what} must be finite")
+        return array
+
+    def _check_blocks(self, values: ArrayLike, what: str, length: int) -> NDArray[Any]:
+        array = as_numbers(values, what)
+        if array.ndim != 2 or array.shape[1] != (length or self.n):
+            raise InputError(
+                f"{what} must have shape (blocks, {length or self.n}), not {array.shape}"
+            )
+        return array
 
 
 _Scheme = TypeVar("_Scheme", bound=Scheme)
@@ -152,11 +172,15 @@ def check_number(name: str, value: Any, low: float, high: float) -> float:
     return float(value)
 
 
+def check_choice(name: str, value: Any, *choices: str) -> str:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
 def check_rounding(rounding: Any) -> bool:
     """Whether it is random."""
-    if rounding not in ("map", "random"):
-        raise InputError(f"rounding must be 'map' or 'random', not {rounding!r}")
-    return rounding == "random"
+    return check_choice("rounding", rounding, "map", "random") == "random"
 
 
 def check_flag(name: str, value: Any) -> bool:

@@ -100,7 +100,7 @@ class Superposition(Scheme):
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         return broadcast_trial(self, engine, blocks, rng)
 
-    def region(self, rates: Sequence[float], distortion: float | None) -> Region:
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         return pentagon(rates, *self.limits.values())
 
 

@@ -9,6 +9,7 @@ from . import (
     explore,
     generate,
     program,
+    quantize,
     scheme,
     simulate,
     synth,
@@ -26,6 +27,8 @@ COMMANDS = (
     synth.COMMAND,
     explore.COMMAND,
     scheme.COMMAND,
+    quantize.QUANTIZE,
+    quantize.DEQUANTIZE,
     doctor.COMMAND,
 )
 

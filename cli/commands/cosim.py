@@ -49,7 +49,7 @@ def run(args: Args) -> Report:
     from ..resolve import config_from, verilog_from
 
     config = config_from(args)
-    read = read_bits if args.core == "encoder" else read_llrs
+    read = read_bits if config.input_layout.symbol_bits == 1 else read_llrs
     result = cosimulate(
         config,
         simulator=args.simulator,

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import options
 from ..options import Args, Command, Parser
-from ..report import Report
+from ..report import Report, progress_bar
 
 
 def _setting(text: str) -> tuple[str, Any]:
@@ -67,13 +67,12 @@ def _add_run_options(parser: Parser) -> None:
 
 def _engines(args: Args, n: int) -> tuple[Any, Any]:
     """The engine to run, and the one that it must agree with."""
-    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, InputError
+    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine
     from ..resolve import given, number_format_from, refuse
 
     if args.backend == "float":
-        refuse(args, "is for fixed point", "channel_bits", "internal_bits", "fraction_bits")
-        if args.correct_f is not None:
-            raise InputError("--min-sum is for fixed point")
+        widths = "channel_bits", "internal_bits", "fraction_bits"
+        refuse(args, "is for fixed point", *widths, "correct_f")
         return FloatEngine(), None
     arithmetic = {
         "number_format": number_format_from(args, ENGINE_FORMAT),
@@ -91,8 +90,6 @@ def _engines(args: Args, n: int) -> tuple[Any, Any]:
 def _run(args: Args) -> Report:
     from dataclasses import asdict
 
-    from tqdm import tqdm
-
     from ...golden.files import write_atomically
     from ...schemes import load_scheme, make_scheme, run_scheme, save_design
     from ..plots import plot_polarization, plot_rates
@@ -105,7 +102,7 @@ def _run(args: Args) -> Report:
     scheme = (load_scheme if is_file else make_scheme)(args.scheme, **keys)
     engine, reference = _engines(args, scheme.n)
     blocks = max(16, min(1000, (1 << 22) // scheme.n)) if args.blocks is None else args.blocks
-    with tqdm(total=blocks, unit="block", leave=False, disable=None) as bar:
+    with progress_bar(blocks, "block") as bar:
         result = run_scheme(
             scheme,
             engine,
@@ -128,9 +125,8 @@ def _run(args: Args) -> Report:
     data |= as_json(scheme, result)
     title = f"{scheme.name}, N = {scheme.n}, {blocks} blocks on {args.backend}"
     caption = f"{title}\nblock error rate {result.counts.fer:.2g}"
-    picture = plot_rates(
-        caption, result.limits, result.rates, scheme.region(result.rates, result.distortion)
-    )
+    region = scheme.region(result.rates, [mean.value for mean in result.distortions])
+    picture = plot_rates(caption, result.limits, result.rates, region)
     files = save_result(args.out, "scheme", data, [as_row(result)], picture)
     files.append(save_design(args.out / "design.json", scheme))
     if profiles := {layer.name: layer.entropies for layer in scheme.layers if layer.entropies}:
@@ -144,7 +140,7 @@ def _run(args: Args) -> Report:
 
 COMMAND = options.CommandGroup(
     "scheme",
-    "run a source, broadcast or interactive coding scheme",
+    "run a source, lattice or multi-user coding scheme",
     (
         Command(
             "run",

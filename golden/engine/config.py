@@ -66,6 +66,10 @@ class EngineConfig(Timed):
         return PolarCode(self.n, np.arange(self.n), systematic=True)
 
     @property
+    def frame_sizes(self) -> tuple[int, int]:
+        return self.n, self.n
+
+    @property
     def input_layout(self) -> StreamLayout:
         return StreamLayout(self.n, self.parallelism, 64)
 

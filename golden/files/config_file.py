@@ -1,18 +1,17 @@
 """A core's configuration as JSON, as manifests and results hold it."""
 
 from dataclasses import asdict, fields
+from typing import get_args
 
 from ..code import PolarCode
-from ..config import DecoderConfig, EncoderConfig
 from ..core_config import CoreConfig
-from ..engine import EngineConfig
 from ..errors import InputError
 from ..number_format import NumberFormat
 from .atomic import PathLike
 from .code_file import code_from_json, code_to_json
 from .versioned import Json, read_json
 
-_CLASSES = {config.core: config for config in (DecoderConfig, EncoderConfig, EngineConfig)}
+_CLASSES = {config.core: config for config in get_args(CoreConfig)}
 
 
 def config_to_json(config: CoreConfig) -> Json:
@@ -43,5 +42,5 @@ def load_config(path: PathLike) -> CoreConfig:
         return config_from_json(content)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (KeyError, TypeError) as error:
+    except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is not a whole manifest ({error}); generate it again") from None

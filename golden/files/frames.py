@@ -56,6 +56,14 @@ def _read(path: PathLike, length: int, skip_rows: int | None, *, are_bits: bool)
     return frames
 
 
+def map_npy(path: PathLike) -> NDArray[Any]:
+    """A read-only array that stays on disk."""
+    with open_binary(path) as file:
+        if not file.peek(len(npy.MAGIC_PREFIX)).startswith(npy.MAGIC_PREFIX):
+            raise InputError(f"{path} is not a NumPy .npy file; write one with numpy.save")
+        return read_npy(file, path)
+
+
 def read_npy(file: io.BufferedReader, name: PathLike) -> NDArray[Any]:
     """Checks the header against the file's size first, so a false one allocates nothing."""
     try:
@@ -69,7 +77,10 @@ def read_npy(file: io.BufferedReader, name: PathLike) -> NDArray[Any]:
     size = math.prod(shape) * dtype.itemsize
     if min(shape, default=0) < 0 or size != os.fstat(file.fileno()).st_size - file.tell():
         raise InputError(f"{name} is truncated or damaged: its size does not fit shape {shape}")
-    return np.fromfile(file, dtype).reshape(shape, order="F" if fortran_order else "C")
+    if not size:
+        return np.empty(shape, dtype)
+    flat = np.asarray(np.memmap(file, dtype, "r", file.tell(), math.prod(shape)))
+    return flat.reshape(shape, order="F" if fortran_order else "C")
 
 
 def _parse(

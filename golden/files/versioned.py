@@ -10,7 +10,7 @@ from .text import read_document
 
 Json = dict[str, Any]
 
-VERSIONS = {"code": 1, "design": 1, "manifest": 1, "result": 1}
+VERSIONS = {"code": 1, "design": 1, "manifest": 1, "quantized": 1, "result": 1}
 
 
 def stamp(kind: str) -> Json:
@@ -55,11 +55,14 @@ def read_json(path: PathLike, *kinds: str) -> Json:
     kind = str(content.get("format", kinds[0])).removeprefix("polarforge-")
     if kind not in kinds:
         raise InputError(f"{path} is not a {kinds[0]} file: its format is {content['format']!r}")
-    version = content.get("format_version", 1)
+    check_version(path, kind, content.get("format_version", 1))
+    return content
+
+
+def check_version(path: PathLike, kind: str, version: Any) -> None:
     require_integer(f"the format version of {path}", version, 1)
     if version > VERSIONS[kind]:
         raise InputError(
             f"{path} has format version {version!r}, and this release reads up to "
             f"{VERSIONS[kind]}; upgrade polarforge"
         )
-    return content

@@ -23,6 +23,7 @@ from ..encoder import Encoder
 from ..errors import InputError, require_integer
 from .counts import ErrorCounts
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _BATCH_BITS = 1 << 20
@@ -146,7 +147,7 @@ def estimate_error_rates(
 
 
 def in_order(
-    work: Callable[[int], _Result], items: Iterable[int], jobs: int
+    work: Callable[[_Item], _Result], items: Iterable[_Item], jobs: int
 ) -> Generator[_Result, None, None]:
     """Like `Executor.map`, but only a few items ahead of the reader."""
     pool = ThreadPoolExecutor(jobs)

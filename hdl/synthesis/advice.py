@@ -1,11 +1,15 @@
 """What to change when a design does not fit or is too slow."""
 
 from ...constraints import Board
-from ...golden.config import EncoderConfig
+from ...golden.config import DecoderConfig, EncoderConfig
 from ...golden.core_config import CoreConfig
-from ...golden.engine import EngineConfig
 from ...golden.program.geometry import PIPELINES
 from .report import Placement
+
+
+def _cheaper_arithmetic(config: CoreConfig) -> list[str]:
+    changes = ["--min-sum"] * getattr(config, "correct_f", False)
+    return changes + ["fewer --internal-bits"] * hasattr(config, "number_format")
 
 
 def does_not_fit(config: CoreConfig, board: Board, placement: Placement) -> str:
@@ -14,8 +18,8 @@ def does_not_fit(config: CoreConfig, board: Board, placement: Placement) -> str:
     reason = f"it needs {needs}" if needs else "nextpnr found no legal placement or routing"
     if isinstance(config, EncoderConfig):
         changes = ["a lower --parallelism"]
-    elif isinstance(config, EngineConfig):
-        changes = ["a lower --parallelism", "--min-sum", "fewer --internal-bits", "a smaller --n"]
+    elif not isinstance(config, DecoderConfig):
+        changes = ["a lower --parallelism", *_cheaper_arithmetic(config), "a smaller --n"]
     elif config.is_unrolled:
         changes = ["--arch fast", "a shorter code", "a lower --pipeline-depth", "fewer bits"]
     else:
@@ -31,8 +35,8 @@ def misses_clock(config: CoreConfig, fmax_mhz: float, clock_mhz: float) -> str:
     changes = [f"--clock {int(fmax_mhz)}"]
     if isinstance(config, EncoderConfig):
         changes.append("a lower --parallelism")
-    elif isinstance(config, EngineConfig):
-        changes += ["--min-sum"] * config.correct_f + ["fewer --internal-bits"]
+    elif not isinstance(config, DecoderConfig):
+        changes += _cheaper_arithmetic(config)
     elif config.is_unrolled:
         changes += ["a higher --pipeline-depth"] * (config.pipeline_depth is not None)
         changes.append("fewer --internal-bits")

@@ -6,6 +6,7 @@ import pytest
 from cases import random_config
 from polarforge.cosim import cosimulate
 from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode
+from polarforge.schemes import LatticeQuantizer
 
 
 def check(config, simulator, tmp_path):
@@ -22,6 +23,7 @@ def check(config, simulator, tmp_path):
         DecoderConfig(PolarCode.nr(128, 77), parallelism=16),
         EncoderConfig(PolarCode.nr(64, 37, systematic=True), parallelism=4),
         EngineConfig(16, parallelism=4),
+        LatticeQuantizer(n=16, rate=1).core_config(parallelism=2),
         DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
         DecoderConfig(PolarCode.nr(64, 30), parallelism=4, programmable=True),
         pytest.param(DecoderConfig(PolarCode.nr(128, 64), arch="unrolled"), marks=pytest.mark.slow),
@@ -31,7 +33,7 @@ def check(config, simulator, tmp_path):
         pytest.param(DecoderConfig(PolarCode.nr(1024, 512)), marks=pytest.mark.slow),
         pytest.param(EncoderConfig(PolarCode.nr(1024, 512)), marks=pytest.mark.slow),
     ],
-    ids=lambda config: f"{config.core}{config.code.n}",
+    ids=lambda config: f"{config.core}{config.frame_sizes[1]}",
 )
 def test_both_simulators(config, simulator, tmp_path):
     check(config, simulator, tmp_path)

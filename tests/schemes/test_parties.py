@@ -46,7 +46,7 @@ def test_lossy_coding_of_a_biased_source_is_near_its_curve():
     x = RNG(0).random((20, 4096)) < 0.3
     rebuilt = scheme.receiver(ENGINE).decode(scheme.sender(ENGINE).encode(x, seed=7), seed=7)
     # h(0.3) - h(D) = 0.4 at D = 0.1039.
-    assert scheme.distortion_limit == pytest.approx(0.1039, abs=3e-4)
+    assert scheme.distortion_limits[0] == pytest.approx(0.1039, abs=3e-4)
     assert 0.1039 < (rebuilt != x).mean() < 0.13
 
 

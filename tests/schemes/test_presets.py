@@ -26,6 +26,11 @@ CLOSED_FORMS = {
     + np.array([0, 0, 9 / 16, 3 / 8]) * h(1 / 3),
     "collocated": [(h(1 / 4) - 1 / 2) * (3 / 4) ** i for i in range(3)]
     + [h(1 / 3) * 27 / 64 * (2 / 3) ** i for i in range(3)],
+    "lattice-quantizer": [2],
+    "wyner-ziv": [np.log2(9 / 0.5) / 2],
+    "gelfand-pinsker": [1.660964],
+    # Reverse water-filling leaves the eigenvalue 0.2 alone, and brings 1.8 down to 0.4.
+    "gray-wyner": [np.log2(1.8 / 0.4) / 2, 0, 0],
 }
 
 

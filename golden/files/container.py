@@ -1,0 +1,79 @@
+"""Binary streams: a signature with the format version, then records that each have a checksum.
+
+A record is its length, its bytes and a CRC-32, all little-endian. Each CRC continues from the one
+before, so records that are lost or out of order are caught too.
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+from ..errors import InputError
+from .atomic import PathLike, replacing
+from .versioned import VERSIONS, check_version
+
+_SIGNATURES = {"quantized": b"\x89PFQ"}
+_WORD = struct.Struct("<I")
+_LONGEST_RECORD = 1 << 27
+
+START_BYTES, RECORD_BYTES = 5, 2 * _WORD.size
+
+
+class Writer:
+    def __init__(self, file: BinaryIO, start: bytes) -> None:
+        self._file, self._crc, self.size = file, zlib.crc32(start), file.write(start)
+
+    def write(self, record: bytes) -> None:
+        data = _WORD.pack(len(record)) + record
+        self._crc = zlib.crc32(data, self._crc)
+        self.size += self._file.write(data + _WORD.pack(self._crc))
+
+
+class Reader:
+    def __init__(self, file: BinaryIO, start: bytes, path: PathLike) -> None:
+        self._file, self._crc, self._path, self.size = file, zlib.crc32(start), path, len(start)
+
+    def _take(self, count: int) -> bytes:
+        data = self._file.read(count)
+        self.size += len(data)
+        if len(data) < count:
+            raise InputError(f"{self._path} is cut short or damaged: it ends at byte {self.size}")
+        return data
+
+    def read(self) -> bytes:
+        damaged = InputError(f"{self._path} is damaged in the record at byte {self.size}")
+        head = self._take(_WORD.size)
+        (length,) = _WORD.unpack(head)
+        if length > _LONGEST_RECORD:
+            raise damaged
+        record = self._take(length)
+        self._crc = zlib.crc32(record, zlib.crc32(head, self._crc))
+        if self._take(_WORD.size) != _WORD.pack(self._crc):
+            raise damaged
+        return record
+
+
+@contextmanager
+def writing(path: PathLike, kind: str) -> Iterator[Writer]:
+    with replacing(path) as file:
+        yield Writer(file, _SIGNATURES[kind] + bytes([VERSIONS[kind]]))
+
+
+@contextmanager
+def reading(path: PathLike, kind: str) -> Iterator[Reader]:
+    try:
+        file = open(path, "rb")  # noqa: SIM115 (only a failure to open is reported as one)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    with file:
+        start = file.read(START_BYTES)
+        if len(start) < START_BYTES or start[:-1] != _SIGNATURES[kind]:
+            other = next((name for name, mark in _SIGNATURES.items() if mark == start[:-1]), None)
+            hint = f"; it is a {other} one" if other not in (None, kind) else ""
+            raise InputError(f"{path} is not a {kind} stream of polarforge{hint}")
+        check_version(path, kind, start[-1])
+        yield Reader(file, start, path)
+        if file.read(1):
+            raise InputError(f"{path} is damaged: it goes on after its last record")

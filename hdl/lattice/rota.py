@@ -1,0 +1,66 @@
+"""Decides whose pass the engine takes in each slot."""
+
+from itertools import pairwise
+from typing import Any
+
+from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
+
+from ...golden.lattice import LatticeConfig
+from ..language import Module, Mux, Signal
+from ..logic import gate, next_in_ring
+from ..streams import Block
+
+
+def buffer_count(config: LatticeConfig) -> int:
+    """The frames in the loop, one on its way in and one on its way out."""
+    return config.loop_slots + 2
+
+
+def turn_layout(config: LatticeConfig) -> data.StructLayout:
+    fields: Any = {"level": range(config.levels), "buffer": range(buffer_count(config))}
+    return data.StructLayout(fields)
+
+
+class Rota(Block):
+    """A frame's turn comes round every `loop_slots` slots, once for each level.
+
+    A new frame takes a free slot, at most one in `levels`, so that frames leave evenly spaced.
+    An idle core starts its first slot at once.
+    """
+
+    def __init__(self, config: LatticeConfig) -> None:
+        self._config = config
+        super().__init__(
+            {"loaded": In(1), "start": Out(1), "turn": Out(turn_layout(config)), "finished": Out(1)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        config, buffers = self._config, buffer_count(self._config)
+        ring = [Signal(turn_layout(config), name=f"turn_{i}") for i in range(config.loop_slots)]
+        taken, timer = Signal(config.loop_slots), Signal(range(config.slot_cycles))
+        waiting, newest = Signal(range(buffers + 1)), Signal(range(buffers))
+        holdoff, is_idle = Signal(range(config.levels)), taken == 0
+
+        is_slot = Mux(is_idle, waiting != 0, timer == 0)
+        goes_on = taken[-1] & (ring[-1].level != config.levels - 1)
+        enters = is_slot & ~goes_on & (waiting != 0) & (is_idle | (holdoff == 0))
+        m.d.comb += self.turn.eq(ring[0])
+        m.d.sync += [
+            timer.eq(Mux(is_slot, config.slot_cycles - 1, timer - 1)),
+            waiting.eq(waiting + self.loaded - enters),
+            self.start.eq(is_slot & goes_on | enters),
+            self.finished.eq(is_slot & taken[-1] & ~goes_on),
+        ]
+        with m.If(is_slot):
+            m.d.sync += [later.eq(earlier) for earlier, later in pairwise(ring)]
+            m.d.sync += [
+                taken.eq(taken << 1 | goes_on | enters),
+                ring[0].level.eq(gate(goes_on, ring[-1].level + 1)),
+                ring[0].buffer.eq(Mux(goes_on, ring[-1].buffer, newest)),
+                holdoff.eq(Mux(enters, config.levels - 1, gate(holdoff != 0, holdoff - 1))),
+            ]
+        with m.If(enters):
+            m.d.sync += newest.eq(next_in_ring(newest, buffers))
+        return m

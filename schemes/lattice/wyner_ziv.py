@@ -1,0 +1,134 @@
+"""Gaussian lossy compression with side information at the receiver (Liu, Shi and Ling, V)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.distributions import Reals
+from ...golden.engine import Engine
+from ...golden.lattice.chain import Integers, fixed_centres
+from ..layer import Layer, Use
+from ..packets import read_predicted, surprises_for, write_predicted
+from ..scheme import Party, Region, Scheme, Trial, check_number, check_rounding, shared_seed
+from . import levels
+from .levels import FINEST_DEVIATION, PRIOR, RECEIVER, SENDER
+from .quantizer import gaussian_figures, gaussian_rate, gaussian_region
+
+
+@dataclass(kw_only=True, eq=False)
+class WynerZiv(Scheme):
+    """Describe X = Y + Z for a receiver that has Y, with nested lattices."""
+
+    sigma_y: float = 1.0
+    sigma_z: float = 3.0
+    distortion: float = 0.5
+    block_error: float = 1e-4
+    """A lost block has many times the distortion of the others, so this is small."""
+    rounding: str = "map"
+
+    name = "wyner-ziv"
+    is_source_code = True
+
+    def _check(self) -> None:
+        check_number("sigma_y", self.sigma_y, 0, 1e9)
+        check_number("block_error", self.block_error, 0, 1)
+        check_rounding(self.rounding)
+        unknown = check_number("sigma_z", self.sigma_z, 1e-9, 1e9) ** 2
+        target = check_number("distortion", self.distortion, unknown * 1e-9, 0.9 * unknown)
+        # The auxiliary X' is X plus noise of this variance: Delta' in (30).
+        noise = target * unknown / (unknown - target)
+        self.spacing = math.sqrt(noise) / FINEST_DEVIATION
+        self.weight = 1 - target / unknown
+        variances = {SENDER: 0, RECEIVER: unknown, PRIOR: unknown + self.sigma_y**2}
+        deviations = {
+            party: math.sqrt(variance + noise) / self.spacing
+            for party, variance in variances.items()
+        }
+        self._designers = levels.level_designers("X'", self.n, deviations)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return self.limits_at([self.distortion])
+
+    def limits_at(self, distortions: Sequence[float]) -> dict[str, float]:
+        return {"R": gaussian_rate(self.sigma_z**2, distortions[0])}
+
+    @property
+    def distortion_limits(self) -> list[float]:
+        return [self.distortion]
+
+    def _design(self) -> list[Layer]:
+        """The coarse lattice takes the indices that save the most bits for the risk they add."""
+        from scipy.special import entr
+
+        designers = self._designers
+        entropy = levels.joined(designers, lambda level: level.profile(SENDER).entropy)
+        risk = levels.joined(designers, lambda level: level.decoding_errors())
+        surprise = levels.joined(designers, lambda level: level.profile(PRIOR).error_probability)
+        saving = entr(surprise) + entr(1 - surprise) + 1e-6
+        order = np.argsort(risk / saving, kind="stable")
+        uses = np.full(len(order), Use.SENT)
+        uses[order[np.cumsum(risk[order]) <= self.block_error]] = Use.INFERRED
+        uses[entropy > 0.5] = Use.DRAWN
+        at_random = check_rounding(self.rounding)
+        return [
+            replace(
+                designer.layer(part, rounds_at_random=at_random),
+                surprises=surprises_for(surprises[part == Use.SENT]),
+            )
+            for designer, part, surprises in zip(
+                designers, uses.reshape(-1, self.n), surprise.reshape(-1, self.n), strict=True
+            )
+        ]
+
+    def centres(self, samples: Reals) -> Integers:
+        limit = levels.centre_limit(len(self.layers), FINEST_DEVIATION)
+        return fixed_centres(samples / self.spacing, limit)
+
+    def describe(self, engine: Engine, x: Reals, seed: int) -> tuple[bytes, Integers]:
+        points, sent = levels.choose_points(self.layers, engine, seed, self.centres(x))
+        return write_predicted(self.layers, sent), points
+
+    def rebuild(self, engine: Engine, packet: bytes, y: Reals, seed: int) -> tuple[Reals, Integers]:
+        sent = np.hstack(read_predicted(self.layers, packet, len(y)))
+        points, _ = levels.rebuild_points(self.layers, engine, seed, self.centres(y), sent)
+        return y + self.weight * (points * self.spacing - y), points
+
+    def sender(self, engine: Engine) -> "Sender":
+        return Sender(self, engine)
+
+    def receiver(self, engine: Engine) -> "Receiver":
+        return Receiver(self, engine)
+
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        y, z = (rng.normal(0, sigma, (blocks, self.n)) for sigma in (self.sigma_y, self.sigma_z))
+        seed = shared_seed(rng)
+        packet, meant = self.describe(engine, y + z, seed)
+        rebuilt, points = self.rebuild(engine, packet, y, seed)
+        distortions = ((y + z - rebuilt) ** 2).mean(axis=1)
+        errors = (points != meant).sum(axis=1)
+        return Trial([8 * len(packet) / y.size], errors, self.n, [distortions])
+
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        figures = gaussian_figures(self.sigma_z**2, rates[0], distortions[0])
+        return figures | levels.chain_figures(self.layers)
+
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
+        return gaussian_region(self.sigma_z**2, rates[0], distortions[0])
+
+
+class Sender(Party[WynerZiv]):
+    def encode(self, samples: ArrayLike, *, seed: int = 0) -> bytes:
+        """(blocks, N) samples of X to one packet."""
+        x = self.scheme.check_samples(samples, "the samples")
+        return self.scheme.describe(self.engine, x, seed)[0]
+
+
+class Receiver(Party[WynerZiv]):
+    def decode(self, packet: bytes, side_information: ArrayLike, *, seed: int = 0) -> Reals:
+        y = self.scheme.check_samples(side_information, "the side information")
+        return self.scheme.rebuild(self.engine, packet, y, seed)[0]
