@@ -1,5 +1,6 @@
 """The decoders' models: bit-exact fixed point, and floating point as the yardstick."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,10 @@ class Decoder:
         values = as_frames(codes, self.config.code.n, "LLR codes")
         number_format = self.config.number_format
         bound = number_format.dtype.type(number_format.channel_limit)
-        return self._pass.run(number_format.check_codes(values), bound)
+        # The kernel checks the range as it copies, which saves two passes over the batch.
+        if values.dtype != number_format.dtype:
+            values = number_format.check_codes(values)
+        return self._pass.run(values, bound, check=number_format.check_codes)
 
 
 class FloatDecoder:
@@ -68,7 +72,14 @@ class _Pass:
         self._exact = True if exact else None
         self._jobs = jobs
 
-    def run(self, values: NDArray[Any], bound: np.generic, scale: np.generic | None = None) -> Bits:
+    def run(
+        self,
+        values: NDArray[Any],
+        bound: Any,
+        scale: np.generic | None = None,
+        check: Callable[[Any], Any] = refuse_nan,
+    ) -> Bits:
+        """`check` raises the error for input that the kernel refuses."""
         from .kernels.successive import decode_frames
 
         code = self._code
@@ -78,6 +89,7 @@ class _Pass:
                 np.ascontiguousarray(frames),
                 scale,
                 bound,
+                None if values.dtype.kind == "f" else (~bound, bound),
                 self._limit,
                 self._exact,
                 self._leaves,
@@ -87,7 +99,7 @@ class _Pass:
                 messages,
             )
             if not finished:
-                refuse_nan(values)
+                check(values)
 
         return map_frames(work, values, code.k, self._jobs)
 
@@ -101,6 +113,6 @@ class _Pass:
             staging_block(n, llr_type),
             staging_block(k, mask_type),
             vector_rows(2 * n, llr_type),
-            vector_rows(n, mask_type),
             vector_rows(k, mask_type),
+            np.empty((2, n + 8), np.int64),
         )

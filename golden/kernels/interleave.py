@@ -14,8 +14,9 @@ from numpy.typing import DTypeLike, NDArray
 from .jit import Pointer, inline
 from .simd import VECTOR_BYTES, VectorType, intrinsic, pointer_to, shuffle
 
-# A tile spans half a vector, because x86 shuffles are fast only within 16 bytes.
-_TILE_BYTES = VECTOR_BYTES // 2
+# x86 shuffles are fast only within 16 bytes, so a vector holds several tiles side by side.
+_TILE_BYTES = 16
+_TILES = VECTOR_BYTES // _TILE_BYTES
 _CACHE_LINE = 64
 
 
@@ -33,16 +34,23 @@ def staging_block(length: int, dtype: DTypeLike) -> NDArray[Any]:
     return np.zeros((VECTOR_BYTES // size, length + _CACHE_LINE // size), dtype)
 
 
-def _transpose_halves(builder: Any, rows: list[Any]) -> list[Any]:
-    """Transpose the square matrix in the low halves of `rows`, and that in the high halves."""
+def _join(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        lanes = range(2 * parts[0].type.count)
+        parts = [shuffle(builder, *parts[i : i + 2], lanes) for i in range(0, len(parts), 2)]
+    return parts[0]
+
+
+def _transpose_tiles(builder: Any, rows: list[Any]) -> list[Any]:
+    """Transpose each of the square matrices that lie side by side in `rows`."""
     side = len(rows)
 
     def zipped(start: int) -> list[int]:
         return [
-            half + start + lane + operand
-            for half in (0, side)
+            tile + start + lane + operand
+            for tile in range(0, _TILES * side, side)
             for lane in range(side // 2)
-            for operand in (0, 2 * side)
+            for operand in (0, _TILES * side)
         ]
 
     for _ in range(side.bit_length() - 1):
@@ -58,8 +66,8 @@ def _define_tile_move(into_lanes: bool) -> Any:
     @intrinsic
     def move(_: Any, block: Any, stride: Any, column: Any, vectors: Any, row: Any) -> Any:
         whole = VectorType(block.dtype).llvm
-        side = whole.count // 2
-        half = ir.VectorType(whole.element, side)
+        side = whole.count // _TILES
+        strip = ir.VectorType(whole.element, side)
 
         def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> None:
             block, stride, column, vectors, row = values
@@ -69,18 +77,15 @@ def _define_tile_move(into_lanes: bool) -> Any:
                 return builder.bitcast(builder.gep(base, [offset]), kind.as_pointer())
 
             lanes = row.type(whole.count)
-            frames = [address(block, column, stride, i, half) for i in range(2 * side)]
+            frames = [address(block, column, stride, i, strip) for i in range(whole.count)]
             rows = [address(vectors, builder.mul(row, lanes), lanes, i, whole) for i in range(side)]
             if into_lanes:
                 parts = [builder.load(frame, align=1) for frame in frames]
-                joined = [
-                    shuffle(builder, parts[i], parts[i + side], range(2 * side))
-                    for i in range(side)
-                ]
-                for value, target in zip(_transpose_halves(builder, joined), rows, strict=True):
+                joined = [_join(builder, parts[i::side]) for i in range(side)]
+                for value, target in zip(_transpose_tiles(builder, joined), rows, strict=True):
                     builder.store(value, target, align=1)
             else:
-                turned = _transpose_halves(builder, [builder.load(at, align=1) for at in rows])
+                turned = _transpose_tiles(builder, [builder.load(at, align=1) for at in rows])
                 for i, target in enumerate(frames):
                     start, value = i // side * side, turned[i % side]
                     part = shuffle(builder, value, value, range(start, start + side))
@@ -96,13 +101,21 @@ _tile_from_lanes = _define_tile_move(into_lanes=False)
 
 
 @inline
-def stage(group: NDArray[Any], scale: Any, bound: Any, block: NDArray[Any]) -> bool:
-    """Quantise or copy frames into the block, clamped. Return whether none was NaN."""
+def stage(
+    group: NDArray[Any], scale: Any, bound: Any, block: NDArray[Any], allowed: Any = None
+) -> bool:
+    """Quantise or copy frames into the block, clamped.
+
+    Return whether none was NaN or, if `allowed` is a pair, whether all lay between the two.
+    """
     valid = True
     for frame in range(len(group)):
         for position in range(group.shape[1]):
             value = group[frame, position]
-            valid &= value == value
+            if allowed is None:
+                valid &= value == value
+            else:
+                valid &= (value >= allowed[0]) & (value <= allowed[1])
             value = value if value < bound else bound
             value = value if value > -bound else -bound
             if scale is None:
@@ -116,14 +129,14 @@ def stage(group: NDArray[Any], scale: Any, bound: Any, block: NDArray[Any]) -> b
 def interleave(block: NDArray[Any], length: int, vectors: Pointer, first_row: int) -> None:
     """Make the first `length` columns of a staging block into vectors."""
     data, stride = pointer_to(block), block.shape[1]
-    for column in range(0, length, len(block) // 2):
+    for column in range(0, length, len(block) // _TILES):
         _tile_into_lanes(data, stride, column, vectors, first_row + column)
 
 
 @inline
 def deinterleave(vectors: Pointer, first_row: int, length: int, block: NDArray[Any]) -> None:
     data, stride = pointer_to(block), block.shape[1]
-    for column in range(0, length, len(block) // 2):
+    for column in range(0, length, len(block) // _TILES):
         _tile_from_lanes(data, stride, column, vectors, first_row + column)
 
 

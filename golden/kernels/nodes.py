@@ -6,14 +6,15 @@ from numba import extending
 from numba.core import types
 
 from .elementary import decay, log1p
-from .jit import Pointer, Vector, inline
+from .jit import Compiled, Pointer, Vector, inline
 from .simd import absolute, add_saturating, is_negative, load, maximum, minimum, negate_where, store
 
 
-def _min_sum(small: Vector, large: Vector, rule: Any) -> Vector:
-    return small
+def _min_sum(a: Vector, b: Vector, rule: Any) -> Vector:
+    return maximum(minimum(a, b), 0 - maximum(a, b))
 
 
+@inline
 def _exact(small: Vector, large: Vector, rule: Any) -> Vector:
     """2 atanh(tanh(small / 2) tanh(large / 2)), without cancellation at either end.
 
@@ -25,6 +26,7 @@ def _exact(small: Vector, large: Vector, rule: Any) -> Vector:
     return (small - near) + log1p(low_rest * high_rest / (low + high))
 
 
+@inline
 def _corrected(small: Vector, large: Vector, rule: Any) -> Vector:
     """small + C[large + small] - C[large - small]. `rule` holds the places where C steps down."""
     total, difference = add_saturating(large, small), large - small
@@ -33,25 +35,31 @@ def _corrected(small: Vector, large: Vector, rule: Any) -> Vector:
     return maximum(small, 0)
 
 
-def _f_magnitude(small: Vector, large: Vector, rule: Any) -> Vector:
+def _with_magnitude(magnitude_of: Compiled) -> Compiled:
+    def signed(a: Vector, b: Vector, rule: Any) -> Vector:
+        size_a, size_b = absolute(a), absolute(b)
+        magnitude = magnitude_of(minimum(size_a, size_b), maximum(size_a, size_b), rule)
+        return negate_where(magnitude, is_negative(a) ^ is_negative(b))
+
+    return signed
+
+
+def f(a: Vector, b: Vector, rule: Any) -> Vector:
     """Chosen as it compiles, by the type of `rule`: None, True or an array."""
     raise NotImplementedError("only compiled code calls this")
 
 
-@extending.overload(_f_magnitude, jit_options={"forceinline": True})
-def _choose_f(small: Vector, large: Vector, rule: Any) -> Any:
+@extending.overload(f, jit_options={"forceinline": True})
+def _choose_f(a: Vector, b: Vector, rule: Any) -> Any:
     if isinstance(rule, types.NoneType):
         return _min_sum
-    return _corrected if isinstance(rule, types.Array) else _exact
+    return _with_magnitude(_corrected if isinstance(rule, types.Array) else _exact)
 
 
 @inline
 def f_rows(llrs: Pointer, half: int, rule: Any) -> None:
     for i in range(half):
-        a, b = load(llrs, 2 * half + i), load(llrs, 3 * half + i)
-        size_a, size_b = absolute(a), absolute(b)
-        magnitude = _f_magnitude(minimum(size_a, size_b), maximum(size_a, size_b), rule)
-        store(llrs, half + i, negate_where(magnitude, is_negative(a) ^ is_negative(b)))
+        store(llrs, half + i, f(load(llrs, 2 * half + i), load(llrs, 3 * half + i), rule))
 
 
 @inline

@@ -19,7 +19,9 @@ from .simd import (
     to_float,
 )
 
-AWGN_GROUP = 2 * VECTOR_BYTES // 4
+# Words are paired across the halves of a group, so the noise is the same for any vector size.
+AWGN_GROUP = 32
+_HALF = AWGN_GROUP // 2 * 4 // VECTOR_BYTES
 
 
 @kernel
@@ -32,9 +34,10 @@ def awgn_in_place(
     the noise reaches 6.66 deviations.
     """
     data, sent = pointer_to(words), pointer_to(bits)
-    for group in range(len(words) // AWGN_GROUP):
-        row = 2 * group
-        first, second = load(data, row), load(data, row + 1)
+    for pair in range(len(words) // AWGN_GROUP * _HALF):
+        row = pair + pair // _HALF * _HALF
+        other = row + _HALF
+        first, second = load(data, row), load(data, other)
         uniform = (to_float(first & 0x7FFFFFFF) + 0.5) * 2.0**-31
         # cos x + sin x and cos x - sin x sweep a quadrant at radius sqrt 2; two signs pick it.
         radius = square_root(0.0 - log(uniform)) * deviation
@@ -42,9 +45,7 @@ def awgn_in_place(
         along = negate_where(radius * (cosine + sine), first >> 31)
         across = negate_where(radius * (cosine - sine), 0 - (second & 1))
         store(data, row, bits_of_float(negate_where(along + mean, 0 - load_bytes(sent, row))))
-        store(
-            data, row + 1, bits_of_float(negate_where(across + mean, 0 - load_bytes(sent, row + 1)))
-        )
+        store(data, other, bits_of_float(negate_where(across + mean, 0 - load_bytes(sent, other))))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""A 32-byte vector type for Numba.
+"""A vector type for Numba: 64 bytes where the CPU has AVX-512, and otherwise 32.
 
 Every operation is generic LLVM, so any CPU runs it, and none reorders floating-point arithmetic,
 so every CPU gives the same bits. A scalar second operand is repeated in each lane.
@@ -10,11 +10,13 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending
-from numba.core import cgutils, types
+from numba.core import cgutils, codegen, config, types
 
 from .jit import Compiled
 
-VECTOR_BYTES = 32
+# The features that Numba compiles for, and keys its cache on.
+_FEATURES = config.CPU_FEATURES if config.CPU_NAME else codegen.get_host_cpu_features()
+VECTOR_BYTES = 64 if "+avx512bw" in (_FEATURES or "") else 32
 
 _INDEX = ir.IntType(32)
 Emit = Callable[..., Any]
@@ -162,6 +164,31 @@ def negate_where(_: Any, vector: Any, mask: Any) -> Any:
     return _lanewise(vector, (vector, mask), emit)
 
 
+@intrinsic
+def sign_bits(_: Any, vector: Any) -> Any:
+    """A word with a bit for each lane, set where the lane is below zero."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        flags = _compare(builder, vector, "<", values[0], vector.llvm(None))
+        return builder.zext(builder.bitcast(flags, ir.IntType(vector.lanes)), ir.IntType(64))
+
+    return types.int64(vector), generate
+
+
+@intrinsic
+def mask_of(_: Any, word: Any, pointer: Any) -> Any:
+    """The mask, for the vectors at `pointer`, that is -1 in the lanes whose bit is set."""
+    mask = VectorType(pointer.dtype).mask
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        bits = builder.trunc(values[0], ir.IntType(mask.lanes))
+        return builder.sext(
+            builder.bitcast(bits, ir.VectorType(ir.IntType(1), mask.lanes)), mask.llvm
+        )
+
+    return mask(types.int64, pointer), generate
+
+
 def _define_cast(instruction: str, dtype: Any) -> Compiled:
     result = VectorType(dtype)
 
@@ -219,7 +246,7 @@ def store(_: Any, pointer: Any, row: Any, value: Any) -> Any:
 
 @intrinsic
 def load_bytes(_: Any, pointer: Any, row: Any) -> Any:
-    """Group number `row` of eight bytes, each widened to an int32 lane."""
+    """Group number `row` of bytes, each widened to an int32 lane."""
     vector = VectorType(types.int32)
 
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:

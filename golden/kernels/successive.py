@@ -1,6 +1,6 @@
 """Successive-cancellation decoding, one frame a lane, for int8, int16 and float32 LLRs.
 
-Partial sums are masks (0 or -1), and sit at their node's own offset in the codeword.
+Partial sums are words with a bit for each lane, and sit at their node's own offset in the codeword.
 """
 
 from typing import Any
@@ -9,29 +9,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..program.tree import Node
-from .butterfly import transform_rows, xor_rows
 from .interleave import interleave, stage, store_bits
-from .jit import Pointer, Vector, inline, kernel
-from .nodes import add, f_rows, g, g_rows
+from .jit import Pointer, inline, kernel
+from .nodes import add, f_rows, g
 from .simd import (
-    is_negative,
     load,
+    mask_of,
     pointer_to,
+    sign_bits,
     store,
 )
+from .words import transform_words, xor_words
 
 _RATE_0, _RATE_1, _REPETITION = int(Node.RATE_0), int(Node.RATE_1), int(Node.REPETITION)
 
 
 @inline
-def _repetition(llrs: Pointer, size: int, limit: Any) -> Vector:
+def _repetition(llrs: Pointer, size: int, limit: Any) -> int:
     """Add halves together, saturating at each step as g would, and decide on the total."""
     half = size // 2
     while half:
         for i in range(size, size + half):
             store(llrs, i, add(load(llrs, i), load(llrs, i + half), limit))
         half //= 2
-    return is_negative(load(llrs, size))
+    return sign_bits(load(llrs, size))
 
 
 @inline
@@ -41,13 +42,13 @@ def _parity(llrs: Pointer, sums: Pointer, offset: int, size: int, limit: Any) ->
     while half > 1:
         f_rows(llrs, half, None)
         half //= 2
-    store(sums, offset, 0)
+    sums[offset] = 0
     while half < size:
         for i in range(half):
-            left = load(sums, offset + i)
-            right = is_negative(g(llrs, half, i, left, limit))
-            store(sums, offset + i, left ^ right)
-            store(sums, offset + half + i, right)
+            left = sums[offset + i]
+            right = sign_bits(g(llrs, half, i, mask_of(left, llrs), limit))
+            sums[offset + i] = left ^ right
+            sums[offset + half + i] = right
         half *= 2
 
 
@@ -55,14 +56,14 @@ def _parity(llrs: Pointer, sums: Pointer, offset: int, size: int, limit: Any) ->
 def _decide(kind: int, llrs: Pointer, sums: Pointer, offset: int, size: int, limit: Any) -> None:
     if kind == _RATE_0:
         for i in range(size):
-            store(sums, offset + i, 0)
+            sums[offset + i] = 0
     elif kind == _RATE_1:
         for i in range(size):
-            store(sums, offset + i, is_negative(load(llrs, size + i)))
+            sums[offset + i] = sign_bits(load(llrs, size + i))
     elif kind == _REPETITION:
         bit = _repetition(llrs, size, limit)
         for i in range(size):
-            store(sums, offset + i, bit)
+            sums[offset + i] = bit
     else:
         _parity(llrs, sums, offset, size, limit)
 
@@ -75,15 +76,15 @@ def _append_message(
     if kind == _RATE_0:
         return count
     if kind == _REPETITION:
-        store(message, count, load(sums, offset))
+        message[count] = sums[offset]
         return count + 1
     for i in range(size):
-        store(message, count + i, load(sums, offset + i))
-    transform_rows(message, count, size)
+        message[count + i] = sums[offset + i]
+    transform_words(message, count, size)
     if kind == _RATE_1:
         return count + size
     for i in range(count, count + size - 1):
-        store(message, i, load(message, i + 1))
+        message[i] = message[i + 1]
     return count + size - 1
 
 
@@ -106,7 +107,10 @@ def _walk(
         smallest = 2 * size if kind == _RATE_0 else size
         half = offset & -offset if offset else n
         if offset and half >= smallest:
-            g_rows(llrs, half, sums, offset - half, limit)
+            for i in range(half):
+                store(
+                    llrs, half + i, g(llrs, half, i, mask_of(sums[offset - half + i], llrs), limit)
+                )
         while half > smallest:
             half //= 2
             f_rows(llrs, half, exact)
@@ -115,7 +119,7 @@ def _walk(
             count = _append_message(kind, sums, offset, size, message, count)
         offset += size
         while (systematic or offset < n) and not offset & size:
-            xor_rows(sums, offset - 2 * size, offset - size, size)
+            xor_words(sums, offset - 2 * size, offset - size, size)
             size *= 2
 
 
@@ -124,6 +128,7 @@ def decode_frames(
     frames: NDArray[Any],
     scale: Any,
     bound: Any,
+    allowed: Any,
     limit: Any,
     exact: bool | None,
     leaves: NDArray[np.int32],
@@ -132,21 +137,22 @@ def decode_frames(
     workspace: tuple[NDArray[Any], ...],
     messages: NDArray[np.uint8],
 ) -> bool:
-    """Decode `frames` into `messages`; return False if a NaN stopped it.
+    """Decode `frames` into `messages`; return False at a NaN, or a code outside `allowed`.
 
     Inputs are clamped to `bound`, then scaled and rounded unless `scale` is None. g saturates at
     `limit`. `exact` is None for min-sum, so that Numba compiles only the f that is used.
     """
-    block, bit_block, llr_rows, sum_rows, message_rows = workspace
-    llrs, sums, message = pointer_to(llr_rows), pointer_to(sum_rows), pointer_to(message_rows)
+    block, bit_block, llr_rows, bit_rows, words = workspace
+    llrs, bits = pointer_to(llr_rows), pointer_to(bit_rows)
+    sums, message = pointer_to(words[0]), pointer_to(words[1])
     n, lanes = frames.shape[1], len(block)
     for first in range(0, len(frames), lanes):
-        if not stage(frames[first : first + lanes], scale, bound, block):
+        if not stage(frames[first : first + lanes], scale, bound, block, allowed):
             return False
         interleave(block, n, llrs, n)
         _walk(leaves, n, limit, exact, systematic, llrs, sums, message)
-        if systematic:
-            for position in range(len(information_set)):
-                store(message, position, load(sums, information_set[position]))
-        store_bits(message, bit_block, messages[first : first + lanes])
+        for position in range(len(information_set)):
+            word = sums[information_set[position]] if systematic else message[position]
+            store(bits, position, mask_of(word, llrs))
+        store_bits(bits, bit_block, messages[first : first + lanes])
     return True

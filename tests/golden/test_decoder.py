@@ -1,4 +1,8 @@
 import itertools
+import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -163,3 +167,16 @@ def test_bad_llrs_are_refused():
 def test_bad_formats_are_refused(widths):
     with pytest.raises(InputError, match="bits"):
         NumberFormat(**widths)
+
+
+def test_narrow_vectors_give_the_same_counts():
+    """The kernels use 64-byte vectors on some CPUs and 32 on others."""
+    line = "simulate --n 256 --k 100 --ebn0 2 --max-frames 1000 --json"
+    command = [sys.executable, "-m", "polarforge.cli", *line.split()]
+    generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    native, narrow = (
+        json.loads(subprocess.check_output(command, env=os.environ | more))["points"][0]
+        for more in ({}, generic)
+    )
+    assert native["frame_errors"] > 50
+    assert native | {"seconds": 0} == narrow | {"seconds": 0}
