@@ -48,6 +48,25 @@ def quantize(folder: Path) -> None:
     compare("dequantize", count, "samples", unpacks)
 
 
+def compress(folder: Path) -> None:
+    count, packs, unpacks = 1 << 24, [], []
+    source, stream = folder / "x.bin", folder / "x"
+    for size in 10 * count, count:
+        bits = f"MarkovSource().model.sample(1, {size}, np.random.default_rng(1))"
+        script = "import sys, numpy as np; from polarforge.schemes import MarkovSource; "
+        script += f"np.packbits({bits}).tofile(sys.argv[1])"
+        subprocess.run([sys.executable, "-c", script, source], check=True)
+        packs.insert(0, measure("compress", source, stream, "--model=gilbert-elliott"))
+        unpacks.insert(0, measure("decompress", stream, folder / "y.bin"))
+        assert source.read_bytes() == (folder / "y.bin").read_bytes()
+    compare("compress", count, "bits", packs)
+    compare("decompress", count, "bits", unpacks)
+    for n in 256, 1024, 4096, 16384:
+        measure("compress", source, stream, "--model=gilbert-elliott", f"--n={n}")
+        print(f"Columns of {n}: {8 * stream.stat().st_size / count:.4f} bits a bit")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         quantize(Path(name))
+        compress(Path(name))

@@ -8,7 +8,7 @@ import sys
 import time
 from typing import NamedTuple
 
-from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode
+from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode, SymbolConfig
 from polarforge.golden.core_config import CoreConfig
 from polarforge.hdl import SelfTestPlan, synthesize, to_verilog
 from polarforge.schemes import LatticeQuantizer
@@ -35,6 +35,10 @@ ROWS = {
     "self-test": Row(SelfTestPlan(DecoderConfig(NR, parallelism=8)), "icebreaker"),
     "engine": Row(EngineConfig(1024), "ulx3s-85f", seeds=(1,)),
     "lattice": Row(LatticeQuantizer(n=1024).core_config(), "ulx3s-85f", seeds=(1,)),
+    **{
+        f"symbol-{name}": Row(SymbolConfig(1024, q, pair=q == 2), "ulx3s-85f", seeds=(1,))
+        for name, q in {"3": 3, "5": 5, "7": 7, "pair": 2}.items()
+    },
     "encoder": Row(EncoderConfig(NR)),
     "unrolled-128": Row(unrolled(128)),
     "unrolled-256": Row(unrolled(256, 48), seeds=(1,)),

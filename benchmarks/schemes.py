@@ -1,6 +1,6 @@
 """The tables of the scheme pages in docs/, in Markdown.
 
-python benchmarks/schemes.py [gaps] [blackwell] [and] [lattices] [construction]
+python benchmarks/schemes.py [gaps] [blackwell] [and] [lattices] [markov] [networks] [construction]
 """
 
 import sys
@@ -54,15 +54,42 @@ def blackwell() -> None:
         row(rates, *random, once, error_rate(1024, rates, rounding="map"))
 
 
-def lattices() -> None:
-    def show(name: str, n: int, blocks: int, **keys: object) -> None:
-        scheme = make_scheme(name, n=n, **keys)
-        for engine in (GoldenEngine(), FloatEngine())[: 1 + (n == 1024)]:
-            result = run_scheme(scheme, engine, blocks)
-            power = result.power and f"{result.power.value:.3f}"
-            sums = f"{sum(result.rates):.4f}", f"{result.gap:.4f}", quality(name, result)
-            row(name, keys, n, blocks, type(engine).__name__, *sums, power, result.figures)
+def show(name: str, n: int, blocks: int, **keys: object) -> None:
+    """Short codes run on the float engine too."""
+    scheme = make_scheme(name, n=n, **keys)
+    for engine in (GoldenEngine(), FloatEngine())[: 1 + (n <= 1024)]:
+        result = run_scheme(scheme, engine, blocks)
+        rates, limits = ([round(r, 4) for r in rs] for rs in (result.rates, result.limits.values()))
+        cells = rates, limits, f"{result.gap:.4f}", quality(name, result), result.power
+        row(name, keys, n, blocks, type(engine).__name__, *cells, result.figures)
 
+
+def markov() -> None:
+    for n, blocks in (1024, 1000), (16384, 400):
+        show("markov-channel", n, blocks)
+    show("markov-source", 1 << 16, 32)
+    three, five = ([[0.96] + [0.04 / k] * k, [0.4] + [0.6 / k] * k] for k in (2, 4))
+    for emissions in three, five:
+        show("markov-source", 1024, 400, columns=32, emissions=emissions)
+        show("markov-source", 8192, 64, columns=32, emissions=emissions)
+    kernel = [[1, 0, 0], [1, 1, 0], [1, 2, 1]]
+    for n, blocks in (729, 200), (6561, 32):
+        show("markov-source", n, blocks, columns=32, emissions=three, kernel=kernel)
+
+
+def networks() -> None:
+    show("mac", 1024, 10_000)
+    for position in 0.25, 0.5, 0.75:
+        show("mac", 1 << 14, 3000, position=position)
+    show("mac", 1 << 14, 1000, inputs=[[0.8, 0.2], [0.7, 0.3]])
+    show("interference", 1024, 2000)
+    show("interference", 1 << 16, 128)
+    one_sided = {"gains": [[1, 0.3], [0.8, 1]], "sigma": 0.12, "private": [0.02, 0.2]}
+    show("interference", 1 << 16, 128, target=[0.87, 0.8], **one_sided)
+    show("interference-network", 1 << 16, 64)
+
+
+def lattices() -> None:
     for rate in 1, 2, 3:
         for keys in {}, {"rounding": "random"}, {"coding": "fixed"}:
             show("lattice-quantizer", 1024, 4096, rate=rate, **keys)
@@ -91,6 +118,8 @@ TABLES = {
     "blackwell": blackwell,
     "and": lambda: measure("interactive-and", 1 << 18, 64, with_float=False),
     "lattices": lattices,
+    "markov": markov,
+    "networks": networks,
     "construction": construction,
 }
 

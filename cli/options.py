@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .report import Report
 
-CORES = ("decoder", "encoder", "engine", "lattice")
+CORES = ("decoder", "encoder", "engine", "lattice", "symbol")
 ARCHITECTURES = ("sc", "fast", "unrolled")
 MAX_POINTS = 1000
 
@@ -95,6 +95,7 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     if choose_core:
         add("--core", choices=CORES, help="default: decoder")
         add("--config", type=Path, metavar="FILE", help="a manifest, in place of all these options")
+        add("--alphabet", choices=("2", "3", "5", "7", "pair"), help="of the symbol core")
         add("--rate", type=float, help="bits a sample of the lattice core (default: 2)")
         add_min_sum_option(add)
     add("--arch", choices=ARCHITECTURES, help="SC, Fast-SSC, or a frame a clock (default: fast)")

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..golden import (
     ENGINE_FORMAT,
+    SYMBOL_FORMAT,
     AwgnChannel,
     BinaryErasureChannel,
     BinarySymmetricChannel,
@@ -16,6 +17,7 @@ from ..golden import (
     InputError,
     NumberFormat,
     PolarCode,
+    SymbolConfig,
 )
 from ..golden.code import check_dimensions
 from ..golden.construction import NR_MAX_LENGTH
@@ -162,6 +164,7 @@ _CORE_OPTIONS = {
     "encoder": (*_CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
     "engine": (*_FORMAT_OPTIONS, "correct_f"),
     "lattice": ("rate", "correct_f"),
+    "symbol": (*_FORMAT_OPTIONS, "alphabet"),
 }
 
 
@@ -186,6 +189,13 @@ def _build_config(args: Args, core: str) -> CoreConfig:
         return build(args, code_from(args))
     if args.n is None:
         raise InputError(f"the {core} core needs --n")
+    if core == "symbol":
+        refuse(args, "is not for the symbol core, which has one element", "parallelism")
+        if args.alphabet is None:
+            raise InputError("the symbol core needs --alphabet")
+        q = 2 if args.alphabet == "pair" else int(args.alphabet)
+        number_format = number_format_from(args, SYMBOL_FORMAT)
+        return SymbolConfig(args.n, q, pair=args.alphabet == "pair", number_format=number_format)
     options = given(args, "parallelism", "correct_f")
     if core == "engine":
         return EngineConfig(

@@ -2,7 +2,7 @@
 
 from ..golden.errors import HardwareFault
 from .comparison import compare_error_rates
-from .engine import RtlEngine
+from .engine import RtlEngine, RtlSymbolEngine
 from .launch import SIMULATORS
 from .native import RtlDecoder, RtlEncoder
 from .runner import SCENARIOS, CosimResult, Failure, cosimulate
@@ -18,6 +18,7 @@ __all__ = [
     "RtlDecoder",
     "RtlEncoder",
     "RtlEngine",
+    "RtlSymbolEngine",
     "ToolStatus",
     "compare_error_rates",
     "cosimulate",

@@ -1,20 +1,71 @@
-"""The engine whose every pass runs in the generated Verilog."""
+"""The engines whose every pass runs in the generated Verilog."""
 
 import threading
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import Bits
+from ..golden.core_config import CoreConfig
 from ..golden.engine import ENGINE_FORMAT, EngineConfig, PassResult
 from ..golden.engine.protocol import check_frames, check_request
 from ..golden.engine.symbols import pack_request, unpack_result
 from ..golden.number_format import NumberFormat
+from ..golden.symbol import SYMBOL_FORMAT, Alphabet, SymbolConfig, SymbolResult
+from ..golden.symbol.alphabet import Symbols
+from ..golden.symbol.config import pack_symbol_request, unpack_symbol_result
+from ..golden.symbol.protocol import check_symbol_frames, check_symbol_request
 from .native import NativeCore
 
 
+class _Cores:
+    """Builds each configuration's core when it is first met."""
+
+    def __init__(self) -> None:
+        self._cores: dict[CoreConfig, NativeCore] = {}
+        self._lock = threading.Lock()
+
+    def stream(self, config: CoreConfig, records: NDArray[np.int64]) -> NDArray[np.int64]:
+        with self._lock:
+            if config not in self._cores:
+                self._cores[config] = NativeCore(config)
+        return self._cores[config].stream(records)[0]
+
+
+class RtlSymbolEngine:
+    """As `GoldenSymbolEngine`, for the 2x2 kernel and q up to 7. It refuses anything else."""
+
+    def __init__(self, number_format: NumberFormat = SYMBOL_FORMAT) -> None:
+        self.number_format, self._cores = number_format, _Cores()
+
+    def transform(
+        self, alphabet: Alphabet, symbols: ArrayLike, *, inverse: bool = False
+    ) -> Symbols:
+        frames = check_symbol_frames(alphabet, symbols)
+        metrics = np.where(frames[..., None] == np.arange(alphabet.size), 0, np.inf)
+        decided = np.full(frames.shape[1], inverse)
+        result = self.run(alphabet, decided, metrics, given=None if inverse else frames)
+        return result.u if inverse else result.x
+
+    def run(
+        self,
+        alphabet: Alphabet,
+        decided: ArrayLike,
+        metrics: ArrayLike,
+        *,
+        given: ArrayLike | None = None,
+        split: int = 0,
+        leaves: bool = False,
+    ) -> SymbolResult:
+        request = check_symbol_request(alphabet, decided, metrics, given, split)
+        config = SymbolConfig.of(alphabet, len(request.decided), self.number_format)
+        replies = self._cores.stream(config, pack_symbol_request(request, self.number_format))
+        result = unpack_symbol_result(config, replies)
+        return result if leaves else result._replace(leaves=None)
+
+
 class RtlEngine:
-    """As `GoldenEngine`, for N from 8 to 32768. A core is built for each N when it is first met."""
+    """As `GoldenEngine`, for N from 8 to 32768."""
 
     def __init__(
         self,
@@ -22,10 +73,10 @@ class RtlEngine:
         *,
         correct_f: bool = True,
         parallelism: int = 8,
+        symbol_format: NumberFormat = SYMBOL_FORMAT,
     ) -> None:
         self.number_format, self.correct_f, self.parallelism = number_format, correct_f, parallelism
-        self._cores: dict[int, NativeCore] = {}
-        self._lock = threading.Lock()
+        self.symbols, self._cores = RtlSymbolEngine(symbol_format), _Cores()
 
     def config(self, n: int) -> EngineConfig:
         return EngineConfig(
@@ -50,11 +101,8 @@ class RtlEngine:
         leaves: bool = False,
     ) -> PassResult:
         request = check_request(roles, posterior, prior, given, seeds)
-        n = len(request.roles)
-        with self._lock:
-            if n not in self._cores:
-                self._cores[n] = NativeCore(self.config(n))
-        replies, _ = self._cores[n].stream(pack_request(request, self.number_format))
+        config = self.config(len(request.roles))
+        replies = self._cores.stream(config, pack_request(request, self.number_format))
         result = unpack_result(replies, self.number_format)
         if not leaves:
             return PassResult(result.u, result.x)

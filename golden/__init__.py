@@ -9,6 +9,7 @@ from .engine import ENGINE_FORMAT, Engine, EngineConfig, FloatEngine, GoldenEngi
 from .errors import InputError, PolarforgeError, ToolError
 from .lattice import LatticeConfig
 from .number_format import NumberFormat
+from .pair_polarization import pair_tal_vardy
 from .polarization import Polarization, monte_carlo, tal_vardy
 from .simulation import (
     ErrorCounts,
@@ -19,9 +20,22 @@ from .simulation import (
     required_ebn0,
 )
 from .stream_layout import StreamLayout
+from .symbol import (
+    BINARY_PAIR,
+    SYMBOL_FORMAT,
+    Alphabet,
+    FloatSymbolEngine,
+    GoldenSymbolEngine,
+    SymbolConfig,
+    SymbolEngine,
+    SymbolResult,
+)
 
 __all__ = [
+    "BINARY_PAIR",
     "ENGINE_FORMAT",
+    "SYMBOL_FORMAT",
+    "Alphabet",
     "AwgnChannel",
     "BinaryErasureChannel",
     "BinarySymmetricChannel",
@@ -36,7 +50,9 @@ __all__ = [
     "Estimate",
     "FloatDecoder",
     "FloatEngine",
+    "FloatSymbolEngine",
     "GoldenEngine",
+    "GoldenSymbolEngine",
     "InputError",
     "LatticeConfig",
     "NumberFormat",
@@ -47,9 +63,13 @@ __all__ = [
     "Role",
     "StopRule",
     "StreamLayout",
+    "SymbolConfig",
+    "SymbolEngine",
+    "SymbolResult",
     "ToolError",
     "estimate_error_rates",
     "monte_carlo",
+    "pair_tal_vardy",
     "random_frames",
     "required_ebn0",
     "tal_vardy",

@@ -3,5 +3,6 @@
 from .config import DecoderConfig, EncoderConfig
 from .engine import EngineConfig
 from .lattice import LatticeConfig
+from .symbol import SymbolConfig
 
-CoreConfig = DecoderConfig | EncoderConfig | EngineConfig | LatticeConfig
+CoreConfig = DecoderConfig | EncoderConfig | EngineConfig | LatticeConfig | SymbolConfig

@@ -16,6 +16,7 @@ from .engine.config import POSTERIOR_AT, PRIOR_AT, ROLE_AT
 from .engine.symbols import expected_symbols, random_symbols
 from .lattice import LatticeConfig, lattice_points
 from .lattice.chain import fixed_centres
+from .symbol.config import SymbolConfig, expected_records, random_records
 
 _EBN0_SPREAD_DB = (0.0, 2.0, 4.0, 8.0)
 
@@ -122,3 +123,18 @@ def _(config: LatticeConfig, count: int, rng: Random, ebn0_db: float | None = No
 @extreme_frames.register
 def _(config: LatticeConfig, rng: Random) -> Frames:
     return np.vstack([_extreme_codes(config.n, top, rng) for top in (config.sample_limit, 32767)])
+
+
+expected_output.register(SymbolConfig, expected_records)
+
+
+@noisy_frames.register
+def _(config: SymbolConfig, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
+    return random_records(config, count, rng)
+
+
+@extreme_frames.register
+def _(config: SymbolConfig, rng: Random) -> Frames:
+    limit, shape = config.number_format.channel_limit, (config.n, config.alphabet.size)
+    choices = [0], [limit], [0, limit], [0, 1], [0, limit, limit, limit - 1]
+    return random_records(config, 5, rng, np.array([rng.choice(c, shape) for c in choices]))

@@ -8,6 +8,7 @@ from .exploration import Design, explore, narrowest
 from .export import Generated, Verilog, generate, to_verilog
 from .lattice import LatticeCore
 from .selftest import SelfTestPlan
+from .symbol import SymbolCore
 from .synthesis import SynthesisResult, netlist_of, synthesize
 from .unrolled import UnrolledDecoderCore
 
@@ -19,6 +20,7 @@ __all__ = [
     "Generated",
     "LatticeCore",
     "SelfTestPlan",
+    "SymbolCore",
     "SynthesisResult",
     "UnrolledDecoderCore",
     "Verilog",

@@ -12,6 +12,7 @@ from .encoder import EncoderCore
 from .engine import EngineCore
 from .lattice import LatticeCore
 from .streams import StreamCore
+from .symbol import SymbolCore
 from .unrolled import UnrolledDecoderCore
 
 _CORES: dict[str, Callable[[Any], StreamCore]] = {
@@ -21,6 +22,7 @@ _CORES: dict[str, Callable[[Any], StreamCore]] = {
     "encoder": EncoderCore,
     "engine": EngineCore,
     "lattice": LatticeCore,
+    "symbol": SymbolCore,
 }
 
 

@@ -3,6 +3,7 @@
 import difflib
 import hashlib
 import json
+import math
 import tomllib
 from dataclasses import fields
 from pathlib import Path
@@ -21,7 +22,9 @@ from .lattice import GelfandPinsker, GrayWyner, LatticeQuantizer, WynerZiv
 from .layer import Layer
 from .lossless import SlepianWolf
 from .lossy import LossyBinary
+from .markov import MarkovChannel, MarkovSource
 from .marton import Marton
+from .network import Interference, InterferenceNetwork, MultipleAccess
 from .scheme import Scheme
 from .superposition import Superposition
 
@@ -40,6 +43,11 @@ PRESETS: dict[str, type[Scheme]] = {
         WynerZiv,
         GelfandPinsker,
         GrayWyner,
+        MarkovSource,
+        MarkovChannel,
+        MultipleAccess,
+        Interference,
+        InterferenceNetwork,
     )
 }
 
@@ -59,6 +67,31 @@ def make_scheme(name: str, /, **keys: Any) -> Scheme:
     return PRESETS[name](**keys)
 
 
+def _read_toml(path: PathLike) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_document(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+
+
+def load_markov_model(name: PathLike, /, **keys: Any) -> MarkovSource:
+    """For `compress_file`: "gilbert-elliott", or a TOML file with the keys of `markov-source`."""
+    if "." in str(name) or Path(name).is_file():
+        content = _read_toml(name)
+        _require_known(content.pop("scheme", MarkovSource.name), [MarkovSource.name], "model")
+        for key in content:
+            _require_known(key, ["transitions", "emissions", "kernel", "n", "columns"], "model key")
+        if missing := {"transitions", "emissions"} - set(content):
+            raise InputError(f"{name} needs the key {min(missing)}")
+        keys = content | keys
+    else:
+        _require_known(name, ["gilbert-elliott"], "model")
+    kernel = keys.get("kernel")
+    k = max(2, len(kernel)) if isinstance(kernel, list | tuple) else 2
+    rows = k ** round(math.log(1024, k))
+    return MarkovSource(**{"n": rows, "columns": 256} | keys)
+
+
 def load_scheme(path: PathLike, /, **keys: Any) -> Scheme:
     """From a TOML file, whose keys `keys` override, or from a design that `save_design` wrote."""
     if Path(path).suffix.lower() == ".json":
@@ -67,10 +100,7 @@ def load_scheme(path: PathLike, /, **keys: Any) -> Scheme:
                 f"{path} is a finished design, so {next(iter(keys))} cannot be changed"
             )
         return _load_design(path)
-    try:
-        content = tomllib.loads(read_document(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+    content = _read_toml(path)
     if "scheme" not in content:
         raise InputError(f'{path} needs a line such as scheme = "superposition"')
     return make_scheme(content.pop("scheme"), **content | keys)
@@ -101,15 +131,17 @@ def save_design(path: PathLike, scheme: Scheme) -> Path:
         for layer in scheme.layers
     ]
     content = {"scheme": scheme.name, "parameters": scheme.parameters, "layers": layers}
+    content["tables"] = {name: table.tolist() for name, table in scheme.tables.items()}
     return write_json(path, stamp("design") | content | {"sha256": _checksum(content)})
 
 
 def _load_design(path: PathLike) -> Scheme:
     stored = read_json(path, "design")
-    content = {key: stored.get(key) for key in ("scheme", "parameters", "layers")}
+    content = {key: stored.get(key) for key in ("scheme", "parameters", "layers", "tables")}
     if stored.get("sha256") != _checksum(content):
         raise InputError(f"{path} is damaged or was edited: its checksum does not match")
     scheme = make_scheme(stored["scheme"], **stored["parameters"])
+    scheme.tables = {name: np.array(table, np.int64) for name, table in stored["tables"].items()}
     scheme.layers = [
         Layer(
             layer["name"],

@@ -20,7 +20,7 @@ Axes = tuple[int, ...]
 
 # A message bit is uniform, so it may stand only where the sender's u is within this of a full bit.
 # Receivers who share the sender's knowledge allow for the bias; the others need it to be slight.
-_NEARLY_UNIFORM, _NEARLY_UNIFORM_IN_PRIVATE = 0.08, 0.01
+NEARLY_UNIFORM, _NEARLY_UNIFORM_IN_PRIVATE = 0.08, 0.01
 _CHEAP_TO_SEND = 1e-3
 _PREDICTION_WEIGHT = 100
 
@@ -86,7 +86,7 @@ class Designer:
         """
         deficit = 1 - self.profile(self.sender).entropy
         knows_more = self.sender != self.common
-        slack = _NEARLY_UNIFORM_IN_PRIVATE if knows_more else _NEARLY_UNIFORM
+        slack = _NEARLY_UNIFORM_IN_PRIVATE if knows_more else NEARLY_UNIFORM
         is_uniform, errors = deficit <= slack, self.decoding_errors()
         is_private = ~is_uniform & knows_more
         is_reliable = within_budget(np.where(is_uniform | is_private, errors, np.inf), budget)
@@ -137,7 +137,7 @@ class Designer:
     def drawn_for_conflicts(self, conflicts: float) -> NDArray[np.bool_]:
         """Indices to leave to chance, which then forces a wrong bit this often in a block."""
         risks = (1 - self.profile(self.sender).entropy) / 2
-        return within_budget(risks, conflicts) & (risks < _NEARLY_UNIFORM)
+        return within_budget(risks, conflicts) & (risks < NEARLY_UNIFORM)
 
     def drawn_for_rate(self, bits: float) -> NDArray[np.bool_]:
         """The indices that the sender minds least, until the others cost about `bits` to send."""

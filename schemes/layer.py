@@ -104,6 +104,10 @@ class Layer:
         )
         return result.x, result.u[:, self.indices(Use.MESSAGE)]
 
+    def frame_seeds(self, seed: int, count: int) -> NDArray[Any]:
+        entropy = np.random.SeedSequence([require_integer("seed", seed, 0), *self.name.encode()])
+        return entropy.generate_state(count) >> (32 - SEED_BITS)
+
     def _place(
         self, values: ArrayLike | None, use: Use, what: str, sees: Sequence[Symbols]
     ) -> Bits:
@@ -132,6 +136,5 @@ class Layer:
         posterior = np.broadcast_to(table[tuple(sees)], given.shape)
         has_prior = leaves or (roles & Role.PRIOR).any()
         prior = np.broadcast_to(self.prior[tuple(common)], given.shape) if has_prior else None
-        entropy = np.random.SeedSequence([require_integer("seed", seed, 0), *self.name.encode()])
-        seeds = entropy.generate_state(len(given)) >> (32 - SEED_BITS)
+        seeds = self.frame_seeds(seed, len(given))
         return engine.run(roles, posterior, prior, given=given, seeds=seeds, leaves=leaves)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
-from ..golden.arrays import Bits, resolve_jobs
+from ..golden.arrays import resolve_jobs
 from ..golden.distributions import Reals
-from ..golden.engine import Engine, PassResult
+from ..golden.engine import Engine
 from ..golden.errors import require_integer
 from ..golden.simulation import ErrorCounts
 from ..golden.simulation.estimate import in_order
@@ -20,6 +20,7 @@ from .scheme import Scheme, Trial
 _BATCH_SYMBOLS = 1 << 18
 # Fewer would leave vector lanes idle.
 _SMALLEST_BATCH = 16
+_LARGEST_BATCH_SYMBOLS = 1 << 27
 
 
 class Mean(NamedTuple):
@@ -51,21 +52,24 @@ class SchemeResult:
 class _Checked:
     """Returns one engine's results, and notes the blocks on which another's differ."""
 
-    def __init__(self, engine: Engine, reference: Engine, blocks: int) -> None:
-        self._engines = engine, reference
-        self.differs = np.zeros(blocks, bool)
+    def __init__(self, engines: tuple[Any, Any], differs: NDArray[np.bool_]) -> None:
+        self._engines, self.differs = engines, differs
+
+    @property
+    def symbols(self) -> "_Checked":
+        return _Checked((self._engines[0].symbols, self._engines[1].symbols), self.differs)
 
     def _compare(self, first: Any, second: Any) -> None:
         if first is not None:
             # A block may take several frames of a shorter code, one after the other.
             self.differs |= (first != second).reshape(len(self.differs), -1).any(axis=1)
 
-    def transform(self, bits: ArrayLike) -> Bits:
-        result, expected = (engine.transform(bits) for engine in self._engines)
+    def transform(self, *arguments: Any, **options: Any) -> Any:
+        result, expected = (engine.transform(*arguments, **options) for engine in self._engines)
         self._compare(result, expected)
         return result
 
-    def run(self, *arguments: Any, **options: Any) -> PassResult:
+    def run(self, *arguments: Any, **options: Any) -> Any:
         result, expected = (engine.run(*arguments, **options) for engine in self._engines)
         for pair in zip(result, expected, strict=True):
             self._compare(*pair)
@@ -87,16 +91,16 @@ def run_scheme(
     With a `reference`, each pass is repeated on it, and the blocks that differ are counted.
     """
     blocks, seed = require_integer("blocks", blocks, 1), require_integer("seed", seed, 0)
-    threads, size = resolve_jobs(jobs), max(_SMALLEST_BATCH, _BATCH_SYMBOLS // scheme.n)
-    size = min(size, 1024)
+    threads, size = resolve_jobs(jobs), max(_SMALLEST_BATCH, _BATCH_SYMBOLS // scheme.block_symbols)
+    size = min(size, 1024, max(1, _LARGEST_BATCH_SYMBOLS // scheme.block_symbols))
     # Designed here, or else each thread would.
-    _ = scheme.layers
+    _ = scheme.layers, scheme.tables
 
     def run_batch(first: int) -> tuple[Trial, int]:
         count, rng = min(size, blocks - first), np.random.default_rng([seed, first])
         if reference is None:
             return scheme.trial(engine, count, rng), 0
-        checked = _Checked(engine, reference, count)
+        checked = _Checked((engine, reference), np.zeros(count, bool))
         return scheme.trial(checked, count, rng), int(checked.differs.sum())
 
     tally = _Tally()

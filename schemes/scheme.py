@@ -17,6 +17,8 @@ from ..golden.engine import Engine
 from ..golden.errors import InputError, require_power_of_two
 from .layer import Layer, Symbols, Use
 
+Tables = dict[str, NDArray[np.int64]]
+
 
 class Trial(NamedTuple):
     """What happened to a batch of blocks. Rates are counted from the arrays that really passed."""
@@ -53,8 +55,11 @@ class Scheme(ABC):
     """Its rates lie above their limits, where a channel code's lie below."""
 
     def __post_init__(self) -> None:
-        self.n = require_power_of_two("N", self.n, 8, MAX_LENGTH)
+        self.n = self._check_length()
         self._check()
+
+    def _check_length(self) -> int:
+        return require_power_of_two("N", self.n, 8, MAX_LENGTH)
 
     @abstractmethod
     def _check(self) -> None:
@@ -93,6 +98,19 @@ class Scheme(ABC):
         """The design. It is worked out on first use, unless it was loaded."""
         return self._design()
 
+    def _design_tables(self) -> Tables:
+        return {}
+
+    @cached_property
+    def tables(self) -> Tables:
+        """The rest of the design: whatever else the parties share, as integers."""
+        return self._design_tables()
+
+    @property
+    def block_symbols(self) -> int:
+        """About how many symbols one block takes."""
+        return self.n
+
     @property
     def message_bits(self) -> list[int]:
         """For a channel code, the length of each receiver's message in one block."""
@@ -107,7 +125,7 @@ class Scheme(ABC):
 
         return {field.name: plain(getattr(self, field.name)) for field in fields(self)}
 
-    def check_rates(self, rates: ArrayLike | None) -> list[float] | list[None]:
+    def check_rates(self, rates: ArrayLike | None, most: float = 1) -> list[float] | list[None]:
         """One for each limit, and on the achievable side of it; or all None."""
         if rates is None:
             return [None] * len(self.limits)
@@ -115,7 +133,7 @@ class Scheme(ABC):
         if values.shape != (len(self.limits),):
             raise InputError(f"give one rate for each of {', '.join(self.limits)}, not {rates}")
         for rate, (name, limit) in zip(values, self.limits.items(), strict=True):
-            low, high = (limit, 1) if self.is_source_code else (0, limit)
+            low, high = (limit, most) if self.is_source_code else (0, limit)
             if not low - 1e-9 <= rate <= high + 1e-9:
                 raise InputError(
                     f"the rate {name} = {rate:g} is outside the region: "

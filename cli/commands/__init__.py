@@ -3,6 +3,7 @@
 from . import (
     codec,
     compare,
+    compress,
     construct,
     cosim,
     doctor,
@@ -27,6 +28,8 @@ COMMANDS = (
     synth.COMMAND,
     explore.COMMAND,
     scheme.COMMAND,
+    compress.COMPRESS,
+    compress.DECOMPRESS,
     quantize.QUANTIZE,
     quantize.DEQUANTIZE,
     doctor.COMMAND,

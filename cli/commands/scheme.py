@@ -44,7 +44,7 @@ def _add_run_options(parser: Parser) -> None:
     add = parser.add_argument
     add("scheme", metavar="NAME|FILE", help="a preset, a .toml file, or a saved design.json")
     add("--n", type=int, help="block length (default: 4096)")
-    add("--blocks", type=int, help="default: 1000, or 2**22 / N if that is fewer, but at least 16")
+    add("--blocks", type=int, help="default: about 2**22 symbols, from 16 to 1000 blocks")
     add(
         "--set",
         type=_setting,
@@ -65,9 +65,9 @@ def _add_run_options(parser: Parser) -> None:
     options.add_out_option(parser, "scheme", "the result, its plots and the design")
 
 
-def _engines(args: Args, n: int) -> tuple[Any, Any]:
+def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
     """The engine to run, and the one that it must agree with."""
-    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine
+    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, SymbolConfig
     from ..resolve import given, number_format_from, refuse
 
     if args.backend == "float":
@@ -83,7 +83,12 @@ def _engines(args: Args, n: int) -> tuple[Any, Any]:
     from ...cosim import RtlEngine
 
     rtl = RtlEngine(**arithmetic, **given(args, "parallelism"))
-    rtl.config(n)
+    # What has no RTL is refused before it is designed.
+    alphabet = getattr(scheme, "alphabet", None)
+    if alphabet is None or alphabet.is_binary:
+        rtl.config(scheme.n)
+    else:
+        SymbolConfig.of(alphabet, scheme.n, rtl.symbols.number_format)
     return rtl, GoldenEngine(**arithmetic)
 
 
@@ -100,8 +105,12 @@ def _run(args: Args) -> Report:
     keys = dict(args.set) | given(args, "n")
     is_file = "." in args.scheme or Path(args.scheme).is_file()
     scheme = (load_scheme if is_file else make_scheme)(args.scheme, **keys)
-    engine, reference = _engines(args, scheme.n)
-    blocks = max(16, min(1000, (1 << 22) // scheme.n)) if args.blocks is None else args.blocks
+    engine, reference = _engines(args, scheme)
+    blocks = (
+        max(16, min(1000, (1 << 22) // scheme.block_symbols))
+        if args.blocks is None
+        else args.blocks
+    )
     with progress_bar(blocks, "block") as bar:
         result = run_scheme(
             scheme,

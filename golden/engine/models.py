@@ -9,6 +9,7 @@ from ..arrays import Bits, as_bits
 from ..code import PolarCode
 from ..encoder import Encoder
 from ..number_format import NumberFormat
+from ..symbol import SYMBOL_FORMAT, FloatSymbolEngine, GoldenSymbolEngine
 from .config import ENGINE_FORMAT, check_engine_format
 from .protocol import PassResult, Role, check_frames, check_request
 from .tables import correction_table, flip_table
@@ -81,16 +82,22 @@ class FloatEngine(_Model):
     def __init__(self) -> None:
         self._limit, self._bound = np.float32(1e30), _FLOAT_CERTAINTY
         self._scale, self._rule, self._flips = None, True, None
+        self.symbols = FloatSymbolEngine()
 
 
 class GoldenEngine(_Model):
     """Fixed point, exactly as the core of an `EngineConfig` with the same arguments."""
 
     def __init__(
-        self, number_format: NumberFormat = ENGINE_FORMAT, *, correct_f: bool = True
+        self,
+        number_format: NumberFormat = ENGINE_FORMAT,
+        *,
+        correct_f: bool = True,
+        symbol_format: NumberFormat = SYMBOL_FORMAT,
     ) -> None:
         check_engine_format(number_format)
         self.number_format, self.correct_f = number_format, correct_f
+        self.symbols = GoldenSymbolEngine(symbol_format)
         self._scale = np.float32(1 << number_format.fraction_bits)
         self._bound = np.float32(number_format.channel_limit) / self._scale
         self._limit = np.int16(number_format.internal_limit)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Bits, as_bits, as_numbers, refuse_nan
 from ..code import check_length
 from ..errors import InputError
+from ..symbol import SymbolEngine
 
 SEED_BITS = 28
 
@@ -33,6 +34,11 @@ class PassResult(NamedTuple):
 
 
 class Engine(Protocol):
+    @property
+    def symbols(self) -> SymbolEngine:
+        """The engine for symbols, on the same backend."""
+        ...
+
     def transform(self, bits: ArrayLike) -> Bits:
         """Multiply (frames, N) bits by F^(kron n), which is its own inverse."""
         ...

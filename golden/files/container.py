@@ -14,9 +14,9 @@ from ..errors import InputError
 from .atomic import PathLike, replacing
 from .versioned import VERSIONS, check_version
 
-_SIGNATURES = {"quantized": b"\x89PFQ"}
+_SIGNATURES = {"compressed": b"\x89PFZ", "quantized": b"\x89PFQ"}
 _WORD = struct.Struct("<I")
-_LONGEST_RECORD = 1 << 27
+_LONGEST_RECORD = 1 << 28
 
 START_BYTES, RECORD_BYTES = 5, 2 * _WORD.size
 

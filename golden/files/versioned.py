@@ -10,7 +10,7 @@ from .text import read_document
 
 Json = dict[str, Any]
 
-VERSIONS = {"code": 1, "design": 1, "manifest": 1, "quantized": 1, "result": 1}
+VERSIONS = {"code": 1, "compressed": 1, "design": 1, "manifest": 1, "quantized": 1, "result": 1}
 
 
 def stamp(kind: str) -> Json:

@@ -15,7 +15,8 @@ from numba.core import cgutils, codegen, config, types
 from .jit import Compiled
 
 # The features that Numba compiles for, and keys its cache on.
-_FEATURES = config.CPU_FEATURES if config.CPU_NAME else codegen.get_host_cpu_features()
+_SETTINGS = vars(config)
+_FEATURES = _SETTINGS["CPU_FEATURES"] if _SETTINGS["CPU_NAME"] else codegen.get_host_cpu_features()
 VECTOR_BYTES = 64 if "+avx512bw" in (_FEATURES or "") else 32
 
 _INDEX = ir.IntType(32)

@@ -15,6 +15,7 @@ from ...golden.engine.protocol import SEED_BITS
 from ...golden.lattice import LatticeConfig
 from ...golden.lattice.chain import CENTRE_FRACTION_BITS
 from ...golden.number_format import NumberFormat
+from ...golden.symbol import config as symbol
 from ..decoder.tables import Sizes
 
 
@@ -133,3 +134,29 @@ def _(config: LatticeConfig, top: str) -> Description:
         f"+/-{config.sample_limit}. Entropy coding of the points is left to the host."
     )
     return Description(facts, ("sample", "point"), [paragraph(text)])
+
+
+@describe.register
+def _(config: symbol.SymbolConfig, top: str) -> Description:
+    number_format, value = config.number_format, f"+: {symbol.SYMBOL_BITS}"
+    meaning = "2 x1 + x2 = s" if config.pair else "x = s"
+    fields = [
+        (
+            "8 * s +: 8",
+            f"Metric of {meaning}, in the low {number_format.channel_bits - 1} bits",
+            "Metric of u = s",
+        ),
+        (f"{symbol.SYMBOL_AT} {value}", "u if it is given; otherwise added to the decision", "u"),
+        (f"{symbol.DECIDED_AT}", "1 if u is decided", ""),
+        (f"{symbol.X_AT} {value}", "", "x"),
+    ]
+    text = (
+        f"A metric is round(-{1 << number_format.fraction_bits} ln P) plus any constant of its "
+        "position, unsigned. A decision is the lowest symbol of least metric."
+    )
+    if config.pair:
+        fields.append((f"{symbol.SPLIT_AT} +: 16", "The split i, in record 0", ""))
+        text += " u and x are the second user's. The first user's u is zero before index i."
+    facts = {"Core": str(config), "Number format": str(number_format)}
+    packing = [table(("Bits", "In", "Out"), fields), paragraph(text)]
+    return Description(facts, ("record", "record"), packing)

@@ -19,7 +19,8 @@ def does_not_fit(config: CoreConfig, board: Board, placement: Placement) -> str:
     if isinstance(config, EncoderConfig):
         changes = ["a lower --parallelism"]
     elif not isinstance(config, DecoderConfig):
-        changes = ["a lower --parallelism", *_cheaper_arithmetic(config), "a smaller --n"]
+        changes = ["a lower --parallelism"] * (config.parallelism > 2)
+        changes += [*_cheaper_arithmetic(config), "a smaller --n"]
     elif config.is_unrolled:
         changes = ["--arch fast", "a shorter code", "a lower --pipeline-depth", "fewer bits"]
     else:

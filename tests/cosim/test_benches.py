@@ -5,7 +5,14 @@ import pytest
 
 from cases import random_config
 from polarforge.cosim import cosimulate
-from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode
+from polarforge.golden import (
+    DecoderConfig,
+    EncoderConfig,
+    EngineConfig,
+    NumberFormat,
+    PolarCode,
+    SymbolConfig,
+)
 from polarforge.schemes import LatticeQuantizer
 
 
@@ -24,6 +31,8 @@ def check(config, simulator, tmp_path):
         EncoderConfig(PolarCode.nr(64, 37, systematic=True), parallelism=4),
         EngineConfig(16, parallelism=4),
         LatticeQuantizer(n=16, rate=1).core_config(parallelism=2),
+        SymbolConfig(8, 3),
+        SymbolConfig(16, pair=True),
         DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
         DecoderConfig(PolarCode.nr(64, 30), parallelism=4, programmable=True),
         pytest.param(DecoderConfig(PolarCode.nr(128, 64), arch="unrolled"), marks=pytest.mark.slow),
@@ -52,3 +61,9 @@ def test_every_pipeline(interleave, icarus, tmp_path):
 )
 def test_encoder_corners(n, k, parallelism, icarus, tmp_path):
     check(EncoderConfig(PolarCode.nr(n, k), parallelism=parallelism), "icarus", tmp_path)
+
+
+@pytest.mark.parametrize(("q", "bits"), [(2, (9, 9)), (5, (4, 6)), (7, (9, 9))])
+def test_every_field(q, bits, icarus, tmp_path):
+    number_format = NumberFormat(channel_bits=bits[0], internal_bits=bits[1])
+    check(SymbolConfig(8, q, number_format=number_format), "icarus", tmp_path)

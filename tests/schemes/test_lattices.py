@@ -140,7 +140,7 @@ def test_dirty_paper_rate_and_power_ignore_the_interference(sigma_i):
     assert result.counts.fer_interval[0] <= result.figures["block_error_bound"] <= 0.005
 
 
-def test_dirty_paper_side_bits_travel_and_are_counted():
+def test_dirty_paper_side_bits_travel_and_are_counted(monkeypatch):
     scheme = make_scheme("gelfand-pinsker", n=1024, power=2, sigma_i=10, block_error=1e-12)
     result = run_scheme(scheme, ENGINE, 300)
     assert result.figures["side_bits"] > 0
@@ -151,8 +151,13 @@ def test_dirty_paper_side_bits_travel_and_are_counted():
     message = rng.integers(0, 2, (20, scheme.message_bits[0]))
     state = rng.normal(0, 10, (20, scheme.channel_uses))
     y = scheme.sender(ENGINE).encode(message, state) + state
+    side_bits = scheme.precode(scheme.lattice, ENGINE, 0, message, state[:, :1024])[1]
+    rebuild, used = levels.rebuild_points, []
+    monkeypatch.setattr(levels, "rebuild_points", lambda *a: used.append(a[-1]) or rebuild(*a))
+    scheme.receiver(ENGINE).decode(y)
     y[:, 1024:] = rng.normal(0, 10, y[:, 1024:].shape)
-    assert (scheme.receiver(ENGINE).decode(y) != message).any()
+    scheme.receiver(ENGINE).decode(y)
+    assert [(bits == side_bits).all() for bits in used] == [True, False]
 
 
 @pytest.mark.parametrize("distortions", [(0.1, 0.15), (0.15, 0.22), (0.3, 0.45), (0.1, 0.7)])

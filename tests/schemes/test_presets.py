@@ -31,10 +31,19 @@ CLOSED_FORMS = {
     "gelfand-pinsker": [1.660964],
     # Reverse water-filling leaves the eigenvalue 0.2 alone, and brings 1.8 down to 0.4.
     "gray-wyner": [np.log2(1.8 / 0.4) / 2, 0, 0],
+    # The sum, which is 1 with probability 0.4975, less the noise; shared equally.
+    "mac": [(h(0.4975) + 0.5025 - h(0.01) - 0.01) / 2] * 2,
 }
+BRIEF = {"columns": 6, "transitions": [[0.9, 0.1], [0.3, 0.7]]}
+SMALL = {"markov-source": BRIEF, "markov-channel": BRIEF}
+SMALL |= {"interference": {"chain": 3}, "interference-network": {"chain": 2}}
 
 
-@pytest.mark.parametrize("name", PRESETS)
+def preset(name, n):
+    return make_scheme(name, n=n, **SMALL.get(name, {}))
+
+
+@pytest.mark.parametrize("name", CLOSED_FORMS)
 def test_limits_equal_their_closed_forms(name):
     np.testing.assert_allclose(
         list(make_scheme(name).limits.values()), CLOSED_FORMS[name], atol=1e-6
@@ -45,8 +54,10 @@ def test_limits_equal_their_closed_forms(name):
 @pytest.mark.parametrize("name", PRESETS)
 def test_it_works_and_its_gap_shrinks(name, large):
     gaps = []
+    if name == "wyner-ziv":  # two lattices lose, so its gap closes the most slowly
+        large = max(large, 1 << 14)
     for n, blocks in (1024, 1000), (large, 32):
-        scheme = make_scheme(name, n=n)
+        scheme = preset(name, n)
         result = run_scheme(scheme, GoldenEngine(), blocks)
         if name in ("interactive-and", "collocated"):
             assert result.counts.ber < 1e-3
@@ -59,7 +70,7 @@ def test_it_works_and_its_gap_shrinks(name, large):
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_rtl_equals_golden_at_1024(name, verilator):
-    scheme = make_scheme(name, n=1024)
+    scheme = preset(name, 1024)
     result = run_scheme(scheme, RtlEngine(), 8, reference=GoldenEngine())
     assert result.mismatched_blocks == 0
     golden = run_scheme(scheme, GoldenEngine(), 8)
@@ -78,7 +89,7 @@ def test_a_differing_engine_is_counted():
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_saved_design_runs_the_same_on_any_number_of_threads(name, tmp_path):
-    scheme = make_scheme(name, n=256)
+    scheme = preset(name, 256)
     loaded = load_scheme(save_design(tmp_path / "d.json", scheme))
     assert "layers" in vars(loaded)
     assert run_scheme(loaded, GoldenEngine(), 1100, jobs=3) == run_scheme(
@@ -156,6 +167,15 @@ def test_the_command_lists_and_runs_on_each_backend(cli, verilator):
         ("interactive-and --set auxiliaries=[[[0,0],[1,1]]]", "zero-entropy condition fails"),
         ("interactive-and --set rounds=1", "rounds must be from 2"),
         ("collocated --set function=0,1", "shape (2, 2, 2)"),
+        ("markov-source --set kernel=[1,1],[0,1]", "not mixing"),
+        ("markov-source --set emissions=[1,0,0,0],[0,0,0,1]", "q must be a prime"),
+        ("markov-source --n 81 --set kernel=[1,0,0],[1,1,0],[1,0,1] --backend rtl", "no RTL"),
+        ("markov-channel --set rate=0.8", "outside the region"),
+        ("markov-channel --set columns=12", "set columns to 80 or more"),
+        ("mac --set position=2", "position must be"),
+        ("interference --set target=0.9,0.9", "by (19), R1 + R2 is at most"),
+        ("interference-network --set decodes=[2],[2],[2]", "receiver 2 decodes"),
+        ("interference-network --set target=1,1,1", "outside the region"),
         ("missing.toml", "cannot read"),
     ],
 )

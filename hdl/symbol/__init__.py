@@ -1,0 +1,5 @@
+"""The symbol engine's core."""
+
+from .core import SymbolCore
+
+__all__ = ["SymbolCore"]

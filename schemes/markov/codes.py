@@ -1,0 +1,210 @@
+"""The linear codes for hidden Markov sources and additive Markov channels (Theorems 2.9, 2.10)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.engine import Engine
+from ...golden.errors import InputError, require_integer
+from ...golden.symbol.alphabet import ARIKAN, Alphabet, Symbols
+from ..layer import Layer
+from ..scheme import Party, Region, Scheme, Tables, Trial, check_number
+from .columns import ColumnCode
+from .model import GILBERT_ELLIOTT, MarkovModel
+from .preprocess import column_groups, error_profiles
+
+MAX_BLOCK_SYMBOLS = 1 << 24
+
+
+@dataclass(kw_only=True, eq=False)
+class _MarkovScheme(Scheme):
+    """A block has `n` rows, which is the length of each polar code, and `columns` columns."""
+
+    n: int = 16384
+    columns: int = 128
+    transitions: Any = GILBERT_ELLIOTT["transitions"]
+    """P(next state | state), of shape (states, states)."""
+    emissions: Any = GILBERT_ELLIOTT["emissions"]
+    """P(symbol | state), of shape (states, q) for a prime q."""
+    kernel: Any = ARIKAN
+    rate: float | None = None
+    block_error: float = 0.005
+    """Sets the rate, if that is not given."""
+
+    def _check_length(self) -> int:
+        self.model = MarkovModel.checked(self.transitions, self.emissions)
+        self.alphabet = Alphabet(self.model.emissions.shape[1], kernel=self.kernel)
+        return self.alphabet.k ** self.alphabet.depth(require_integer("N", self.n, 8))
+
+    def _check(self) -> None:
+        require_integer("columns", self.columns, 1, MAX_BLOCK_SYMBOLS // self.n)
+        check_number("block_error", self.block_error, 0, 1)
+        self._rate = None if self.rate is None else self.check_rates(self.rate, self.symbol_bits)[0]
+
+    @property
+    def symbol_bits(self) -> float:
+        return math.log2(self.alphabet.q)
+
+    @property
+    def block_symbols(self) -> int:
+        return self.n * self.columns
+
+    def _design(self) -> list[Layer]:
+        return []
+
+    def _design_tables(self) -> Tables:
+        """Indices are left out in order of reliability, up to the rate or the budget."""
+        if self._rate is None and self.columns < (fewest := round(2 * self.model.memory)):
+            # The design takes rows as independent, and a burst would span several of them.
+            raise InputError(
+                f"rows of {self.columns} symbols are too short for this chain's memory, so "
+                f"block_error would not hold; set columns to {fewest} or more, or give a rate"
+            )
+        tables = self.model.tables()
+        errors = error_profiles(self.model, tables, self.alphabet, self.n, self.columns)
+        order = np.argsort(errors.ravel(), kind="stable")
+        copies = np.bincount(column_groups(self.columns))[order // self.n]
+        if self._rate is None:
+            is_left_out = np.cumsum(errors.ravel()[order] * copies) <= self.block_error
+        else:
+            share = self._rate / self.symbol_bits
+            wanted = (1 - share if self.is_source_code else share) * self.block_symbols
+            is_left_out = np.cumsum(copies) - copies < wanted - 1e-9
+        is_sent = np.ones(errors.size, np.int64)
+        is_sent[order[is_left_out]] = 0
+        return tables | {"is_sent": is_sent.reshape(errors.shape)}
+
+    @cached_property
+    def code(self) -> ColumnCode:
+        return ColumnCode(self.alphabet, self.tables, self.tables["is_sent"].astype(bool))
+
+    @cached_property
+    def is_sent(self) -> Any:
+        return self.code.mask(self.columns)
+
+    def check_block(self, values: ArrayLike, what: str, length: int = 0) -> Symbols:
+        array = self._check_blocks(values, what, length or self.block_symbols)
+        return self.alphabet.check_symbols(array, what)
+
+    def place(self, values: ArrayLike, where: Any, what: str) -> Symbols:
+        """Blocks of u that hold `values` at the indices `where`, and zeros elsewhere."""
+        symbols = self.alphabet.check_symbols(values, what)
+        if symbols.ndim != 2 or symbols.shape[1] != where.sum():
+            raise InputError(f"{what} must have shape (blocks, {where.sum()}), not {symbols.shape}")
+        u = np.zeros((len(symbols), *where.shape), np.uint8)
+        u[:, where] = symbols
+        return u
+
+
+@dataclass(kw_only=True, eq=False)
+class MarkovSource(_MarkovScheme):
+    """Compress a hidden Markov source linearly; the preset is the Gilbert-Elliott source."""
+
+    name = "markov-source"
+    is_source_code = True
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return {"R": self.model.entropy_rate}
+
+    def sender(self, engine: Engine) -> "Compressor":
+        return Compressor(self, engine)
+
+    def receiver(self, engine: Engine) -> "Decompressor":
+        return Decompressor(self, engine)
+
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        source = self.model.sample(blocks, self.block_symbols, rng)
+        sent = self.sender(engine).encode(source)
+        errors = np.count_nonzero(self.receiver(engine).decode(sent) != source, axis=1)
+        rate = sent.shape[1] * self.symbol_bits / self.block_symbols
+        return Trial([rate], errors, self.block_symbols)
+
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        return {"memoryless_limit": self.model.memoryless_entropy}
+
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
+        return _against_length(self, rates[0], self.model.memoryless_entropy)
+
+
+def _against_length(scheme: _MarkovScheme, rate: float, memoryless: float) -> Region:
+    place, limit = math.log2(scheme.n), scheme.limits["R"]
+    boundary, landmark = [(3.0, limit), (20.0, limit)], ("memoryless limit", [(place, memoryless)])
+    return Region("log2 of the column length", "Rate", boundary, (place, rate), [landmark])
+
+
+class Compressor(Party[MarkovSource]):
+    def encode(self, source: ArrayLike) -> Symbols:
+        """(blocks, rows * columns) symbols in time order, to the symbols that are sent."""
+        scheme = self.scheme
+        blocks = scheme.code.to_blocks(scheme.check_block(source, "the source"))
+        return scheme.code.transform(self.engine, blocks, inverse=True)[:, scheme.is_sent]
+
+
+class Decompressor(Party[MarkovSource]):
+    def decode(self, sent: ArrayLike) -> Symbols:
+        code, given = self.scheme.code, self.scheme.place(sent, self.scheme.is_sent, "sent symbols")
+        return code.to_sequences(code.decode(self.engine, given)[1])
+
+
+@dataclass(kw_only=True, eq=False)
+class MarkovChannel(_MarkovScheme):
+    """Send a message through additive noise from a hidden Markov source."""
+
+    name = "markov-channel"
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return {"R": self.symbol_bits - self.model.entropy_rate}
+
+    @property
+    def message_symbols(self) -> int:
+        return int((~self.is_sent).sum())
+
+    @property
+    def message_bits(self) -> list[int]:
+        return [int(self.message_symbols * self.symbol_bits)]
+
+    def sender(self, engine: Engine) -> "Encoder":
+        return Encoder(self, engine)
+
+    def receiver(self, engine: Engine) -> "Decoder":
+        return Decoder(self, engine)
+
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        q = self.alphabet.q
+        message = rng.integers(0, q, (blocks, self.message_symbols), np.uint8)
+        x = self.sender(engine).encode(message)
+        y = (x + self.model.sample(blocks, self.block_symbols, rng)) % q
+        errors = np.count_nonzero(self.receiver(engine).decode(y) != message, axis=1)
+        rate = message.shape[1] * self.symbol_bits / x.shape[1]
+        return Trial([rate], errors, max(1, message.shape[1]))
+
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        """The capacity that is left after ideal interleaving."""
+        return {"memoryless_limit": self.symbol_bits - self.model.memoryless_entropy}
+
+    def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
+        return _against_length(self, rates[0], self.figures(rates, ())["memoryless_limit"])
+
+
+class Encoder(Party[MarkovChannel]):
+    def encode(self, message: ArrayLike) -> Symbols:
+        """A codeword is a block that the source code would compress to zeros."""
+        code, u = self.scheme.code, self.scheme.place(message, ~self.scheme.is_sent, "the message")
+        return code.to_sequences(code.transform(self.engine, u, inverse=False))
+
+
+class Decoder(Party[MarkovChannel]):
+    def decode(self, received: ArrayLike) -> Symbols:
+        """Compressing what arrives gives the compressed noise."""
+        scheme, code, q = self.scheme, self.scheme.code, self.scheme.alphabet.q
+        blocks = code.to_blocks(scheme.check_block(received, "the channel outputs"))
+        u = code.transform(self.engine, blocks, inverse=True)
+        noise, _ = code.decode(self.engine, u * scheme.is_sent)
+        return ((u + q - noise) % q)[:, ~scheme.is_sent]

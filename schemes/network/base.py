@@ -1,0 +1,83 @@
+"""What the multiple-access and the interference schemes share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...golden.arrays import as_numbers
+from ...golden.distributions import Reals, as_channel, as_probabilities, transmit
+from ...golden.engine import Engine
+from ...golden.errors import require_integer
+from ..layer import Layer
+from ..scheme import Scheme, Tables, Trial, message_trial, shared_seed
+from .design import NetworkDesigner
+from .parties import Receiver, Sender, message_places, trailer_slots
+from .plans import Network, Plan
+
+
+def as_shared_channel(values: Any, what: str, senders: int) -> Reals:
+    """P(y | x1, x2 ...), with an axis for each sender's bit and then one for y."""
+    table = as_probabilities(as_numbers(values, what), what, (*[2] * senders, None))
+    return as_channel(table.reshape(1 << senders, -1), what).reshape(table.shape)
+
+
+@dataclass(kw_only=True, eq=False)
+class NetworkScheme(Scheme):
+    block_error: float = 0.005
+
+    def _set_up(self, network: Network, plans: list[Plan], laws: list[Reals], chain: int) -> None:
+        self.network, self.plans, self.laws, self.chain_length = network, plans, laws, chain
+
+    @cached_property
+    def _whole_design(self) -> tuple[list[Layer], Tables]:
+        designer = NetworkDesigner(self.network, self.plans, self.n, self.chain_length)
+        return designer.finish(self.block_error, list(self.limits.values()))
+
+    def _design(self) -> list[Layer]:
+        return self._whole_design[0]
+
+    def _design_tables(self) -> Tables:
+        return self._whole_design[1]
+
+    @property
+    def block_symbols(self) -> int:
+        return self.n * self.chain_length
+
+    @property
+    def channel_uses(self) -> int:
+        """Of one block: the chain, and then the trailers that carry side bits."""
+        return max((slot.places.stop for slot in trailer_slots(self)), default=self.block_symbols)
+
+    @property
+    def stream_bits(self) -> list[int]:
+        return [int(message_places(self, v).sum()) for v in range(len(self.network.streams))]
+
+    @property
+    def message_bits(self) -> list[int]:
+        bits, senders = self.stream_bits, range(len(self.limits))
+        return [sum(bits[v] for v in self.network.streams_of(sender)) for sender in senders]
+
+    def sender(self, engine: Engine, number: int) -> Sender:
+        """Counted from 1."""
+        return Sender(self, engine, require_integer("the sender", number, 1, len(self.limits)))
+
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        messages = [rng.integers(0, 2, (blocks, bits), np.uint8) for bits in self.message_bits]
+        seed, inputs, decoded = (
+            shared_seed(rng),
+            np.zeros((blocks, self.channel_uses), np.uint8),
+            {},
+        )
+        for number, message in enumerate(messages, 1):
+            inputs = 2 * inputs + self.sender(engine, number).encode(message, seed=seed)
+        for number, law in enumerate(self.laws, 1):
+            y = transmit(law.reshape(-1, law.shape[-1]), inputs, rng)
+            decoded |= Receiver(self, engine, number).messages(y, seed)
+        return message_trial(messages, [decoded[s] for s in sorted(decoded)], self.channel_uses)
+
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        uses = self.channel_uses
+        return {"channel_uses": uses, "trailer_uses": uses - self.block_symbols}

@@ -1,0 +1,190 @@
+"""A network's senders and receivers. A block is a chain of frames, and then any trailers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...golden.arrays import Bits, as_bits
+from ...golden.engine import ENGINE_FORMAT, Role
+from ...golden.errors import InputError
+from ...golden.symbol import BINARY_PAIR
+from ..layer import Layer, Use
+from ..scheme import Party
+from .design import Kind, is_backward
+
+if TYPE_CHECKING:
+    from .base import NetworkScheme
+
+_UNIT = np.float32(1 << ENGINE_FORMAT.fraction_bits)
+
+
+class TrailerSlot(NamedTuple):
+    layer: Layer
+    receiver: int
+    stream: int
+    frames: int
+    held: list[int]
+    places: slice
+    """Among the channel uses of a block."""
+
+
+def trailer_slots(scheme: "NetworkScheme") -> Iterator[TrailerSlot]:
+    start, layers = scheme.chain_length * scheme.n, scheme.layers[len(scheme.network.streams) :]
+    for layer, row in zip(layers, scheme.tables["trailers"].tolist(), strict=True):
+        places = slice(start, start + row[2] * len(layer.uses))
+        yield TrailerSlot(layer, row[0], row[1], row[2], row[3:], places)
+        start = places.stop
+
+
+def message_places(scheme: "NetworkScheme", stream: int) -> NDArray[np.bool_]:
+    """Of shape (chain, N). The last frame has no successor to repeat its FORWARD bits."""
+    kinds = scheme.tables["kinds"][stream]
+    has_successor = np.arange(scheme.chain_length)[:, None] < scheme.chain_length - 1
+    return (kinds == Kind.MESSAGE) | (kinds == Kind.FORWARD) & has_successor
+
+
+def _side_places(scheme: "NetworkScheme", slot: TrailerSlot) -> NDArray[np.bool_]:
+    decodes = scheme.tables[f"decodes {slot.receiver} {slot.stream}"]
+    return (scheme.tables["kinds"][slot.stream] == Kind.SHAPING) & (decodes == 0)
+
+
+def _shared_bits(scheme: "NetworkScheme", stream: int, seed: int, blocks: int) -> Bits:
+    """(blocks, chain, N) bits that all parties can draw."""
+    shape = blocks, scheme.chain_length, scheme.n
+    words = np.random.SeedSequence([seed, stream]).generate_state(int(np.prod(shape)) // 8 // 4 + 1)
+    return np.unpackbits(words.astype("<u4").view(np.uint8))[: np.prod(shape)].reshape(shape)
+
+
+@dataclass(frozen=True)
+class Sender(Party["NetworkScheme"]):
+    number: int
+
+    def encode(self, message: ArrayLike, *, seed: int = 0) -> Bits:
+        """(blocks, message bits) to (blocks, channel uses). The common part comes first."""
+        scheme, engine, sender = self.scheme, self.engine, self.number - 1
+        rest, size = as_bits(message, "message bits"), scheme.message_bits[sender]
+        if rest.ndim != 2 or rest.shape[1] != size:
+            raise InputError(f"message bits must have shape (blocks, {size}), not {rest.shape}")
+        blocks, x = len(rest), {}
+        for stream in scheme.network.streams_of(sender):
+            layer, kinds = scheme.layers[stream], scheme.tables["kinds"][stream]
+            u, places = _shared_bits(scheme, stream, seed, blocks), message_places(scheme, stream)
+            u[:, places], rest = np.hsplit(rest, [places.sum()])
+            u[:, 1:, kinds == Kind.BACKWARD] = u[:, :-1, kinds == Kind.FORWARD]
+            parents = [x[parent] for parent in scheme.network.streams[stream].parents]
+            given = u.reshape(-1, scheme.n)[:, kinds != Kind.SHAPING]
+            x[stream] = layer.send(engine, seed, sees=parents, common=parents, message=given)[0]
+        parts = [x[max(x)].reshape(blocks, -1)]
+        for slot in trailer_slots(scheme):
+            if slot.stream not in x:
+                parts.append(
+                    np.full((blocks, slot.places.stop - slot.places.start), slot.held[sender])
+                )
+                continue
+            bits = engine.transform(x[slot.stream])[:, _side_places(scheme, slot)].reshape(
+                blocks, -1
+            )
+            size = slot.layer.count(Use.MESSAGE)
+            bits = np.pad(bits, ((0, 0), (0, slot.frames * size - bits.shape[1]))).reshape(-1, size)
+            parts.append(slot.layer.send(engine, seed, message=bits)[0].reshape(blocks, -1))
+        return np.hstack(parts).astype(np.uint8)
+
+
+@dataclass(frozen=True)
+class Receiver(Party["NetworkScheme"]):
+    number: int
+
+    def messages(self, received: ArrayLike, seed: int) -> dict[int, Bits]:
+        """The message of each sender whose streams are all decoded here."""
+        scheme, receiver, chain = self.scheme, self.number - 1, self.scheme.chain_length
+        network, outputs = scheme.network, scheme.network.joints[receiver].shape[-1]
+        y = scheme.check_symbols(received, outputs, "the channel outputs", scheme.channel_uses)
+        u = {v: _shared_bits(scheme, v, seed, len(y)) for v in network.heard[receiver]}
+        for slot in trailer_slots(scheme):
+            if slot.receiver == receiver:
+                frames = y[:, slot.places].reshape(-1, len(slot.layer.uses))
+                bits = slot.layer.receive(self.engine, seed, sees=[frames])[1].reshape(len(y), -1)
+                places = _side_places(scheme, slot)
+                u[slot.stream][..., places] = bits[:, : chain * places.sum()].reshape(
+                    len(y), chain, -1
+                )
+
+        step, decoded, copy = 1, Kind.FORWARD, Kind.BACKWARD
+        if is_backward(receiver):
+            step, decoded, copy = -1, copy, decoded
+        for frame in range(chain)[::step]:
+            seen = y[:, frame * scheme.n : (frame + 1) * scheme.n]
+            seeds = {v: scheme.layers[v].frame_seeds(seed, len(y) * chain)[frame::chain] for v in u}
+            self._decode_frame(seen, {v: bits[:, frame] for v, bits in u.items()}, seeds)
+            for stream, bits in u.items() if 0 <= frame + step < chain else ():
+                kinds = scheme.tables["kinds"][stream]
+                bits[:, frame + step, kinds == copy] = bits[:, frame, kinds == decoded]
+        senders = {
+            network.streams[v].sender: network.streams_of(network.streams[v].sender) for v in u
+        }
+        return {
+            sender: np.hstack([u[v][:, message_places(scheme, v)] for v in streams])
+            for sender, streams in senders.items()
+            if set(streams) <= set(u)
+        }
+
+    def _decode_frame(self, y: Any, u: dict[int, Bits], seeds: dict[int, Any]) -> None:
+        """`u` holds what is known of each stream, and is completed in place."""
+        scheme, tables, receiver, n = (
+            self.scheme,
+            self.scheme.tables,
+            self.number - 1,
+            self.scheme.n,
+        )
+        at, split, *order = tables[f"plan {receiver}"].tolist()
+        x: dict[int, Bits] = {}
+
+        def binary_pass(stream: int, table: str, known: list[int], start: int, stop: int) -> Bits:
+            """Decide u from `start` to `stop`, and return x for zeros after that."""
+            layer, index = scheme.layers[stream], np.arange(n)
+            roles = np.where(layer.uses == Use.DRAWN, Role.RANDOM_PRIOR, Role.GIVEN)
+            roles[tables[f"decodes {receiver} {stream}"] == 1] = Role.POSTERIOR
+            roles[(index < start) | (index >= stop)] = Role.GIVEN
+            parents = tuple(x[parent] for parent in scheme.network.streams[stream].parents)
+            result = self.engine.run(
+                roles,
+                (tables[table] / _UNIT).astype(np.float32)[(*(x[v] for v in known), y)],
+                np.broadcast_to(layer.prior[parents], y.shape),
+                given=u[stream] * ((roles == Role.GIVEN) & (index < stop)),
+                seeds=seeds[stream],
+            )
+            u[stream][:, start:stop] = result.u[:, start:stop]
+            return result.x
+
+        for place, stream in enumerate(order):
+            if stream in x:
+                continue
+            known, stop = order[:place], split if place == at else n
+            offset = binary_pass(stream, f"llrs {receiver} {stream}", known, 0, stop)
+            if stop == n:
+                x[stream] = offset
+                continue
+            second = order[place + 1]
+            # With the first stream's decided part taken off, its known u are zeros.
+            table = (tables[f"metrics {receiver}"] / _UNIT).astype(np.float32)
+            shifted = np.stack([table, table[..., [2, 3, 0, 1]]])
+            metrics = shifted[(offset, *(x[v] for v in known), y)]
+            decided = tables[f"decodes {receiver} {second}"] == 1
+            u[second][:], x[second], _ = self.engine.symbols.run(
+                BINARY_PAIR, decided, metrics, given=u[second] * ~decided, split=split
+            )
+            x[stream] = binary_pass(stream, f"late llrs {receiver}", [*known, second], split, n)
+
+    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+        """(blocks, channel uses) outputs to the message of this receiver's own sender."""
+        return self.messages(received, seed)[self.number - 1]
+
+
+class JointReceiver(Party["NetworkScheme"]):
+    def decode(self, received: ArrayLike, *, seed: int = 0) -> list[Bits]:
+        """(blocks, channel uses) outputs to each user's message."""
+        messages = Receiver(self.scheme, self.engine, 1).messages(received, seed)
+        return [messages[sender] for sender in sorted(messages)]

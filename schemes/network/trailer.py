@@ -1,0 +1,47 @@
+"""Sends the shaping bits that a joint decoder cannot work out: the sets D of the paper.
+
+They follow the chain in frames of a point-to-point code, while the other senders hold still.
+"""
+
+import itertools
+
+import numpy as np
+
+from ...golden.distributions import information, marginal
+from ...golden.errors import InputError
+from ..design import Designer
+from ..layer import Layer, Use
+from .plans import Network
+
+_LONGEST = 1 << 14
+
+
+def design_trailer(
+    network: Network, receiver: int, stream: int, bits: int, budget: float
+) -> tuple[Layer, list[int]]:
+    """The layer; and the receiver, the stream, the frames, and what each sender holds."""
+    talker = network.streams[stream].sender
+    inputs = [network.streams_of(sender)[-1] for sender in range(network.streams[-1].sender + 1)]
+    joint = marginal(network.joints[receiver], (*inputs, network.output_axis))
+    law = joint / np.maximum(joint.sum(axis=-1, keepdims=True), 1e-300)
+
+    def link(held: tuple[int, ...]) -> np.ndarray:
+        return np.moveaxis(law, talker, -2)[held[:talker] + held[talker + 1 :]] / 2
+
+    holds = itertools.product(range(2), repeat=len(inputs))
+    possible = (held for held in holds if link(held).sum() > 0.999)
+    held = max(possible, key=lambda held: information(link(held), [0], [1]))
+    best, n = None, 8
+    while n <= _LONGEST and (best is None or n < best[0]):
+        designer = Designer(f"side bits for {receiver + 1}", link(held), n, 0, receivers=[(1,)])
+        errors = np.cumsum(np.sort(designer.decoding_errors()))
+        frames = -(-bits // np.arange(1, n + 1))
+        if (fits := np.flatnonzero(errors * frames <= budget)).size:
+            count = int(frames[fits[-1]])
+            if best is None or count * n < best[0]:
+                best = count * n, count, designer.channel_layer(budget, -(-bits // count))
+        n *= 2
+    if best is None or not best[2].count(Use.MESSAGE):
+        name = network.streams[stream].name
+        raise InputError(f"no code can carry the side bits of {name} to receiver {receiver + 1}")
+    return best[2], [receiver, stream, best[1], *held]
