@@ -70,11 +70,11 @@ def markov() -> None:
     show("markov-source", 1 << 16, 32)
     three, five = ([[0.96] + [0.04 / k] * k, [0.4] + [0.6 / k] * k] for k in (2, 4))
     for emissions in three, five:
-        show("markov-source", 1024, 400, columns=32, emissions=emissions)
-        show("markov-source", 8192, 64, columns=32, emissions=emissions)
+        show("markov-source", 1024, 400, emissions=emissions)
+        show("markov-source", 8192, 32, emissions=emissions)
     kernel = [[1, 0, 0], [1, 1, 0], [1, 2, 1]]
     for n, blocks in (729, 200), (6561, 32):
-        show("markov-source", n, blocks, columns=32, emissions=three, kernel=kernel)
+        show("markov-source", n, blocks, emissions=three, kernel=kernel)
 
 
 def networks() -> None:

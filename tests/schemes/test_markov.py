@@ -83,7 +83,7 @@ def test_the_filter_follows_the_forward_algorithm(states, q):
     ids=["2", "3", "5", "3x3"],
 )
 def test_compression_is_linear_and_both_codes_work(keys):
-    keys = keys | {"columns": 12, "transitions": BRIEF}
+    keys = keys | {"columns": 80}
     scheme = make_scheme("markov-source", **keys)
     q, sender = scheme.alphabet.q, scheme.sender(ENGINE)
     a, b = np.random.default_rng(0).integers(0, q, (2, 3, scheme.block_symbols))
