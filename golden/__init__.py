@@ -1,13 +1,24 @@
 """Polar codes, channels, and the bit-exact model that defines what the hardware does."""
 
-from .channels import AwgnChannel, BinaryErasureChannel, BinarySymmetricChannel, Channel
+from . import nr
+from .channels import (
+    AwgnChannel,
+    BinaryErasureChannel,
+    BinarySymmetricChannel,
+    Channel,
+    RayleighChannel,
+)
 from .code import PolarCode
 from .config import DecoderConfig, EncoderConfig
+from .crc import Crc
 from .decoder import Decoder, FloatDecoder
 from .encoder import Encoder
 from .engine import ENGINE_FORMAT, Engine, EngineConfig, FloatEngine, GoldenEngine, PassResult, Role
 from .errors import InputError, PolarforgeError, ToolError
 from .lattice import LatticeConfig
+from .list_decoding.model import Decoded
+from .list_decoding.program import LIST_FORMAT
+from .nr import NrCode, NrDecoderConfig, NrEncoderConfig
 from .number_format import NumberFormat
 from .pair_polarization import pair_tal_vardy
 from .polarization import Polarization, monte_carlo, tal_vardy
@@ -34,12 +45,15 @@ from .symbol import (
 __all__ = [
     "BINARY_PAIR",
     "ENGINE_FORMAT",
+    "LIST_FORMAT",
     "SYMBOL_FORMAT",
     "Alphabet",
     "AwgnChannel",
     "BinaryErasureChannel",
     "BinarySymmetricChannel",
     "Channel",
+    "Crc",
+    "Decoded",
     "Decoder",
     "DecoderConfig",
     "Encoder",
@@ -55,11 +69,15 @@ __all__ = [
     "GoldenSymbolEngine",
     "InputError",
     "LatticeConfig",
+    "NrCode",
+    "NrDecoderConfig",
+    "NrEncoderConfig",
     "NumberFormat",
     "PassResult",
     "PolarCode",
     "PolarforgeError",
     "Polarization",
+    "RayleighChannel",
     "Role",
     "StopRule",
     "StreamLayout",
@@ -69,6 +87,7 @@ __all__ = [
     "ToolError",
     "estimate_error_rates",
     "monte_carlo",
+    "nr",
     "pair_tal_vardy",
     "random_frames",
     "required_ebn0",

@@ -1,8 +1,8 @@
 """Memoryless channels: codewords in, float32 LLRs ln P(0)/P(1) out."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,8 @@ from .code import check_ebn0
 from .errors import InputError
 
 Llrs = NDArray[np.float32]
+
+BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2}
 
 
 class Channel(Protocol):
@@ -28,23 +30,46 @@ class Channel(Protocol):
 
 
 @dataclass(frozen=True)
-class AwgnChannel:
-    """BPSK (0 is sent as +1) in white Gaussian noise. `rate` is payload bits per channel bit."""
+class GaussianChannel:
+    """`rate` is payload bits per channel bit. A 0 is sent as +1, on one of QPSK's two axes."""
 
     ebn0_db: float
     rate: float
+    _: KW_ONLY
+    modulation: str = "bpsk"
 
-    name: ClassVar[str] = "awgn"
     parameter_name: ClassVar[str] = "ebn0_db"
 
     def __post_init__(self) -> None:
         check_ebn0(self.ebn0_db)
         if not 0 < self.rate <= 1:
             raise InputError(f"the rate must be above 0 and at most 1, not {self.rate}")
+        if self.modulation not in BITS_PER_SYMBOL:
+            raise InputError(f"the modulation must be bpsk or qpsk, not {self.modulation!r}")
+
+    @classmethod
+    def from_esn0(cls, esn0_db: float, rate: float, *, modulation: str = "bpsk") -> Self:
+        gain_db = cls(0, rate, modulation=modulation).esn0_db
+        return cls(esn0_db - gain_db, rate, modulation=modulation)
+
+    @property
+    def esn0_db(self) -> float:
+        gain = self.rate * BITS_PER_SYMBOL[self.modulation]
+        return round(self.ebn0_db + 10 * math.log10(gain), 12)
 
     @property
     def parameter(self) -> float:
         return self.ebn0_db
+
+    @property
+    def _mean_llr(self) -> float:
+        return 4 * self.rate * 10 ** (self.ebn0_db / 10)
+
+
+class AwgnChannel(GaussianChannel):
+    """White Gaussian noise. At the same Eb/N0, QPSK gives the same LLRs as BPSK."""
+
+    name: ClassVar[str] = "awgn"
 
     def transmit(self, codewords: ArrayLike, rng: np.random.Generator) -> Llrs:
         from .kernels.noise import AWGN_GROUP, awgn_in_place
@@ -53,9 +78,22 @@ class AwgnChannel:
         padding = -bits.size % AWGN_GROUP
         flat = np.pad(bits.ravel(), (0, padding)) if padding else bits.ravel()
         words = rng.integers(1 << 64, size=flat.size // 2, dtype=np.uint64).view(np.int32)
-        mean = 4 * self.rate * 10 ** (self.ebn0_db / 10)
-        awgn_in_place(words, flat, mean, math.sqrt(2 * mean))
+        awgn_in_place(words, flat, self._mean_llr, math.sqrt(2 * self._mean_llr))
         return words.view(np.float32)[: bits.size].reshape(bits.shape)
+
+
+class RayleighChannel(GaussianChannel):
+    """Each symbol fades on its own, with a mean power of 1, and the receiver knows how."""
+
+    name: ClassVar[str] = "rayleigh"
+
+    def transmit(self, codewords: ArrayLike, rng: np.random.Generator) -> Llrs:
+        bits, width = as_bits(codewords, "code bits"), BITS_PER_SYMBOL[self.modulation]
+        *frames, length = bits.shape
+        powers = rng.standard_exponential((*frames, -(-length // width)), np.float32)
+        means = powers.repeat(width, axis=-1)[..., :length] * np.float32(self._mean_llr)
+        noise = rng.standard_normal(bits.shape, np.float32) * np.sqrt(2 * means)
+        return np.where(bits, -means, means) + noise
 
 
 @dataclass(frozen=True)

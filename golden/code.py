@@ -1,19 +1,24 @@
 """A polar code: its length, its information set, and how messages map to codewords."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import construction
+from .arrays import as_numbers
+from .crc import Crc, as_crc
 from .distributions import as_channel
 from .errors import InputError, require_integer, require_power_of_two
+from .precoder import Precoder
 
 MAX_LENGTH = 1 << 20
 MAX_EBN0_DB = 100.0
+MAX_PARITY_BITS = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -23,12 +28,19 @@ class PolarCode:
     Message bit j is u[information_set[j]], or x[information_set[j]] if the code is systematic.
     The set is zero-based and kept in ascending order. `origin` is a note for people, and takes no
     part in equality.
+
+    With a `crc`, the message is K payload bits and then their CRC. `parity_checks` maps indices
+    outside the set to earlier ones inside it: u at the former is the XOR of u at the latter.
     """
 
     n: int
     information_set: NDArray[np.int64]
     systematic: bool
+    crc: Crc | None
+    parity_checks: dict[int, tuple[int, ...]]
     origin: str = field(default="")
+
+    rate_matching: ClassVar[None] = None
 
     def __init__(
         self,
@@ -36,16 +48,24 @@ class PolarCode:
         information_set: ArrayLike,
         *,
         systematic: bool = False,
+        crc: Crc | str | None = None,
+        parity_checks: Mapping[int, ArrayLike] | None = None,
         origin: str = "user's own set",
     ) -> None:
         n = check_length(n)
         indices = _sorted_indices(information_set, n, "information set")
-        if not len(indices):
-            raise InputError("the code has no information bits: K must be at least 1")
+        crc = as_crc(crc)
+        if len(indices) <= _width(crc):
+            beside = f" beside its {crc.bits}-bit CRC" if crc else ""
+            raise InputError(f"the code has no information bits{beside}: K must be at least 1")
+        if systematic and parity_checks:
+            raise InputError("a code with parity-check bits cannot be systematic")
         indices.flags.writeable = False
         object.__setattr__(self, "n", n)
         object.__setattr__(self, "information_set", indices)
         object.__setattr__(self, "systematic", bool(systematic))
+        object.__setattr__(self, "crc", crc)
+        object.__setattr__(self, "parity_checks", _parity_checks(parity_checks or {}, indices, n))
         object.__setattr__(self, "origin", origin)
         if systematic and not _encodes_systematically(self.information_mask):
             raise InputError(
@@ -54,29 +74,44 @@ class PolarCode:
             )
 
     @classmethod
-    def from_frozen_set(cls, n: int, frozen_set: ArrayLike, *, systematic: bool = False) -> Self:
+    def from_frozen_set(
+        cls,
+        n: int,
+        frozen_set: ArrayLike,
+        *,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+    ) -> Self:
         n = check_length(n)
         frozen = _sorted_indices(frozen_set, n, "frozen set")
-        return cls(n, np.delete(np.arange(n), frozen), systematic=systematic)
+        return cls(n, np.delete(np.arange(n), frozen), systematic=systematic, crc=crc)
 
     @classmethod
-    def nr(cls, n: int, k: int, *, systematic: bool = False) -> Self:
+    def nr(cls, n: int, k: int, *, systematic: bool = False, crc: Crc | str | None = None) -> Self:
         """From the reliability sequence of 3GPP TS 38.212, for N up to 1024."""
-        n, k = check_dimensions(n, k)
-        return cls._best(construction.nr_reliability(n), k, systematic, "5G NR sequence")
+        n, k = check_dimensions(n, k, crc)
+        return cls._best(construction.nr_reliability(n), k, systematic, crc, "5G NR sequence")
 
     @classmethod
     def ga(
-        cls, n: int, k: int, *, design_ebn0_db: float | None = None, systematic: bool = False
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
     ) -> Self:
         """By Gaussian approximation, for BPSK on AWGN.
 
         The default design point is the Eb/N0 at which the approximation predicts an FER of 1e-3.
         """
-        n, k = check_dimensions(n, k)
+        n, k = check_dimensions(n, k, crc)
         ebn0_db = _design_point(n, k, design_ebn0_db)
         reliability = construction.log_llr_means(n, k / n * 10 ** (ebn0_db / 10))
-        return cls._best(reliability, k, systematic, f"Gaussian approximation at {ebn0_db:g} dB")
+        return cls._best(
+            reliability, k, systematic, crc, f"Gaussian approximation at {ebn0_db:g} dB"
+        )
 
     @classmethod
     def bhattacharyya(
@@ -87,13 +122,14 @@ class PolarCode:
         design_ebn0_db: float | None = None,
         design_erasure: float | None = None,
         systematic: bool = False,
+        crc: Crc | str | None = None,
     ) -> Self:
         """By the Bhattacharyya recursion, from an AWGN design point (default as for `ga`).
 
         Or give `design_erasure`: the erasure probability of a BEC, for which the recursion is
         exact, or any other channel's Bhattacharyya parameter.
         """
-        n, k = check_dimensions(n, k)
+        n, k = check_dimensions(n, k, crc)
         if design_erasure is None:
             ebn0_db = _design_point(n, k, design_ebn0_db)
             log_z, point = -k / n * 10 ** (ebn0_db / 10), f"{ebn0_db:g} dB"
@@ -106,7 +142,7 @@ class PolarCode:
                 f"the design erasure probability must lie between 0 and 1, not {design_erasure}"
             )
         reliability = -construction.bhattacharyya_logits(n, log_z)
-        return cls._best(reliability, k, systematic, f"Bhattacharyya recursion at {point}")
+        return cls._best(reliability, k, systematic, crc, f"Bhattacharyya recursion at {point}")
 
     @classmethod
     def tal_vardy(
@@ -117,6 +153,7 @@ class PolarCode:
         design_ebn0_db: float | None = None,
         channel: ArrayLike | None = None,
         systematic: bool = False,
+        crc: Crc | str | None = None,
     ) -> Self:
         """By Tal and Vardy's bounds on each index's error probability.
 
@@ -125,10 +162,10 @@ class PolarCode:
         """
         from .polarization import tal_vardy
 
-        n, k = check_dimensions(n, k)
+        n, k = check_dimensions(n, k, crc)
         joint, point = design_joint(n, k, design_ebn0_db, channel)
         errors = tal_vardy(joint, n).error_probability
-        return cls._best(-errors, k, systematic, f"Tal-Vardy merging {point}")
+        return cls._best(-errors, k, systematic, crc, f"Tal-Vardy merging {point}")
 
     @classmethod
     def monte_carlo(
@@ -141,24 +178,36 @@ class PolarCode:
         samples: int = 10_000,
         seed: int = 0,
         systematic: bool = False,
+        crc: Crc | str | None = None,
     ) -> Self:
         """As `tal_vardy`, from simulated passes."""
         from .polarization import monte_carlo
 
-        n, k = check_dimensions(n, k)
+        n, k = check_dimensions(n, k, crc)
         joint, point = design_joint(n, k, design_ebn0_db, channel)
         errors = monte_carlo(joint, n, samples=samples, seed=seed).error_probability
-        return cls._best(-errors, k, systematic, f"Monte Carlo, {samples} samples {point}")
+        return cls._best(-errors, k, systematic, crc, f"Monte Carlo, {samples} samples {point}")
 
     @classmethod
-    def _best(cls, reliability: NDArray[Any], k: int, systematic: bool, origin: str) -> Self:
+    def _best(
+        cls, reliability: NDArray[Any], k: int, systematic: bool, crc: Crc | str | None, origin: str
+    ) -> Self:
         # A stable sort gives ties to the higher index, which is never the worse channel's subset.
-        best = np.argsort(reliability, kind="stable")[-k:]
-        return cls(len(reliability), best, systematic=systematic, origin=origin)
+        best = np.argsort(reliability, kind="stable")[-k - _width(crc) :]
+        return cls(len(reliability), best, systematic=systematic, crc=crc, origin=origin)
 
     @property
     def k(self) -> int:
-        return len(self.information_set)
+        """Payload bits, without the CRC."""
+        return len(self.information_set) - _width(self.crc)
+
+    @property
+    def has_checks(self) -> bool:
+        return bool(self.crc or self.parity_checks)
+
+    @cached_property
+    def precoder(self) -> Precoder:
+        return Precoder.of(self)
 
     @property
     def rate(self) -> float:
@@ -173,10 +222,11 @@ class PolarCode:
 
     @property
     def frozen_set(self) -> NDArray[np.int64]:
-        return np.flatnonzero(~self.information_mask)
+        return np.flatnonzero(~self.precoder.plain.information_mask)
 
-    def _identity(self) -> tuple[int, bytes, bool]:
-        return self.n, self.information_set.tobytes(), self.systematic
+    def _identity(self) -> tuple[Any, ...]:
+        checks = self.crc, *self.parity_checks.items()
+        return self.n, self.information_set.tobytes(), self.systematic, checks
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PolarCode) and self._identity() == other._identity()
@@ -185,7 +235,8 @@ class PolarCode:
         return hash(self._identity())
 
     def __str__(self) -> str:
-        return f"({self.n},{self.k}) {'systematic' if self.systematic else 'non-systematic'}"
+        form = "systematic" if self.systematic else "non-systematic"
+        return f"({self.n},{self.k}) {form}" + (f" {self.crc}" if self.crc else "")
 
     def __repr__(self) -> str:
         return f"<PolarCode {self}, {self.origin}>"
@@ -195,11 +246,33 @@ def check_length(n: int) -> int:
     return require_power_of_two("N", n, 2, MAX_LENGTH)
 
 
-def check_dimensions(n: int, k: int) -> tuple[int, int]:
+def check_dimensions(n: int, k: int, crc: Crc | str | None = None) -> tuple[int, int]:
     n, k = check_length(n), require_integer("K", k, 1)
-    if k > n:
-        raise InputError(f"K ({k}) must not exceed N ({n})")
+    if k + _width(crc) > n:
+        with_crc = f" plus the CRC's {_width(crc)} bits" if crc else ""
+        raise InputError(f"K ({k}){with_crc} must not exceed N ({n})")
     return n, k
+
+
+def _width(crc: Crc | str | None) -> int:
+    parsed = as_crc(crc)
+    return parsed.bits if parsed else 0
+
+
+def _parity_checks(
+    checks: Mapping[int, ArrayLike], information_set: NDArray[np.int64], n: int
+) -> dict[int, tuple[int, ...]]:
+    if not isinstance(checks, Mapping) or len(checks) > MAX_PARITY_BITS:
+        raise InputError(f"parity checks must map up to {MAX_PARITY_BITS} indices to their sources")
+    checked = {}
+    for index in _sorted_indices(list(checks), n, "set of parity-check bits").tolist():
+        sources = _sorted_indices(checks[index], n, f"parity check at {index}")
+        if index in information_set:
+            raise InputError(f"the parity-check bit {index} is in the information set too")
+        if not np.isin(sources, information_set[information_set < index]).all():
+            raise InputError(f"the parity-check bit {index} may add earlier information bits only")
+        checked[index] = tuple(sources.tolist())
+    return checked
 
 
 def check_ebn0(ebn0_db: float) -> float:
@@ -229,7 +302,9 @@ def design_joint(
 
 
 def _sorted_indices(values: Any, n: int, what: str) -> NDArray[np.int64]:
-    array = np.asarray(sorted(values) if isinstance(values, set | frozenset) else values)
+    array = as_numbers(
+        sorted(values) if isinstance(values, set | frozenset) else values, f"the {what}"
+    )
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise InputError(f"the {what} must be a flat list of integer indices")
     outside = array[(array < 0) | (array >= n)]

@@ -1,11 +1,20 @@
 """Configurations. One object gives the model, the core, its timing and its port layout."""
 
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 from .code import MAX_LENGTH, PolarCode
 from .errors import InputError, require_integer, require_power_of_two
+from .list_decoding.model import check_list
+from .list_decoding.program import (
+    LIST_FORMAT,
+    MESSAGE_LANES,
+    Instruction,
+    ListGeometry,
+    compile_list_program,
+)
+from .list_decoding.steps import LEAF_BITS
 from .number_format import NumberFormat
 from .program.compiler import Program, compile_program
 from .program.geometry import PIPELINES, Geometry
@@ -14,14 +23,17 @@ from .program.timing import Timing, decoder_timing, encoder_timing, unrolled_tim
 from .program.unrolling import Schedule, schedule_unrolled
 from .stream_layout import StreamLayout
 
-ARCHITECTURES = ("sc", "fast", "unrolled")
+ARCHITECTURES = ("sc", "fast", "unrolled", "list")
 MIN_DECODER_LENGTH = 8
 MAX_HARDWARE_LENGTH = 32768
 MAX_UNROLLED_LENGTH = 1024
 MAX_DECODER_PARALLELISM = 256
 MAX_PROGRAM_DEPTH = 1 << 18
 
+MAX_METRIC_BITS = 18
+
 _BY_PARALLELISM: Any = None
+_BY_ARCHITECTURE: Any = None
 
 
 def _check_hardware_length(core: str, n: int, shortest: int, longest: int) -> None:
@@ -30,6 +42,27 @@ def _check_hardware_length(core: str, n: int, shortest: int, longest: int) -> No
             f"the {core} core takes N from {shortest} to {longest}, not {n}; "
             "only the model runs other lengths"
         )
+
+
+def _check_polar(code: Any, for_nr: str) -> None:
+    if not isinstance(code, PolarCode):
+        raise InputError(f"the code must be a PolarCode, not {code!r}; an NrCode takes {for_nr}")
+
+
+def check_list_options(config: Any) -> None:
+    """Fills in the default metric width."""
+    bits = config.metric_bits
+    bits = config.number_format.internal_bits + 1 if bits is None else bits
+    object.__setattr__(
+        config, "metric_bits", require_integer("metric bits", bits, 2, MAX_METRIC_BITS)
+    )
+    size = 8 if config.list_size is None else config.list_size
+    object.__setattr__(config, "list_size", check_list(config.code, size, config.adaptive))
+
+
+def refuse_adaptive(config: Any) -> None:
+    if config.adaptive:
+        raise InputError("only the model decodes adaptively; the core always runs the list")
 
 
 class Timed:
@@ -43,6 +76,20 @@ class Timed:
     def frame_sizes(self) -> tuple[int, int]:
         """The information and the coded symbols of a frame, which throughput counts."""
         raise NotImplementedError
+
+    @property
+    def has_verdict(self) -> bool:
+        """Whether bit 1 of `m_axis_tuser` reports a failed CRC."""
+        return False
+
+    @property
+    def selector_bits(self) -> int:
+        """The width of `s_axis_tuser`, if the core has one."""
+        return 0
+
+    def selector(self, number: int = 0) -> int:
+        """The `s_axis_tuser` of a frame of this code, which is loaded as code `number`."""
+        return 0
 
     @property
     def cycles_per_frame(self) -> int:
@@ -69,6 +116,11 @@ class DecoderConfig(Timed):
 
     The "unrolled" decoder decides as "fast" does and takes a whole frame each clock, whatever
     `parallelism` and `interleave` are. It has `pipeline_depth` stages; the default is the most.
+
+    The "list" decoder keeps `list_size` paths (default 8), each with `parallelism` elements and a
+    metric of `metric_bits` (default: one more than the internal bits). Its default number format is
+    wider. It alone takes a code with a CRC or parity checks. If it is `adaptive`, which only the
+    model can be, it tries Fast-SSC first.
     """
 
     code: PolarCode
@@ -76,18 +128,34 @@ class DecoderConfig(Timed):
     arch: str = "fast"
     parallelism: int = 64
     interleave: int = _BY_PARALLELISM
-    number_format: NumberFormat = field(default_factory=NumberFormat)
+    number_format: NumberFormat = _BY_ARCHITECTURE
     programmable: bool = False
     program_depth: int | None = None
     pipeline_depth: int | None = None
+    list_size: int | None = None
+    metric_bits: int | None = None
+    adaptive: bool = False
 
     core: ClassVar[str] = "decoder"
 
     def __post_init__(self) -> None:
         if self.arch not in ARCHITECTURES:
             raise InputError(f"arch must be one of {', '.join(ARCHITECTURES)}, not {self.arch!r}")
-        if self.programmable and self.is_unrolled:
-            raise InputError("an unrolled decoder has its code wired in, and is not programmable")
+        _check_polar(self.code, "NrDecoderConfig")
+        if self.number_format is _BY_ARCHITECTURE:
+            object.__setattr__(
+                self, "number_format", LIST_FORMAT if self.is_list else NumberFormat()
+            )
+        if self.is_list:
+            check_list_options(self)
+        elif self.code.has_checks:
+            raise InputError(f"a CRC or parity checks need the list decoder, not {self.arch}")
+        elif (self.list_size, self.metric_bits, self.adaptive) != (None, None, False):
+            raise InputError("a list size, metric bits and adaptive decoding need the list decoder")
+        if self.programmable and (self.is_unrolled or self.is_list):
+            raise InputError(
+                f"the {self.arch} decoder has its code built in, and is not programmable"
+            )
         if self.program_depth is not None and not self.programmable:
             raise InputError("a program depth is for a programmable decoder only")
         if self.pipeline_depth is not None and not self.is_unrolled:
@@ -97,7 +165,7 @@ class DecoderConfig(Timed):
         lanes = self.code.n if self.is_unrolled else min(lanes, self.code.n // 2)
         object.__setattr__(self, "parallelism", lanes)
         if self.interleave is _BY_PARALLELISM:
-            object.__setattr__(self, "interleave", 4 if lanes >= 16 else 3)
+            object.__setattr__(self, "interleave", 4 if lanes >= 16 or self.is_list else 3)
         limits = {"interleave": max(PIPELINES), "program_depth": MAX_PROGRAM_DEPTH}
         for name, most in (limits | {"pipeline_depth": None}).items():
             if getattr(self, name) is not None:
@@ -115,10 +183,21 @@ class DecoderConfig(Timed):
     def is_unrolled(self) -> bool:
         return self.arch == "unrolled"
 
+    @property
+    def is_list(self) -> bool:
+        return self.arch == "list"
+
+    @property
+    def has_verdict(self) -> bool:
+        return self.is_list
+
     def check_hardware(self) -> None:
         """Raise if the model runs this configuration but no core can be generated for it."""
         longest = MAX_UNROLLED_LENGTH if self.is_unrolled else MAX_HARDWARE_LENGTH
-        _check_hardware_length(f"{self.arch} decoder", self.code.n, MIN_DECODER_LENGTH, longest)
+        shortest = 2 * LEAF_BITS if self.is_list else MIN_DECODER_LENGTH
+        _check_hardware_length(f"{self.arch} decoder", self.code.n, shortest, longest)
+        if self.is_list:
+            self.list_geometry  # noqa: B018
 
     def with_code(self, code: PolarCode) -> "DecoderConfig":
         """The model, timing and port layout of a programmable core once it has loaded `code`."""
@@ -137,12 +216,14 @@ class DecoderConfig(Timed):
 
     @property
     def output_layout(self) -> StreamLayout:
+        if self.is_list:
+            return StreamLayout(self.code.k, MESSAGE_LANES)
         lanes = self.code.k if self.is_unrolled else self.geometry.message_bits_per_beat
         return StreamLayout(self.code.k, lanes)
 
     @cached_property
     def schedule(self) -> Schedule:
-        """Of the unrolled decoder. `geometry`, `program` and `routes` are for the others."""
+        """Of the unrolled decoder. `geometry`, `program` and `routes` are for SC and Fast-SSC."""
         self.check_hardware()
         return schedule_unrolled(self.code, self.pipeline_depth)
 
@@ -161,8 +242,32 @@ class DecoderConfig(Timed):
             self.code.information_mask, self.geometry.chunk_bits, self.output_layout.lanes
         )
 
+    @cached_property
+    def list_geometry(self) -> ListGeometry:
+        refuse_adaptive(self)
+        precoder = self.code.precoder
+        return ListGeometry(
+            self.code.n,
+            self.parallelism,
+            self.interleave,
+            self.list_size or 0,
+            self.number_format,
+            self.metric_bits or 0,
+            len(precoder.crc_places),
+            len(precoder.parity_places),
+            self.code.systematic,
+        )
+
+    @cached_property
+    def list_program(self) -> list[Instruction]:
+        return compile_list_program(self.code.precoder, self.list_geometry)
+
     @property
     def timing(self) -> Timing:
+        if self.is_list:
+            self.check_hardware()
+            turns, beats = len(self.list_program), self.input_layout.beats
+            return self.list_geometry.block_timing(turns, beats, self.code.k, self.code.k + 2)
         if self.is_unrolled:
             return unrolled_timing(self.schedule.depth)
         beats = self.input_layout.beats
@@ -180,6 +285,7 @@ class EncoderConfig(Timed):
     core: ClassVar[str] = "encoder"
 
     def __post_init__(self) -> None:
+        _check_polar(self.code, "NrEncoderConfig")
         lanes = require_power_of_two("parallelism", self.parallelism, 1, MAX_HARDWARE_LENGTH)
         object.__setattr__(self, "parallelism", min(lanes, self.code.n))
 
@@ -189,6 +295,8 @@ class EncoderConfig(Timed):
     def check_hardware(self) -> None:
         """Raise if no core can be generated for this configuration."""
         _check_hardware_length(self.core, self.code.n, 2, MAX_HARDWARE_LENGTH)
+        if self.code.parity_checks:
+            raise InputError("of the encoder cores, only 5G NR's has parity-check bits")
 
     @property
     def frame_sizes(self) -> tuple[int, int]:
@@ -209,4 +317,4 @@ class EncoderConfig(Timed):
     @property
     def timing(self) -> Timing:
         self.check_hardware()
-        return encoder_timing(self.output_layout.beats, self.code.systematic)
+        return encoder_timing(self.output_layout.beats, self.code.systematic, bool(self.code.crc))

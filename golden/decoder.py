@@ -1,18 +1,26 @@
 """The decoders' models: bit-exact fixed point, and floating point as the yardstick."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bits, as_frames, map_frames, refuse_nan
 from .code import PolarCode
-from .config import DecoderConfig
+from .list_decoding.model import Decoded, ListPass
 from .program.tree import list_leaves
+
+if TYPE_CHECKING:
+    from .core_config import AnyDecoderConfig, Code
 
 # Stands in for infinity, so that two certain LLRs that disagree cancel and do not give NaN.
 _FLOAT_LIMIT = np.float32(1e30)
+_FLOAT_METRIC_LIMIT = 1e36
+
+
+def _unchecked(bits: Bits) -> Decoded:
+    return Decoded(bits, np.ones(bits.shape[:-1], bool))
 
 
 class Decoder:
@@ -21,50 +29,108 @@ class Decoder:
     It runs on `jobs` threads; the default is one a core.
     """
 
-    def __init__(self, config: DecoderConfig, *, jobs: int | None = None) -> None:
+    def __init__(self, config: "AnyDecoderConfig", *, jobs: int | None = None) -> None:
         self.config = config
-        limit = config.number_format.dtype.type(config.number_format.internal_limit)
-        self._pass = _Pass(config.code, config.arch != "sc", limit, exact=False, jobs=jobs)
+        dtype, plain = config.number_format.dtype, config.code.precoder.plain
+        limit, is_list = dtype.type(config.number_format.internal_limit), config.arch == "list"
+        self._pass = _Pass(plain, config.arch != "sc", limit, False, 1 if is_list else jobs)
+        self._list = None
+        if is_list:
+            self._list = ListPass(
+                config.code,
+                config.list_size or 1,
+                (limit, (1 << (config.metric_bits or 0)) - 1),
+                first_try=(lambda llrs: self._pass.run(llrs.astype(dtype), limit))
+                if config.adaptive
+                else None,
+                jobs=jobs,
+            )
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """Quantise LLRs of shape (frames, N) or (N,), and return (frames, K) or (K,) bits."""
-        values = as_frames(llrs, self.config.code.n, "LLRs")
-        number_format = self.config.number_format
-        if values.dtype != np.float32:
-            return self.decode_quantized(number_format.quantize(values))
-        scale = np.float32(1 << number_format.fraction_bits)
-        return self._pass.run(values, np.float32(number_format.channel_limit) / scale, scale)
+        return self.decode_checked(llrs).bits
 
     def decode_quantized(self, codes: ArrayLike) -> Bits:
         """As `decode`, from the integer codes that the core takes in."""
-        values = as_frames(codes, self.config.code.n, "LLR codes")
+        return self.decode_checked(codes, quantized=True).bits
+
+    def decode_checked(self, llrs: ArrayLike, *, quantized: bool = False) -> Decoded:
+        """The bits, and whether each frame's CRC holds."""
+        values = as_frames(llrs, self.config.code.n, "LLR codes" if quantized else "LLRs")
         number_format = self.config.number_format
         bound = number_format.dtype.type(number_format.channel_limit)
-        # The kernel checks the range as it copies, which saves two passes over the batch.
-        if values.dtype != number_format.dtype:
+        if not quantized and values.dtype == np.float32 and not self._list:
+            scale = np.float32(1 << number_format.fraction_bits)
+            return _unchecked(self._pass.run(values, np.float32(bound) / scale, scale))
+        if not quantized:
+            values = number_format.quantize(values)
+        # The SC kernel checks the range as it copies, which saves two passes over the batch.
+        elif self._list or values.dtype != number_format.dtype:
             values = number_format.check_codes(values)
-        return self._pass.run(values, bound, check=number_format.check_codes)
+        if self._list:
+            return self._list.run(np.maximum(values, -bound, dtype=np.float32))
+        return _unchecked(self._pass.run(values, bound, check=number_format.check_codes))
 
 
 class FloatDecoder:
-    """Plain SC in float32, with the min-sum f or, if `exact`, the box-plus f."""
+    """SC or list decoding in float32, with the min-sum f or, if `exact`, the box-plus f.
 
-    def __init__(self, code: PolarCode, *, exact: bool = False, jobs: int | None = None) -> None:
+    An `adaptive` decoder tries Fast-SSC first, and the list only where the CRC then fails.
+    """
+
+    def __init__(
+        self,
+        code: "Code",
+        *,
+        list_size: int = 1,
+        adaptive: bool = False,
+        exact: bool = False,
+        jobs: int | None = None,
+    ) -> None:
         self.code = code
-        self._pass = _Pass(code, False, _FLOAT_LIMIT, exact=exact, jobs=jobs)
+        plain = code.precoder.plain
+        is_list = list_size != 1 or adaptive or plain is not code
+        self._pass = _Pass(
+            plain, adaptive and not exact, _FLOAT_LIMIT, exact, 1 if is_list else jobs
+        )
+        self._list = None
+        if is_list:
+            self._list = ListPass(
+                code,
+                list_size,
+                (float(_FLOAT_LIMIT), _FLOAT_METRIC_LIMIT),
+                exact=exact,
+                first_try=(lambda llrs: self._pass.run(llrs, _FLOAT_LIMIT)) if adaptive else None,
+                jobs=jobs,
+            )
+
+    @classmethod
+    def beside(
+        cls, config: "AnyDecoderConfig", *, exact: bool = False, jobs: int | None = None
+    ) -> "FloatDecoder":
+        """The yardstick for a fixed-point decoder: the same code and the same list."""
+        options = {"list_size": config.list_size or 1, "adaptive": config.adaptive}
+        return cls(config.code, exact=exact, jobs=jobs, **options)
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """LLRs of shape (frames, N) or (N,), infinite ones too, to (frames, K) or (K,) bits."""
-        values = as_frames(llrs, self.code.n, "LLRs")
+        return self.decode_checked(llrs).bits
+
+    def decode_checked(self, llrs: ArrayLike) -> Decoded:
+        """The bits, and whether each frame's CRC holds."""
         with np.errstate(over="ignore"):
-            return self._pass.run(values.astype(np.float32, copy=False), _FLOAT_LIMIT)
+            values = as_frames(llrs, self.code.n, "LLRs").astype(np.float32, copy=False)
+        if self._list is None:
+            return _unchecked(self._pass.run(values, _FLOAT_LIMIT))
+        refuse_nan(values)
+        return self._list.run(values.clip(-_FLOAT_LIMIT, _FLOAT_LIMIT))
 
 
 class _Pass:
     """The SC kernel bound to a code and to the arithmetic of `limit`'s type."""
 
     def __init__(
-        self, code: PolarCode, fast: bool, limit: np.generic, *, exact: bool, jobs: int | None
+        self, code: PolarCode, fast: bool, limit: np.generic, exact: bool, jobs: int | None
     ) -> None:
         self._code = code
         self._leaves = list_leaves(code.information_mask, fast=fast)

@@ -1,6 +1,8 @@
 """The errors that polarforge raises on purpose, and the checks shared by its constructors."""
 
+import difflib
 import operator
+from collections.abc import Collection, Iterable
 from typing import Any
 
 
@@ -38,3 +40,13 @@ def require_power_of_two(name: str, value: Any, low: int, high: int) -> int:
         below = 1 << (number.bit_length() - 1)
         raise InputError(f"{name} must be a power of two, not {number}; try {below} or {2 * below}")
     return number
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    return difflib.get_close_matches(word.lower(), list(choices), 1, 0)[0]
+
+
+def refuse_unknown_keys(keys: Iterable[str], known: Collection[str]) -> None:
+    for key in keys:
+        if key not in known:
+            raise InputError(f"unknown key {key!r}; did you mean {nearest(key, known)!r}?")

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .channels import AwgnChannel
-from .config import DecoderConfig, EncoderConfig
-from .core_config import CoreConfig
+from .core_config import AnyDecoderConfig, AnyEncoderConfig, CoreConfig
 from .decoder import Decoder
 from .encoder import Encoder
 from .engine import EngineConfig
@@ -17,6 +16,8 @@ from .engine.symbols import expected_symbols, random_symbols
 from .lattice import LatticeConfig, lattice_points
 from .lattice.chain import fixed_centres
 from .symbol.config import SymbolConfig, expected_records, random_records
+
+CRC_FAILED = 2
 
 _EBN0_SPREAD_DB = (0.0, 2.0, 4.0, 8.0)
 
@@ -28,6 +29,14 @@ Random = np.random.Generator
 def expected_output(config: CoreConfig, frames: Frames) -> Frames:
     """What the model makes of a core's input frames."""
     raise TypeError(config)
+
+
+def expected_replies(config: CoreConfig, frames: Frames) -> tuple[Frames, Frames]:
+    """The output, and each frame's `m_axis_tuser` if its framing is good."""
+    if isinstance(config, AnyDecoderConfig):
+        bits, crc_ok = Decoder(config).decode_checked(frames, quantized=True)
+        return bits, CRC_FAILED * ~crc_ok
+    return expected_output(config, frames), np.zeros(len(frames), int)
 
 
 @singledispatch
@@ -66,34 +75,34 @@ def _received(codewords: Frames, rate: float, rng: Random, ebn0_db: float | None
 
 
 @expected_output.register
-def _(config: EncoderConfig, frames: Frames) -> Frames:
+def _(config: AnyEncoderConfig, frames: Frames) -> Frames:
     return Encoder(config.code).encode(frames)
 
 
 @noisy_frames.register
-def _(config: EncoderConfig, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
+def _(config: AnyEncoderConfig, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
     return rng.integers(0, 2, (count, config.code.k), np.uint8)
 
 
 @extreme_frames.register
-def _(config: EncoderConfig, rng: Random) -> Frames:
+def _(config: AnyEncoderConfig, rng: Random) -> Frames:
     return _extreme_bits(config.code.k)
 
 
 @expected_output.register
-def _(config: DecoderConfig, frames: Frames) -> Frames:
+def _(config: AnyDecoderConfig, frames: Frames) -> Frames:
     return Decoder(config).decode_quantized(frames)
 
 
 @noisy_frames.register
-def _(config: DecoderConfig, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
+def _(config: AnyDecoderConfig, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
     code = config.code
     codewords = Encoder(code).encode(rng.integers(0, 2, (count, code.k), np.uint8))
     return config.number_format.quantize(_received(codewords, code.rate, rng, ebn0_db))
 
 
 @extreme_frames.register
-def _(config: DecoderConfig, rng: Random) -> Frames:
+def _(config: AnyDecoderConfig, rng: Random) -> Frames:
     return _extreme_codes(config.code.n, config.number_format.channel_limit, rng)
 
 

@@ -1,8 +1,10 @@
 """Seeded random codes, configurations and frames."""
 
+import json
+
 import numpy as np
 
-from polarforge.golden import DecoderConfig, NumberFormat, PolarCode
+from polarforge.golden import Crc, DecoderConfig, NrCode, NumberFormat, PolarCode
 from polarforge.hdl import Verilog, to_verilog
 
 
@@ -52,7 +54,8 @@ def rewired(config, **wires):
     inputs = {"clk": 1, "rst": 1, "s_axis_tdata": config.input_layout.width}
     inputs |= dict.fromkeys(["s_axis_tvalid", "s_axis_tlast", "m_axis_tready"], 1)
     outputs = {"m_axis_tdata": config.output_layout.width}
-    outputs |= dict.fromkeys(["m_axis_tvalid", "m_axis_tlast", "m_axis_tuser", "s_axis_tready"], 1)
+    outputs |= dict.fromkeys(["m_axis_tvalid", "m_axis_tlast", "s_axis_tready"], 1)
+    outputs["m_axis_tuser"] = 1 + config.has_verdict
     lines = [f"module outer({', '.join(inputs | outputs)});"]
     for name, width in inputs.items():
         lines += [f"input [{width - 1}:0] {name};"]
@@ -64,3 +67,52 @@ def rewired(config, **wires):
     return Verilog(
         to_verilog(config, top="inner").text + "\n".join([*lines, "endmodule\n"]), "outer"
     )
+
+
+def random_checked_code(rng, n):
+    """With a CRC of any width, parity-check bits, both or neither."""
+    code = random_code(rng, n)
+    indices, crc, checks = code.information_set, None, {}
+    if code.k > 1 and rng.random() < 0.8:
+        bits = int(rng.integers(1, min(code.k, rng.choice([5, 33]))))
+        crc = Crc(bits, int(rng.integers(1 << bits)) | 1)
+    if not code.systematic and rng.random() < 0.5:
+        for index in rng.permutation(code.frozen_set)[:4].tolist():
+            checks[index] = indices[(indices < index) & (rng.random(len(indices)) < 0.5)]
+    return PolarCode(n, indices, systematic=code.systematic, crc=crc, parity_checks=checks)
+
+
+def random_list_config(rng, n, **fixed):
+    options = {
+        "list_size": int(rng.choice([2, 4, 8])),
+        "parallelism": 8 << int(rng.integers(3)),
+        "interleave": int(rng.integers(1, 7)),
+        "number_format": random_format(rng),
+        "metric_bits": int(rng.integers(3, 11)),
+    }
+    return DecoderConfig(random_checked_code(rng, n), arch="list", **options | fixed)
+
+
+def random_nr_code(rng):
+    """Any legal code. Lengths are spread evenly in their logarithm, and often sit at an edge."""
+
+    def between(low, high):
+        spread = int(np.exp(rng.uniform(np.log(low), np.log(high + 1))))
+        return int(rng.choice([low, high, np.clip(spread, low, high)], p=[0.08, 0.02, 0.9]))
+
+    if rng.random() < 0.3:
+        a = between(1, 140)
+        return NrCode("dci", a, between(max(a, 12) + 24, 8192), rnti=int(rng.integers(65536)))
+    a = between(12, 1706)
+    return NrCode("uci", a, between(a + (9 if a < 20 else 11 if a < 1013 else 22 + a % 2), 8192))
+
+
+def nr_vectors(reference):
+    """Each outside code, with its payloads and what they encode to."""
+    for line in (reference / "nr" / "vectors.jsonl").read_text().splitlines():
+        case = json.loads(line)
+        payload, coded = (np.array([list(map(int, case[key]))]) for key in ("payload", "coded"))
+        yield NrCode(case["channel"], case["A"], case["E"], rnti=case["rnti"]), payload, coded
+    for path in sorted((reference / "sionna").glob("E*_u.npy")):
+        payloads, coded = np.load(path), np.load(path.with_name(path.name.replace("_u", "_c")))
+        yield NrCode("uci", payloads.shape[1], coded.shape[1]), payloads, coded

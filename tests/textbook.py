@@ -91,3 +91,43 @@ def engine_pass(roles, lanes, given, seeds, number_format, correct_f):
 
     visit(np.array(lanes, np.int64))
     return np.stack(decided, axis=-1).astype(np.uint8), np.stack(leaves, axis=-1)
+
+
+def crc_remainder(bits, crc):
+    """Long division of the bits, followed by `crc.bits` zeros."""
+    divisor = np.array([int(bit) for bit in f"1{crc.polynomial:0{crc.bits}b}"])
+    rest = np.r_[bits, np.zeros(crc.bits, int)]
+    for i in range(len(bits)):
+        rest[i : i + len(divisor)] ^= divisor * rest[i]
+    return rest[len(bits) :]
+
+
+def _leaf_llrs(llrs, u, f, limit):
+    """Of the next bit, for each path in the rows of `u`, worked out from the root."""
+    if llrs.shape[1] == 1:
+        return llrs[:, 0]
+    a, b = np.split(llrs, 2, axis=1)
+    if u.shape[1] < a.shape[1]:
+        return _leaf_llrs(f(a, b), u, f, limit)
+    g = np.clip(np.where(transform(u[:, : a.shape[1]]), b - a, b + a), -limit, limit)
+    return _leaf_llrs(g, u[:, a.shape[1] :], f, limit)
+
+
+def decode_list(llrs, code, list_size, *, exact=False, limit=np.inf):
+    """One frame, bit by bit (Balatsoukas-Stimming et al., 2015): payload and CRC verdict."""
+    paths, metrics = np.zeros((1, 0), int), np.zeros(1)
+    for index in range(code.n):
+        rows = np.tile(llrs, (len(paths), 1))
+        leaves = _leaf_llrs(rows, paths, box_plus if exact else min_sum, limit)
+        bits = paths[:, list(code.parity_checks.get(index, ()))].sum(axis=1) % 2
+        if index in code.information_set:
+            paths, metrics, leaves = (np.r_[each, each] for each in (paths, metrics, leaves))
+            bits = np.r_[bits, bits + 1]
+        metrics = metrics + (np.logaddexp if exact else np.maximum)(0, (2 * bits - 1) * leaves)
+        best = np.argsort(metrics, kind="stable")[:list_size]
+        paths, metrics = np.column_stack([paths, bits])[best], metrics[best]
+    messages = (transform(paths) if code.systematic else paths)[:, code.information_set]
+    for message in messages:
+        if not code.crc or (crc_remainder(message[: code.k], code.crc) == message[code.k :]).all():
+            return message[: code.k], True
+    return messages[0, : code.k], False

@@ -1,11 +1,12 @@
 """Code files, and lists of indices."""
 
-import difflib
 from pathlib import Path
 from typing import Any
 
 from ..code import PolarCode
-from ..errors import InputError
+from ..core_config import Code
+from ..errors import InputError, refuse_unknown_keys
+from ..nr import NrCode
 from .atomic import PathLike
 from .text import as_text, is_number, open_binary, table_rows
 from .versioned import Json, read_json, stamp, write_json
@@ -19,26 +20,33 @@ _KEYS = (
     "origin",
     "information_set",
     "frozen_set",
+    "crc",
+    "parity_checks",
 )
+_NR_KEYS = ("format", "format_version", "nr", "payload_bits", "coded_bits", "rnti")
 
 
-def code_to_json(code: PolarCode) -> Json:
+def code_to_json(code: Code) -> Json:
+    if isinstance(code, NrCode):
+        return {"nr": code.channel, "payload_bits": code.k, "coded_bits": code.n, "rnti": code.rnti}
     return {
         "n": code.n,
         "k": code.k,
         "systematic": code.systematic,
+        "crc": code.crc and str(code.crc),
+        "parity_checks": {str(index): list(terms) for index, terms in code.parity_checks.items()},
         "origin": code.origin,
         "information_set": code.information_set.tolist(),
     }
 
 
-def code_from_json(content: Any) -> PolarCode:
+def code_from_json(content: Any) -> Code:
     if not isinstance(content, dict):
         raise InputError("the code must be a JSON object")
-    for key in content:
-        if key not in _KEYS:
-            nearest = difflib.get_close_matches(key.lower(), _KEYS, 1, 0)[0]
-            raise InputError(f"unknown key {key!r}; did you mean {nearest!r}?")
+    refuse_unknown_keys(content, _NR_KEYS if "nr" in content else _KEYS)
+    if "nr" in content:
+        sizes: Any = content.get("payload_bits"), content.get("coded_bits")
+        return NrCode(content["nr"], *sizes, rnti=content.get("rnti"))
     sets = [key for key in ("information_set", "frozen_set") if key in content]
     if "n" not in content or len(sets) != 1:
         raise InputError("a code needs 'n', and one of 'information_set' and 'frozen_set'")
@@ -47,21 +55,32 @@ def code_from_json(content: Any) -> PolarCode:
         raise InputError(f"{sets[0]!r} must be a list of integers")
     if not isinstance(systematic, bool):
         raise InputError(f"'systematic' must be true or false, not {systematic!r}")
+    checks = content.get("parity_checks", {})
+    if not isinstance(checks, dict) or not all(key.isdecimal() and len(key) < 9 for key in checks):
+        raise InputError("'parity_checks' must map indices to lists of indices")
+    checks = {int(index): terms for index, terms in checks.items()}
     if sets == ["frozen_set"]:
-        code = PolarCode.from_frozen_set(content["n"], indices, systematic=systematic)
-    else:
-        origin = {"origin": str(content["origin"])} if "origin" in content else {}
-        code = PolarCode(content["n"], indices, systematic=systematic, **origin)
+        unfrozen = PolarCode.from_frozen_set(content["n"], indices).information_set.tolist()
+        indices = [index for index in unfrozen if index not in checks]
+    origin = {"origin": str(content["origin"])} if "origin" in content else {}
+    code = PolarCode(
+        content["n"],
+        indices,
+        systematic=systematic,
+        crc=content.get("crc"),
+        parity_checks=checks,
+        **origin,
+    )
     if content.get("k", code.k) != code.k:
         raise InputError(f"'k' is {content['k']!r}, but the set leaves {code.k} information bits")
     return code
 
 
-def save_code(path: PathLike, code: PolarCode) -> Path:
+def save_code(path: PathLike, code: Code) -> Path:
     return write_json(path, stamp("code") | code_to_json(code))
 
 
-def load_code(path: PathLike) -> PolarCode:
+def load_code(path: PathLike) -> Code:
     """From a code file, or from the manifest of a generated core."""
     content = read_json(path, "code", "manifest")
     try:

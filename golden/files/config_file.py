@@ -3,8 +3,7 @@
 from dataclasses import asdict, fields
 from typing import get_args
 
-from ..code import PolarCode
-from ..core_config import CoreConfig
+from ..core_config import Code, CoreConfig
 from ..errors import InputError
 from ..number_format import NumberFormat
 from .atomic import PathLike
@@ -19,7 +18,7 @@ def config_to_json(config: CoreConfig) -> Json:
     # The code is long, so it goes last.
     for field in sorted(fields(config), key=lambda field: field.name == "code"):
         value = getattr(config, field.name)
-        if isinstance(value, PolarCode):
+        if isinstance(value, Code):
             value = code_to_json(value)
         content[field.name] = asdict(value) if isinstance(value, NumberFormat) else value
     return content

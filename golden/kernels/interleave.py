@@ -12,7 +12,7 @@ from numba.core import types
 from numpy.typing import DTypeLike, NDArray
 
 from .jit import Pointer, inline
-from .simd import VECTOR_BYTES, VectorType, intrinsic, pointer_to, shuffle
+from .simd import VECTOR_BYTES, VectorType, intrinsic, join, pointer_to, shuffle
 
 # x86 shuffles are fast only within 16 bytes, so a vector holds several tiles side by side.
 _TILE_BYTES = 16
@@ -32,13 +32,6 @@ def staging_block(length: int, dtype: DTypeLike) -> NDArray[Any]:
     """One zeroed row for each lane. The padding also keeps rows off each other's cache sets."""
     size = np.dtype(dtype).itemsize
     return np.zeros((VECTOR_BYTES // size, length + _CACHE_LINE // size), dtype)
-
-
-def _join(builder: Any, parts: list[Any]) -> Any:
-    while len(parts) > 1:
-        lanes = range(2 * parts[0].type.count)
-        parts = [shuffle(builder, *parts[i : i + 2], lanes) for i in range(0, len(parts), 2)]
-    return parts[0]
 
 
 def _transpose_tiles(builder: Any, rows: list[Any]) -> list[Any]:
@@ -81,7 +74,7 @@ def _define_tile_move(into_lanes: bool) -> Any:
             rows = [address(vectors, builder.mul(row, lanes), lanes, i, whole) for i in range(side)]
             if into_lanes:
                 parts = [builder.load(frame, align=1) for frame in frames]
-                joined = [_join(builder, parts[i::side]) for i in range(side)]
+                joined = [join(builder, parts[i::side]) for i in range(side)]
                 for value, target in zip(_transpose_tiles(builder, joined), rows, strict=True):
                     builder.store(value, target, align=1)
             else:

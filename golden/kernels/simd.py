@@ -16,8 +16,9 @@ from .jit import Compiled
 
 # The features that Numba compiles for, and keys its cache on.
 _SETTINGS = vars(config)
-_FEATURES = _SETTINGS["CPU_FEATURES"] if _SETTINGS["CPU_NAME"] else codegen.get_host_cpu_features()
-VECTOR_BYTES = 64 if "+avx512bw" in (_FEATURES or "") else 32
+FEATURES = _SETTINGS["CPU_FEATURES"] if _SETTINGS["CPU_NAME"] else codegen.get_host_cpu_features()
+FEATURES = FEATURES or ""
+VECTOR_BYTES = 64 if "+avx512bw" in FEATURES else 32
 
 _INDEX = ir.IntType(32)
 Emit = Callable[..., Any]
@@ -28,18 +29,18 @@ def intrinsic(typer: Callable[..., Any]) -> Compiled:
 
 
 class VectorType(types.Type):
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: Any, lanes: int | None = None) -> None:
         self.dtype = dtype
-        self.lanes = VECTOR_BYTES * 8 // dtype.bitwidth
+        self.lanes = lanes or VECTOR_BYTES * 8 // dtype.bitwidth
         self.is_float = isinstance(dtype, types.Float)
         element = ir.FloatType() if self.is_float else ir.IntType(dtype.bitwidth)
         self.llvm = ir.VectorType(element, self.lanes)
-        super().__init__(f"Vector({dtype})")
+        super().__init__(f"Vector({dtype}, {self.lanes})")
 
     @property
     def mask(self) -> "VectorType":
         """The signed integer vector with the same lanes."""
-        return VectorType(types.Integer.from_bitwidth(self.dtype.bitwidth))
+        return VectorType(types.Integer.from_bitwidth(self.dtype.bitwidth), self.lanes)
 
 
 @extending.register_model(VectorType)
@@ -51,6 +52,13 @@ class _VectorModel(extending.models.PrimitiveModel):
 def shuffle(builder: Any, first: Any, second: Any, lanes: Sequence[int]) -> Any:
     indices = ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes))
     return builder.shuffle_vector(first, second, indices)
+
+
+def join(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        lanes = range(2 * parts[0].type.count)
+        parts = [shuffle(builder, *parts[i : i + 2], lanes) for i in range(0, len(parts), 2)]
+    return parts[0]
 
 
 def _widen(context: Any, builder: Any, value: Any, given: Any, vector: VectorType) -> Any:
@@ -191,10 +199,9 @@ def mask_of(_: Any, word: Any, pointer: Any) -> Any:
 
 
 def _define_cast(instruction: str, dtype: Any) -> Compiled:
-    result = VectorType(dtype)
-
     @intrinsic
     def cast(_: Any, vector: Any) -> Any:
+        result = VectorType(dtype, vector.lanes)
         return _lanewise(
             result, (vector,), lambda ir_, a: getattr(ir_, instruction)(a, result.llvm)
         )
@@ -223,20 +230,26 @@ def _row_address(builder: Any, pointer: Any, row: Any, vector: VectorType) -> An
     return builder.bitcast(first, vector.llvm.as_pointer())
 
 
-@intrinsic
-def load(_: Any, pointer: Any, row: Any) -> Any:
-    """Vector number `row` from `pointer`."""
-    vector = VectorType(pointer.dtype)
+def define_load(lanes: int | None = None) -> Compiled:
+    @intrinsic
+    def load(_: Any, pointer: Any, row: Any) -> Any:
+        """Vector number `row` from `pointer`."""
+        vector = VectorType(pointer.dtype, lanes)
 
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.load(_row_address(builder, values[0], values[1], vector), align=1)
+        def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            return builder.load(_row_address(builder, values[0], values[1], vector), align=1)
 
-    return vector(pointer, types.intp), generate
+        return vector(pointer, types.intp), generate
+
+    return load
+
+
+load = define_load()
 
 
 @intrinsic
 def store(_: Any, pointer: Any, row: Any, value: Any) -> Any:
-    vector = VectorType(pointer.dtype)
+    vector = VectorType(pointer.dtype, getattr(value, "lanes", None))
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         lanes = _widen(context, builder, values[2], signature.args[2], vector)

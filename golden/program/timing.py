@@ -61,8 +61,8 @@ def unrolled_timing(depth: int) -> Timing:
     return Timing(1, depth + _UNROLLED_OVERHEAD)
 
 
-def encoder_timing(words: int, systematic: bool) -> Timing:
+def encoder_timing(words: int, systematic: bool, has_crc: bool) -> Timing:
     stages = words.bit_length() - 1
     transform = (words - 1) + 2 * stages + 1
     second_pass = 1 + transform if systematic else 0
-    return Timing(words, _ENCODER_OVERHEAD + transform + second_pass + (words - 1))
+    return Timing(words, _ENCODER_OVERHEAD + has_crc + transform + second_pass + (words - 1))

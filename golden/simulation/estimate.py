@@ -11,16 +11,17 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Bits, resolve_jobs
 from ..channels import Channel, Llrs
-from ..code import PolarCode
+from ..core_config import Code
 from ..encoder import Encoder
 from ..errors import InputError, require_integer
+from ..list_decoding.model import Decoded
 from .counts import ErrorCounts
 
 _Item = TypeVar("_Item")
@@ -73,7 +74,14 @@ class Estimate:
 class Disagreement:
     frame: int
     bit: int
+    """K stands for the CRC verdict."""
     llrs: Llrs
+
+
+def _decode(decoder: Any, llrs: Llrs) -> Decoded:
+    if hasattr(decoder, "decode_checked"):
+        return decoder.decode_checked(llrs)
+    return Decoded(decoder.decode(llrs), np.ones(len(llrs), bool))
 
 
 def batch_frames(n: int) -> int:
@@ -94,7 +102,7 @@ def random_frames(
 
 
 def estimate_error_rates(
-    code: PolarCode,
+    code: Code,
     channel: Channel,
     decoders: Mapping[str, FrameDecoder],
     *,
@@ -118,17 +126,17 @@ def estimate_error_rates(
     def run_batch(first: int) -> Estimate:
         frames = min(size, stop.max_frames - first)
         messages, llrs = random_frames(encoder, channel, frames, seed=seed, batch=first // size)
-        decoded = {name: decoder.decode(llrs) for name, decoder in decoders.items()}
+        decoded = {name: _decode(decoder, llrs) for name, decoder in decoders.items()}
         result = Estimate(channel, {}, frames)
-        for name, bits in decoded.items():
+        for name, (bits, _) in decoded.items():
             if bits.shape != messages.shape:
                 raise InputError(f"decoder {name!r} returned {bits.shape}, not {messages.shape}")
             result.counts[name] = ErrorCounts(code.k, frames, *count_errors(messages, bits))
         if must_agree:
-            differs = decoded[must_agree[0]] != decoded[must_agree[1]]
+            differs = np.not_equal(*(np.column_stack(decoded[name]) for name in must_agree))
             result.mismatched_frames = int(differs.any(axis=1).sum())
             if result.mismatched_frames:
-                frame, bit = divmod(int(differs.argmax()), code.k)
+                frame, bit = divmod(int(differs.argmax()), code.k + 1)
                 result.first_mismatch = Disagreement(first + frame, bit, llrs[frame].copy())
         return result
 

@@ -4,7 +4,7 @@ import math
 from functools import cache
 
 from ..channels import AwgnChannel
-from ..code import PolarCode
+from ..core_config import Code
 from ..errors import InputError
 from .estimate import FrameDecoder, StopRule, estimate_error_rates
 
@@ -19,7 +19,7 @@ def check_target_fer(target_fer: float) -> None:
 
 
 def required_ebn0(
-    code: PolarCode,
+    code: Code,
     decoder: FrameDecoder,
     target_fer: float,
     *,

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from polarforge.golden import AwgnChannel, BinaryErasureChannel, BinarySymmetricChannel, InputError
+from polarforge.golden import (
+    AwgnChannel,
+    BinaryErasureChannel,
+    BinarySymmetricChannel,
+    InputError,
+    RayleighChannel,
+)
 
 
 def test_awgn_llrs_are_independent_and_normal():
@@ -49,3 +55,18 @@ def test_binary_channels():
 def test_bad_channels_are_refused(build):
     with pytest.raises(InputError):
         build()
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+def test_rayleigh_against_its_closed_form(modulation):
+    channel = RayleighChannel(7.0, 0.5, modulation=modulation)
+    bits = np.random.default_rng(0).integers(0, 2, (2000, 501))
+    llrs = channel.transmit(bits, np.random.default_rng(1)) * (1.0 - 2.0 * bits)
+    snr = 0.5 * 10**0.7
+    assert (llrs < 0).mean() == pytest.approx((1 - np.sqrt(snr / (1 + snr))) / 2, rel=0.02)
+    assert np.mean(1 / (1 + np.exp(np.abs(llrs).clip(0, 50)))) == pytest.approx(
+        (llrs < 0).mean(), rel=0.02
+    )
+    shared = np.corrcoef(llrs[:, 0:500:2].ravel(), llrs[:, 1::2].ravel())[0, 1]
+    assert (shared > 0.5) == (modulation == "qpsk")
+    assert channel.esn0_db == pytest.approx(7 - 3.0103 * (modulation == "bpsk"), abs=1e-4)

@@ -1,13 +1,20 @@
-"""Float SC against AFF3CT's published curves."""
+"""Float SC and list decoding against published curves."""
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from polarforge.golden import AwgnChannel, FloatDecoder, PolarCode, StopRule, estimate_error_rates
+from polarforge.golden import (
+    AwgnChannel,
+    FloatDecoder,
+    NrCode,
+    PolarCode,
+    StopRule,
+    estimate_error_rates,
+)
 
 
-def curve_fit_code(n, k, ebn0_db, systematic):
+def curve_fit_code(n, k, ebn0_db, systematic, crc=None):
     """AFF3CT's Gaussian approximation, which uses the curve fit of Chung et al. (2001) for phi.
 
     It differs from ours in a few indices. That leaves the FER alone, but moves the BER.
@@ -21,7 +28,8 @@ def curve_fit_code(n, k, ebn0_db, systematic):
         small = (0.485 - np.sqrt(0.485**2 + 4 * 0.0564 * np.maximum(worse, -1))) / (2 * 0.0564)
         large = ((0.0218 - worse) / 0.4527) ** (1 / 0.86)
         means = np.column_stack([np.where(large < 0.867861, small, large), 2 * means]).ravel()
-    return PolarCode(n, np.argsort(means, kind="stable")[-k:], systematic=systematic)
+    best = np.argsort(means, kind="stable")[-k - 32 * bool(crc) :]
+    return PolarCode(n, best, systematic=systematic, crc=crc)
 
 
 def both_ga_codes(n, k, systematic):
@@ -50,7 +58,7 @@ def published_points(path):
     for line in path.read_text().splitlines():
         if "|" in line and not line.startswith("#"):
             _, ebn0_db, frames, bit_errors, frame_errors = line.replace("|", " ").split()[:5]
-            yield float(ebn0_db), int(frames), int(bit_errors), int(frame_errors)
+            yield float(ebn0_db), int(float(frames)), int(bit_errors), int(frame_errors)
 
 
 @pytest.mark.parametrize("lowest_fer", [9e-4, pytest.param(0, marks=pytest.mark.slow)])
@@ -73,3 +81,44 @@ def test_curve(reference, name, lowest_fer):
         spread = np.sqrt(ours.squared_bit_errors / ours.frame_errors - burst**2)
         error = spread * np.sqrt(1 / ours.frame_errors + 1 / frame_errors)
         assert abs(burst - bit_errors / frame_errors) < 4 * error, ebn0_db
+
+
+def require_overlap(code, decoder, channel, frames, frame_errors, points):
+    stop = StopRule(min_errors=200, max_frames=10**8)
+    ours = estimate_error_rates(code, channel, {"": decoder}, stop=stop).counts[""]
+    level = 1 - 0.05 / points
+    theirs = stats.binomtest(frame_errors, frames).proportion_ci(level)
+    mine = stats.binomtest(ours.frame_errors, ours.frames).proportion_ci(level)
+    assert mine.low <= theirs.high and theirs.low <= mine.high, (channel, mine, theirs)
+
+
+@pytest.mark.parametrize("lowest_fer", [0.05, pytest.param(4e-5, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("name", "k", "list_size"),
+    [
+        ("Polar_N2048_K1024_ASCL_L008_CRC32_SPC4_p32", 1024, 8),
+        ("Polar_N2048_K1723_SCL_L32_CRC32_SPC4_p32", 1723, 32),
+    ],
+)
+def test_list_curve(reference, name, k, list_size, lowest_fer):
+    points = published_points(reference / "curves" / f"{name}.txt")
+    points = [point for point in points if lowest_fer <= point[3] / point[1] < 0.99]
+    assert len(points) >= 4
+    for ebn0_db, frames, _, frame_errors in points:
+        code = curve_fit_code(2048, k, ebn0_db, True, "crc32")
+        # A 32-bit CRC lets no wrong first try through, so this only saves time.
+        adaptive = frame_errors / frames < 0.05
+        decoder = FloatDecoder(code, list_size=list_size, adaptive=adaptive, jobs=1)
+        channel = AwgnChannel(ebn0_db, code.rate)
+        require_overlap(code, decoder, channel, frames, frame_errors, len(points))
+
+
+@pytest.mark.parametrize("every", [8, pytest.param(1, marks=pytest.mark.slow)])
+def test_pbch_curve(reference, every):
+    """Each published point stopped at 1000 block errors."""
+    points = np.loadtxt(reference / "curves" / "PBCH_A32_E864_L8.txt")[::-every]
+    code = NrCode("pbch", 32, 864)
+    decoder = FloatDecoder(code, list_size=8, jobs=1)
+    for esn0_db, rate in points:
+        channel = AwgnChannel.from_esn0(esn0_db, code.rate, modulation="qpsk")
+        require_overlap(code, decoder, channel, round(1000 / rate), 1000, len(points))

@@ -1,0 +1,49 @@
+"""The whole chain in one call."""
+
+from functools import lru_cache
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..arrays import Bits, as_numbers
+from ..decoder import FloatDecoder
+from ..encoder import Encoder
+from ..errors import InputError
+from ..list_decoding.model import Decoded
+from .code import NrCode
+
+
+def _frame_length(values: ArrayLike, what: str) -> int:
+    shape = as_numbers(values, what).shape
+    if len(shape) not in (1, 2):
+        raise InputError(f"{what} must be one frame or have a row for each, not shape {shape}")
+    return shape[-1]
+
+
+@lru_cache(maxsize=64)
+def _codec(kind: Any, code: NrCode, **options: Any) -> Any:
+    return kind(code, **options)
+
+
+def encode(payload: ArrayLike, e: int, channel: str = "uci", rnti: int | None = None) -> Bits:
+    """Bits of shape (A,) or (frames, A), to (E,) or (frames, E) rate-matched bits."""
+    code = NrCode(channel, _frame_length(payload, "the payload"), e, rnti=rnti)
+    return _codec(Encoder, code).encode(payload)
+
+
+def decode_checked(
+    llrs: ArrayLike, a: int, channel: str = "uci", rnti: int | None = None, *, list_size: int = 8
+) -> Decoded:
+    """LLRs of shape (E,) or (frames, E), to payloads of `a` bits and the verdicts of their CRCs.
+
+    This is floating point. `Decoder(NrDecoderConfig(code))` decodes as the hardware does.
+    """
+    code = NrCode(channel, a, _frame_length(llrs, "the LLRs"), rnti=rnti)
+    return _codec(FloatDecoder, code, list_size=list_size).decode_checked(llrs)
+
+
+def decode(
+    llrs: ArrayLike, a: int, channel: str = "uci", rnti: int | None = None, *, list_size: int = 8
+) -> Bits:
+    """As `decode_checked`, without the verdicts."""
+    return decode_checked(llrs, a, channel, rnti, list_size=list_size).bits
