@@ -8,12 +8,23 @@ import sys
 import time
 from typing import NamedTuple
 
-from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, PolarCode, SymbolConfig
+from polarforge.golden import (
+    DecoderConfig,
+    EncoderConfig,
+    EngineConfig,
+    NrCode,
+    NrDecoderConfig,
+    NrEncoderConfig,
+    PolarCode,
+    SymbolConfig,
+)
 from polarforge.golden.core_config import CoreConfig
 from polarforge.hdl import SelfTestPlan, synthesize, to_verilog
 from polarforge.schemes import LatticeQuantizer
 
 NR = PolarCode.nr(1024, 512)
+CHECKED = PolarCode.nr(1024, 512, crc="crc11")
+UCI = NrCode("uci", 512, 1024)
 LONG = PolarCode.ga(16384, 8192)
 
 
@@ -40,6 +51,10 @@ ROWS = {
         for name, q in {"3": 3, "5": 5, "7": 7, "pair": 2}.items()
     },
     "encoder": Row(EncoderConfig(NR)),
+    "list-2": Row(DecoderConfig(CHECKED, arch="list", list_size=2, parallelism=16), seeds=(1,)),
+    "list-8": Row(DecoderConfig(CHECKED, arch="list", parallelism=16, interleave=6), seeds=(1,)),
+    "nr-decoder": Row(NrDecoderConfig(UCI, parallelism=8), seeds=(1,)),
+    "nr-encoder": Row(NrEncoderConfig(UCI), seeds=(1,)),
     "unrolled-128": Row(unrolled(128)),
     "unrolled-256": Row(unrolled(256, 48), seeds=(1,)),
 }

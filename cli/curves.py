@@ -18,7 +18,7 @@ from .report import Report
 from .resolve import decoder_config_from, points_from
 from .results import save_result
 
-AXIS_LABELS = {"ebn0_db": "Eb/N0 (dB)", "probability": "Probability"}
+AXIS_LABELS = {"ebn0_db": "Eb/N0 (dB)", "esn0_db": "Es/N0 (dB)", "probability": "Probability"}
 
 
 class Sweep:
@@ -27,6 +27,7 @@ class Sweep:
     def __init__(self, args: Args, command: str) -> None:
         self._args, self._command = args, command
         self.points = [(decoder_config_from(args, code), at) for code, at in points_from(args)]
+        self.axis = "esn0_db" if args.esn0 else self.points[0][1].parameter_name
         self._stop = StopRule(min_errors=args.min_errors, max_frames=args.max_frames)
         require_integer("seed", args.seed, 0)
         resolve_jobs(args.jobs)
@@ -39,7 +40,7 @@ class Sweep:
     def settings(self, channel: Channel) -> Iterator[dict[str, Any]]:
         """The keyword arguments for one point's estimate."""
         args = self._args
-        with _progress(channel, self._stop) as update:
+        with _progress(channel, self.axis, self._stop) as update:
             yield {"stop": self._stop, "seed": args.seed, "jobs": args.jobs, "on_progress": update}
 
     def report(self, points: list[Estimate], records: list[dict[str, Any]], text: str) -> Report:
@@ -47,6 +48,8 @@ class Sweep:
         data = {
             "command": self._command,
             "channel": args.channel,
+            "modulation": getattr(points[0].channel, "modulation", None),
+            "axis": self.axis,
             "seed": args.seed,
             "min_errors": args.min_errors,
             "max_frames": args.max_frames,
@@ -60,16 +63,18 @@ class Sweep:
         if "golden" in points[0].counts:
             title += f": {config.arch}, {config.number_format}"
         if "float" in points[0].counts:
-            title += f"; float is {'exact' if args.exact else 'min-sum'} SC"
+            title += f"; float is {'exact' if args.exact else 'min-sum'}"
+        if config.list_size:
+            title += f"; list of {config.list_size}"
         files = _save(args.out, self._command, title, points, data) if args.out else []
         lines = [title, text, *(f"Wrote {path}" for path in files)]
         return Report(data | {"files": files}, "\n".join(lines))
 
 
 @contextmanager
-def _progress(channel: Channel, stop: StopRule) -> Iterator[Callable[[Estimate], None]]:
+def _progress(channel: Channel, axis: str, stop: StopRule) -> Iterator[Callable[[Estimate], None]]:
     """A bar, on a terminal only, that follows whichever limit is nearer."""
-    label = f"{AXIS_LABELS[channel.parameter_name]} {channel.parameter:g}"
+    label = f"{AXIS_LABELS[axis]} {getattr(channel, axis):g}"
     layout = "{l_bar}{bar}| {elapsed}<{remaining}{postfix}"
     with tqdm(total=1.0, desc=label, bar_format=layout, leave=False, disable=None) as bar:
 
@@ -85,7 +90,7 @@ def _progress(channel: Channel, stop: StopRule) -> Iterator[Callable[[Estimate],
 def point_json(point: Estimate) -> dict[str, Any]:
     channel = point.channel
     return {
-        channel.parameter_name: channel.parameter,
+        **{key: getattr(channel, key) for key in AXIS_LABELS if hasattr(channel, key)},
         "frames": point.frames,
         "seconds": point.seconds,
     }
@@ -94,7 +99,7 @@ def point_json(point: Estimate) -> dict[str, Any]:
 def _save(
     out: Path, stem: str, title: str, points: Sequence[Estimate], data: dict[str, Any]
 ) -> list[Path]:
-    x = [point.channel.parameter for point in points]
+    x = [getattr(point.channel, data["axis"]) for point in points]
     curves = [Curve(name, x, [point.counts[name] for point in points]) for name in points[0].counts]
-    picture = plot_error_rates(curves, title, AXIS_LABELS[points[0].channel.parameter_name])
+    picture = plot_error_rates(curves, title, AXIS_LABELS[data["axis"]])
     return save_result(out, stem, data, data["points"], picture)

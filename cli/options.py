@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .report import Report
 
 CORES = ("decoder", "encoder", "engine", "lattice", "symbol")
-ARCHITECTURES = ("sc", "fast", "unrolled")
+ARCHITECTURES = ("sc", "fast", "unrolled", "list")
 MAX_POINTS = 1000
 
 Parser = argparse.ArgumentParser
@@ -69,6 +69,10 @@ def sweep(text: str) -> list[float]:
     return [round(start + i * step, 12) for i in range(int((stop - start) / step + 1e-9) + 1)]
 
 
+def integer(text: str) -> int:
+    return int(text, 16 if text.lower().startswith("0x") else 10)
+
+
 def add_code_options(parser: Parser) -> None:
     add = parser.add_argument_group("code").add_argument
     add("--n", type=int, help="code length, a power of two")
@@ -88,6 +92,12 @@ def add_code_options(parser: Parser) -> None:
     add("--frozen", metavar="FILE|LIST", help="your own zero-based frozen indices; needs --n")
     add("--code", type=Path, metavar="FILE", help="a code file, or a generated core's manifest")
     add("--systematic", action="store_true", help="the message appears in the codeword")
+    add("--crc", metavar="NAME", help="crc6, crc11, crc16, crc24a/b/c, crc32, or as 8:0x07")
+    add = parser.add_argument_group("5G NR, in place of the code options").add_argument
+    add("--nr", choices=("uci", "dci", "pbch"), help="the whole chain of TS 38.212")
+    add("--payload-bits", type=int, metavar="A")
+    add("--coded-bits", type=int, metavar="E")
+    add("--rnti", type=integer, metavar="R", help="masks a DCI's CRC; decimal, or as 0x4601")
 
 
 def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
@@ -98,7 +108,10 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         add("--alphabet", choices=("2", "3", "5", "7", "pair"), help="of the symbol core")
         add("--rate", type=float, help="bits a sample of the lattice core (default: 2)")
         add_min_sum_option(add)
-    add("--arch", choices=ARCHITECTURES, help="SC, Fast-SSC, or a frame a clock (default: fast)")
+    add("--arch", choices=ARCHITECTURES, help="default: fast, or list if other options need it")
+    add("--list-size", type=int, metavar="L", help="paths: 1 to 32, in RTL 2, 4 or 8 (default: 8)")
+    add("--metric-bits", type=int, metavar="B", help="of a path (default: internal bits + 1)")
+    add("--adaptive", action="store_true", help="the model tries Fast-SSC before the list")
     add("--parallelism", type=int, metavar="P", help="symbols a clock (default: 64; engine: 8)")
     add(
         "--interleave",
@@ -109,9 +122,10 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     add("--pipeline-depth", type=int, metavar="S", help="stages when unrolled (default: the most)")
     add("--programmable", action="store_true", help="the decoder loads other codes at run time")
     add("--program-depth", type=int, metavar="I", help="the instructions that it can hold")
-    add("--channel-bits", type=int, metavar="B", help="width of an input LLR (default: 5)")
-    add("--internal-bits", type=int, metavar="B", help="width inside (default: 6, or channel + 1)")
-    add("--fraction-bits", type=int, metavar="B", help="bits after the point (default: 1)")
+    add("--table-depth", type=int, metavar="R", help="the rows of a 5G NR core's table")
+    add("--channel-bits", type=int, metavar="B", help="width of an input LLR (default: 5; list: 6)")
+    add("--internal-bits", type=int, metavar="B", help="width inside (default: channel + 1)")
+    add("--fraction-bits", type=int, metavar="B", help="bits after the point (default: 1; list: 2)")
 
 
 def add_min_sum_option(add: Callable[..., Any]) -> None:
@@ -141,8 +155,15 @@ def add_jobs_option(parser: Parser) -> None:
 
 def add_curve_options(parser: Parser, *, max_frames: int) -> None:
     add = parser.add_argument_group("curve").add_argument
-    add("--channel", choices=("awgn", "bsc", "bec"), default="awgn", help="default: awgn")
-    add("--ebn0", type=sweep, metavar="DB", help="for awgn: 2.5, or 1,2,3, or 1:3:0.5")
+    add(
+        "--channel",
+        choices=("awgn", "rayleigh", "bsc", "bec"),
+        default="awgn",
+        help="default: awgn",
+    )
+    add("--ebn0", type=sweep, metavar="DB", help="2.5, or 1,2,3, or 1:3:0.5")
+    add("--esn0", type=sweep, metavar="DB", help="in place of --ebn0")
+    add("--modulation", choices=("bpsk", "qpsk"), help="default: bpsk, or qpsk with --nr")
     add("--probability", type=sweep, metavar="P", help="for bsc and bec, in the same forms")
     add("--min-errors", type=int, default=100, help="frame errors that end a point (default: 100)")
     add(

@@ -13,7 +13,7 @@ class Report(NamedTuple):
     """Set if a check failed: it goes to standard error, and the exit status is 1."""
 
 
-def table(heading: Sequence[str], rows: Iterable[Sequence[object]], *, align: str = ">") -> str:
+def table(heading: Sequence[str], rows: Iterable[Iterable[object]], *, align: str = ">") -> str:
     cells = [list(map(str, row)) for row in (heading, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(

@@ -5,18 +5,18 @@ from collections.abc import Callable
 from ..golden import (
     Channel,
     Decoder,
-    DecoderConfig,
     Estimate,
     FloatDecoder,
     StopRule,
     estimate_error_rates,
 )
+from ..golden.core_config import AnyDecoderConfig
 from ..hdl import Verilog
 from .native import RtlDecoder
 
 
 def compare_error_rates(
-    config: DecoderConfig,
+    config: AnyDecoderConfig,
     channel: Channel,
     *,
     stop: StopRule | None = None,
@@ -28,11 +28,11 @@ def compare_error_rates(
 ) -> Estimate:
     """One point, with counts for "float", "golden" and "rtl".
 
-    `mismatched_frames` counts the frames on which golden and RTL differ in any bit. `exact`
-    gives the float decoder the box-plus f in place of min-sum.
+    `mismatched_frames` counts the frames on which golden and RTL differ in any bit or in their
+    CRC verdict. `exact` gives the float decoder the box-plus f in place of min-sum.
     """
     decoders = {
-        "float": FloatDecoder(config.code, exact=exact, jobs=1),
+        "float": FloatDecoder.beside(config, exact=exact, jobs=1),
         "golden": Decoder(config, jobs=1),
         "rtl": RtlDecoder(config, verilog=verilog, jobs=1),
     }

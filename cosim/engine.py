@@ -29,7 +29,7 @@ class _Cores:
         with self._lock:
             if config not in self._cores:
                 self._cores[config] = NativeCore(config)
-        return self._cores[config].stream(records)[0]
+        return self._cores[config].stream(records).symbols
 
 
 class RtlSymbolEngine:

@@ -11,20 +11,47 @@ double sc_time_stamp() { return 0; }
 // The same fields, in the same order, as `_Beats` in native.py.
 struct Beats {
     uint8_t* data;
-    uint8_t* flags;  // bit 0: tlast, bit 1: tuser
+    uint8_t* flags;  // bit 0: tlast, above it: tuser
     uint64_t count;
     uint64_t bytes;
 };
 
-enum : int64_t { TIMED_OUT = -1, WRONG_WIDTH = -2 };
+enum : int64_t { TIMED_OUT = -1, WRONG_WIDTH = -2, IMAGE_REFUSED = -3 };
 
 // Verilator holds a port in the smallest integer, or run of 32-bit words, that fits it.
 static bool fits(uint64_t bytes, uint64_t storage) {
     return bytes <= storage && (storage > 8 ? storage - bytes < 4 : storage < 2 * bytes);
 }
 
+// Only some cores have the ports below, so these overloads fall back to doing nothing.
+template <class Top>
+static auto select_code(Top* top, uint32_t selector) -> decltype(void(top->s_axis_tuser)) {
+    top->s_axis_tuser = selector;
+}
+static void select_code(...) {}
+
+template <class Top>
+static auto load_image(Top* top, const uint32_t* words, uint64_t count, uint64_t patience)
+    -> decltype(bool(top->program_valid)) {
+    for (uint64_t sent = 0, idle = 0; idle < 3 && patience;) {
+        top->clk = 0;
+        top->s_axis_program_tvalid = sent < count;
+        top->s_axis_program_tdata = words[sent % count];
+        top->s_axis_program_tlast = sent + 1 == count;
+        top->eval();
+        if (sent == count) ++idle;
+        else if (top->s_axis_program_tready) ++sent;
+        else --patience;
+        top->clk = 1;
+        top->eval();
+    }
+    return patience && top->program_valid;
+}
+static bool load_image(...) { return false; }
+
 // Returns the clocks from the first input beat to the last output beat, or a negative error.
-extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience) {
+extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience, uint32_t selector,
+                                const uint32_t* image, uint64_t image_words) {
     VerilatedContext context;
     context.threads(1);
     const auto top = std::make_unique<Vtop>(&context);
@@ -38,6 +65,8 @@ extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience) 
     }
     top->rst = 0;
     top->m_axis_tready = 1;
+    if (image_words && !load_image(top.get(), image, image_words, patience)) return IMAGE_REFUSED;
+    select_code(top.get(), selector);
 
     uint64_t sent = 0, received = 0, waited = 0;
     int64_t clocks = -1;

@@ -1,21 +1,23 @@
 """NumPy batches through the generated Verilog, at the speed of compiled C++."""
 
+import copy
 import ctypes
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import Bits, as_bits, as_frames, map_frames
-from ..golden.config import DecoderConfig, EncoderConfig
-from ..golden.core_config import CoreConfig
+from ..golden.core_config import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
 from ..golden.errors import HardwareFault, InputError
+from ..golden.list_decoding.model import Decoded
+from ..golden.stimulus import CRC_FAILED
 from ..golden.stream_layout import StreamLayout
-from ..hdl import Verilog, to_verilog
+from ..hdl import Verilog, program_image, to_verilog
 from .builds import build_native
 from .tools import find_compiler, find_verilator
 
-_TIMED_OUT, _WRONG_WIDTH = -1, -2
+_TIMED_OUT, _WRONG_WIDTH, _IMAGE_REFUSED = -1, -2, -3
 _VALUES_PER_THREAD = 1 << 15
 
 
@@ -38,50 +40,72 @@ def _last_flags(frames: int, layout: StreamLayout) -> Bits:
     return flags
 
 
+class Streamed(NamedTuple):
+    symbols: NDArray[Any]
+    clocks: int
+    crc_ok: NDArray[np.bool_]
+
+
 class NativeCore:
     """Each call resets a fresh instance of the core, so threads can share this object."""
 
     def __init__(
-        self, config: CoreConfig, verilog: Verilog | None = None, jobs: int | None = None
+        self, config: CoreConfig, *, verilog: Verilog | None = None, jobs: int | None = None
     ) -> None:
         config.check_hardware()
         find_verilator()
         find_compiler()
-        self._config, self._jobs = config, jobs
+        self.config: Any = config
+        self._built_for, self._jobs, self._image = self.config, jobs, np.zeros(0, np.uint32)
         library = ctypes.CDLL(str(build_native(verilog or to_verilog(config))))
         self._stream_beats = library.stream_beats
         self._stream_beats.restype = ctypes.c_int64
-        self._patience = ctypes.c_uint64(4 * (config.latency_cycles + config.cycles_per_frame))
+
+    def with_code(self, code: Code) -> Self:
+        """The same programmable core, which loads `code` through its port before each batch."""
+        loaded = copy.copy(self)
+        loaded._image = program_image(self._built_for, code)
+        loaded.config = self._built_for.with_code(code)
+        return loaded
 
     def count_cycles(self, frames: int) -> int:
         """Clocks from the first input beat to the last output beat of back-to-back frames."""
-        return self.stream(np.zeros((frames, self._config.input_layout.symbols), np.uint8))[1]
+        return self.stream(np.zeros((frames, self.config.input_layout.symbols), np.uint8)).clocks
 
-    def _run(self, symbols: NDArray[Any]) -> Bits:
+    def _run(self, symbols: NDArray[Any]) -> Decoded:
         def work(frames: NDArray[Any], result: Bits) -> None:
-            result[:] = self.stream(frames)[0]
+            result[:, :-1], _, result[:, -1] = self.stream(frames)
 
-        length = self._config.output_layout.symbols
-        return map_frames(work, symbols, length, self._jobs, values_per_thread=_VALUES_PER_THREAD)
+        length = self.config.output_layout.symbols + 1
+        rows = map_frames(work, symbols, length, self._jobs, values_per_thread=_VALUES_PER_THREAD)
+        return Decoded.from_rows(rows)
 
-    def stream(self, frames: NDArray[Any]) -> tuple[NDArray[Any], int]:
-        """The output symbols of back-to-back frames, and the clocks that they took."""
-        inputs, outputs = self._config.input_layout, self._config.output_layout
+    def stream(self, frames: NDArray[Any]) -> Streamed:
+        """Send frames back to back."""
+        config = self.config
+        inputs, outputs = config.input_layout, config.output_layout
         sent, sent_flags = inputs.pack(frames), _last_flags(len(frames), inputs)
         received = np.empty((len(frames), outputs.beats * outputs.beat_bytes), np.uint8)
         flags = np.empty((len(frames), outputs.beats), np.uint8)
+        patience = 4 * (config.latency_cycles + config.cycles_per_frame)
         clocks = self._stream_beats(
             _Beats.over(sent, sent_flags, inputs),
             _Beats.over(received, flags, outputs),
-            self._patience,
+            ctypes.c_uint64(patience),
+            ctypes.c_uint32(config.selector()),
+            ctypes.c_void_p(self._image.ctypes.data),
+            ctypes.c_uint64(len(self._image)),
         )
         if clocks == _WRONG_WIDTH:
             raise InputError("the Verilog's tdata ports do not have this configuration's widths")
         if clocks == _TIMED_OUT:
-            raise HardwareFault(f"the core sent nothing for {self._patience.value} clocks")
-        if not np.array_equal(flags, _last_flags(len(frames), outputs)):
+            raise HardwareFault(f"the core sent nothing for {patience} clocks")
+        if clocks == _IMAGE_REFUSED:
+            raise HardwareFault("the core did not accept its program image")
+        verdicts = flags[:, :1] & config.has_verdict * CRC_FAILED << 1
+        if not np.array_equal(flags, _last_flags(len(frames), outputs) | verdicts):
             raise HardwareFault("the core misplaced m_axis_tlast, or flagged a good frame")
-        return outputs.unpack(received), clocks
+        return Streamed(outputs.unpack(received), clocks, verdicts[:, 0] == 0)
 
 
 class RtlDecoder(NativeCore):
@@ -90,30 +114,27 @@ class RtlDecoder(NativeCore):
     The Verilog is generated from `config` unless you give your own.
     """
 
-    def __init__(
-        self, config: DecoderConfig, *, verilog: Verilog | None = None, jobs: int | None = None
-    ) -> None:
-        super().__init__(config, verilog, jobs)
-        self.config = config
+    config: AnyDecoderConfig
 
     def decode(self, llrs: ArrayLike) -> Bits:
-        values = as_frames(llrs, self.config.code.n, "LLRs")
-        return self._run(self.config.number_format.quantize(values))
+        return self.decode_checked(llrs).bits
 
     def decode_quantized(self, codes: ArrayLike) -> Bits:
-        values = as_frames(codes, self.config.code.n, "LLR codes")
-        return self._run(self.config.number_format.check_codes(values))
+        return self.decode_checked(codes, quantized=True).bits
+
+    def decode_checked(self, llrs: ArrayLike, *, quantized: bool = False) -> Decoded:
+        values = as_frames(llrs, self.config.code.n, "LLR codes" if quantized else "LLRs")
+        number_format = self.config.number_format
+        return self._run(
+            (number_format.check_codes if quantized else number_format.quantize)(values)
+        )
 
 
 class RtlEncoder(NativeCore):
     """As `golden.Encoder`, but every bit comes out of the simulated Verilog."""
 
-    def __init__(
-        self, config: EncoderConfig, *, verilog: Verilog | None = None, jobs: int | None = None
-    ) -> None:
-        super().__init__(config, verilog, jobs)
-        self.config = config
+    config: AnyEncoderConfig
 
     def encode(self, messages: ArrayLike) -> Bits:
         values = as_frames(messages, self.config.code.k, "message bits")
-        return self._run(as_bits(values, "message bits"))
+        return self._run(as_bits(values, "message bits")).bits

@@ -1,12 +1,15 @@
 """The Amaranth cores, their export to Verilog, and the synthesis flow."""
 
 from .cores import build_core
-from .decoder import DecoderCore, program_image
+from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore
 from .exploration import Design, explore, narrowest
 from .export import Generated, Verilog, generate, to_verilog
+from .images import program_image
 from .lattice import LatticeCore
+from .list_decoder import ListDecoderCore
+from .nr import NrDecoderCore, NrEncoderCore
 from .selftest import SelfTestPlan
 from .symbol import SymbolCore
 from .synthesis import SynthesisResult, netlist_of, synthesize
@@ -19,6 +22,9 @@ __all__ = [
     "EngineCore",
     "Generated",
     "LatticeCore",
+    "ListDecoderCore",
+    "NrDecoderCore",
+    "NrEncoderCore",
     "SelfTestPlan",
     "SymbolCore",
     "SynthesisResult",

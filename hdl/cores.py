@@ -11,6 +11,8 @@ from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore
 from .lattice import LatticeCore
+from .list_decoder import ListDecoderCore
+from .nr import NrDecoderCore, NrEncoderCore
 from .streams import StreamCore
 from .symbol import SymbolCore
 from .unrolled import UnrolledDecoderCore
@@ -19,6 +21,9 @@ _CORES: dict[str, Callable[[Any], StreamCore]] = {
     "sc": DecoderCore,
     "fast": DecoderCore,
     "unrolled": UnrolledDecoderCore,
+    "list": ListDecoderCore,
+    "nr_decoder": NrDecoderCore,
+    "nr_encoder": NrEncoderCore,
     "encoder": EncoderCore,
     "engine": EngineCore,
     "lattice": LatticeCore,

@@ -9,9 +9,10 @@ from functools import cache
 from pathlib import Path
 
 from .. import golden
-from ..golden import Decoder, DecoderConfig, FloatDecoder, InputError, PolarCode, required_ebn0
+from ..golden import Decoder, FloatDecoder, InputError, required_ebn0
 from ..golden.arrays import resolve_jobs
 from ..golden.cache import cached_build
+from ..golden.core_config import AnyDecoderConfig, Code
 from ..golden.errors import require_integer
 from ..golden.files import code_to_json
 from ..golden.simulation.threshold import check_target_fer
@@ -23,9 +24,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Design:
-    config: DecoderConfig
+    config: AnyDecoderConfig
     loss_db: float | None
-    """Against float min-sum SC at the target FER; None if the design never gets there."""
+    """At the target FER, against float min-sum with the longest list of the sweep, or else SC.
+    None if the design never gets there."""
     synthesis: SynthesisResult | None = None
     is_pareto: bool = False
     """No other design is as good in loss, LUTs and throughput, and better in one."""
@@ -38,6 +40,7 @@ class Design:
         if self.synthesis is None:
             widths = self.config.number_format
             size = widths.internal_bits, widths.channel_bits, self.config.parallelism
+            size += self.config.list_size or 1, self.config.metric_bits or 0
             return self.loss_db, *size, self.config.cycles_per_frame
         if self.synthesis.info_mbps is None:
             return None
@@ -45,7 +48,7 @@ class Design:
 
 
 def explore(
-    configs: Iterable[DecoderConfig],
+    configs: Iterable[AnyDecoderConfig],
     *,
     board: str | None = "ecp5-evn",
     target_fer: float = 1e-3,
@@ -67,14 +70,20 @@ def explore(
         for tool in "yosys", f"nextpnr-{find_board(board).family}":
             find_synthesis_tool(tool)
 
-    def threshold(code: PolarCode, config: DecoderConfig | None) -> float | None:
-        name = "float"
+    longest = max((config.list_size or 1 for config in configs), default=1)
+
+    def threshold(code: Code, config: AnyDecoderConfig | None) -> float | None:
+        name = f"float, list of {longest}"
         if config is not None:
-            name = f"{'sc' if config.arch == 'sc' else 'fast'}, {config.number_format}"
+            name = f"{config.arch.replace('unrolled', 'fast')}, {config.number_format}"
+            if config.list_size:
+                name += f", {config.list_size} paths with {config.metric_bits}-bit metrics"
 
         def build(folder: Path) -> None:
             _log.info("Finding the Eb/N0 for FER %g: %s", target_fer, name)
-            decoder = Decoder(config, jobs=1) if config else FloatDecoder(code, jobs=1)
+            decoder = (
+                Decoder(config, jobs=1) if config else FloatDecoder(code, list_size=longest, jobs=1)
+            )
             ebn0_db = required_ebn0(
                 code, decoder, target_fer, min_errors=min_errors, seed=seed, jobs=jobs
             )

@@ -33,6 +33,19 @@ def select_bits(mask: Wire, ones: Wire, zeros: Wire) -> Wire:
     return (mask & ones) | (~mask & zeros)
 
 
+def pick(index: Wire, options: Sequence[Wire]) -> Wire:
+    """A tree of multiplexers. An index past the end gives any of the options."""
+    for bit in range(index_bits(len(options))):
+        pairs = (options[i : i + 2] for i in range(0, len(options), 2))
+        options = [Mux(index[bit], *pair[::-1]) if pair[1:] else pair[0] for pair in pairs]
+    return options[0]
+
+
+def add_all(terms: Sequence[Wire]) -> Wire:
+    half = len(terms) // 2
+    return add_all(terms[:half]) + add_all(terms[half:]) if half else terms[0]
+
+
 def next_in_ring(index: Wire, size: int) -> Wire:
     return Mux(index == size - 1, 0, index + 1)
 

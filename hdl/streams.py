@@ -6,7 +6,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.stream_layout import StreamLayout
-from .language import Module, Mux, Signal, Wire
+from .language import Cat, Module, Mux, Signal, Wire
 from .logic import gate
 
 
@@ -43,10 +43,18 @@ def beat_stream(width: int) -> stream.Signature:
 class StreamCore(Block):
     """A core's top level: frames in on `s_axis_*` and out on `m_axis_*`.
 
-    `m_axis_tuser` is high throughout a frame whose input had an early or missing `tlast`.
+    `m_axis_tuser` is high throughout a frame whose input had an early or missing `tlast`. With a
+    verdict it has a second bit, which the core's last stream carries on top of its data.
     """
 
-    def __init__(self, inputs: StreamLayout, outputs: StreamLayout, **more_ports: Any) -> None:
+    def __init__(
+        self,
+        inputs: StreamLayout,
+        outputs: StreamLayout,
+        *,
+        has_verdict: bool = False,
+        **more_ports: Any,
+    ) -> None:
         self._inputs, self._outputs = inputs, outputs
         super().__init__(
             {
@@ -58,13 +66,13 @@ class StreamCore(Block):
                 "m_axis_tvalid": Out(1),
                 "m_axis_tready": In(1),
                 "m_axis_tlast": Out(1),
-                "m_axis_tuser": Out(1),
+                "m_axis_tuser": Out(1 + has_verdict),
                 **more_ports,
             }
         )
 
-    def add_framer(self, m: Module, last_beat: Wire) -> "Framer":
-        m.submodules.framer = framer = Framer(self._inputs.width, self._inputs.beats)
+    def add_framer(self, m: Module, last_beat: Wire, most_beats: int = 0) -> "Framer":
+        m.submodules.framer = framer = Framer(self._inputs.width, most_beats or self._inputs.beats)
         m.d.comb += [
             framer.last_beat.eq(last_beat),
             framer.sink.payload.data.eq(self.s_axis_tdata),
@@ -75,12 +83,14 @@ class StreamCore(Block):
         return framer
 
     def add_output(self, m: Module, source: Wire) -> None:
-        m.submodules.output = output = SkidBuffer(self._outputs.lanes * self._outputs.lane_bits)
+        bits = self._outputs.lanes * self._outputs.lane_bits
+        m.submodules.output = output = SkidBuffer(bits + len(self.m_axis_tuser) - 1)
+        beat = output.source.payload
         wiring.connect(m, source, output.sink)
         m.d.comb += [
-            self.m_axis_tdata.eq(output.source.payload.data),
-            self.m_axis_tlast.eq(output.source.payload.last),
-            self.m_axis_tuser.eq(output.source.payload.error),
+            self.m_axis_tdata.eq(beat.data[:bits]),
+            self.m_axis_tlast.eq(beat.last),
+            self.m_axis_tuser.eq(Cat(beat.error, beat.data[bits:])),
             self.m_axis_tvalid.eq(output.source.valid),
             output.source.ready.eq(self.m_axis_tready),
         ]

@@ -1,5 +1,6 @@
 """`polarforge encode` and `polarforge decode`"""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -24,14 +25,14 @@ def _add_decode_options(parser: Parser) -> None:
     parser.add_argument("--quantized", action="store_true", help="the file holds integer codes")
 
 
-def _report(args: Args, bits: Any) -> Report:
+def _report(args: Args, bits: Any, **more: Any) -> Report:
     from ...golden.files.frames import bit_strings, write_bits
 
     rows = bit_strings(bits)
     if args.out:
         write_bits(args.out, bits)
     text = f"Wrote {len(rows)} frames to {args.out}" if args.out else "\n".join(rows)
-    return Report({"frames": len(rows), "bits": rows}, text)
+    return Report({"frames": len(rows), "bits": rows, **more}, text)
 
 
 def _encode(args: Args) -> Report:
@@ -49,19 +50,22 @@ def _encode(args: Args) -> Report:
 
 
 def _decode(args: Args) -> Report:
-    from ...golden import Decoder
     from ...golden.files import read_llrs
     from ..resolve import code_from, decoder_config_from
 
     config = decoder_config_from(args, code_from(args))
     values = read_llrs(args.file, config.code.n, skip_rows=args.skip_rows)
-    number_format = config.number_format
-    codes = number_format.check_codes(values) if args.quantized else number_format.quantize(values)
     if args.backend == "rtl":
-        from ...cosim import RtlDecoder
-
-        return _report(args, RtlDecoder(config, jobs=args.jobs).decode_quantized(codes))
-    return _report(args, Decoder(config, jobs=args.jobs).decode_quantized(codes))
+        from ...cosim import RtlDecoder as Decoder
+    else:
+        from ...golden import Decoder
+    bits, crc_ok = Decoder(config, jobs=args.jobs).decode_checked(values, quantized=args.quantized)
+    if not crc_ok.all():
+        first, count = int(crc_ok.argmin()), int((~crc_ok).sum())
+        logging.getLogger(__name__).warning(
+            "%d frames fail their CRC, first frame %d", count, first
+        )
+    return _report(args, bits, **({"crc_ok": crc_ok.tolist()} if config.has_verdict else {}))
 
 
 ENCODE = Command(

@@ -33,13 +33,13 @@ def run(args: Args) -> Report:
         | {name: counts.to_json() for name, counts in point.counts.items()}
         for point in points
     ]
-    axis = AXIS_LABELS[points[0].channel.parameter_name]
+    axis = AXIS_LABELS[sweep.axis]
     rates = [f"{name} {rate}" for rate in ("FER", "BER") for name in ("Float", "Golden", "RTL")]
     text = table(
         (axis, "Frames", *rates, "Mismatched"),
         (
             (
-                f"{point.channel.parameter:g}",
+                f"{getattr(point.channel, sweep.axis):g}",
                 point.frames,
                 *(f"{counts.fer:.2e}" for counts in point.counts.values()),
                 *(f"{counts.ber:.2e}" for counts in point.counts.values()),
@@ -58,9 +58,11 @@ def run(args: Args) -> Report:
                 verilog=verilog,
                 out=args.out / "mismatch",
             )
+            what = f"first differing bit is {first.bit}"
+            what = "the CRC verdict differs" if first.bit == config.code.k else what
             failure = (
-                f"RTL and golden differ at {axis} {channel.parameter:g}, frame {first.frame}: "
-                f"first differing bit is {first.bit}\n"
+                f"RTL and golden differ at {axis} {getattr(channel, sweep.axis):g}, "
+                f"frame {first.frame}: {what}\n"
             )
             alone = "That frame passes alone, so earlier frames matter; run this command again."
             return report._replace(failure=failure + (alone if rerun.passed else evidence(rerun)))

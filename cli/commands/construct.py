@@ -27,17 +27,25 @@ def _polarization_plot(args: Args, code: Any) -> bytes:
 
 
 def run(args: Args) -> Report:
+    from ...golden import NrCode
     from ...golden.files import code_to_json, save_code, stamp, write_atomically
     from ..resolve import code_from
 
     code = code_from(args)
+    polar = code.block if isinstance(code, NrCode) else code
     if args.out:
         detail = f"Wrote {save_code(args.out, code)}"
     else:
-        detail = textwrap.fill(f"Information set: {' '.join(map(str, code.information_set))}", 100)
+        detail = textwrap.fill(f"Information set: {' '.join(map(str, polar.information_set))}", 100)
     if args.plot:
-        detail += f"\nWrote {write_atomically(args.plot, _polarization_plot(args, code))}"
-    return Report(stamp("code") | code_to_json(code), f"{code} code: {code.origin}\n{detail}")
+        detail += f"\nWrote {write_atomically(args.plot, _polarization_plot(args, polar))}"
+    data, heading = stamp("code") | code_to_json(code), f"{code} code: {polar.origin}"
+    if isinstance(code, NrCode):
+        data |= code_to_json(polar) | {"blocks": code.blocks, "mode": code.mode}
+        heading = (
+            f"{code}: {code.blocks} x {polar}, {len(polar.parity_checks)} parity bits, {code.mode}"
+        )
+    return Report(data, f"{heading}\n{detail}")
 
 
 COMMAND = Command(

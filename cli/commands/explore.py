@@ -12,6 +12,21 @@ from ..options import Args, Command, Parser
 from ..report import Report, table
 
 _MAX_DESIGNS = 2000
+_DEFAULTS = {
+    "parallelism": [16, 64],
+    "interleave": [None],
+    "list_size": [None],
+    "metric_bits": [None],
+    "channel_bits": [4, 5],
+    "internal_bits": [5, 6],
+    "fraction_bits": [0, 1],
+}
+_LIST_DEFAULTS = {
+    "parallelism": [8, 16],
+    "channel_bits": [5, 6],
+    "internal_bits": [6, 7],
+    "fraction_bits": [1, 2],
+}
 
 
 def _integers(text: str) -> list[int]:
@@ -23,24 +38,14 @@ def _integers(text: str) -> list[int]:
 
 def add_options(parser: Parser) -> None:
     options.add_code_options(parser)
-    add = parser.add_argument_group("the sweep: each takes a list, such as 4,5,6").add_argument
-    add("--arch", default="fast", help="from sc, fast, unrolled (default: fast)")
-    for name, default in {
-        "parallelism": "16,64",
-        "channel-bits": "4,5",
-        "internal-bits": "5,6",
-        "fraction-bits": "0,1",
-    }.items():
-        add(
-            f"--{name}", type=_integers, default=default, metavar="LIST", help=f"default: {default}"
-        )
-    add(
-        "--interleave",
-        type=_integers,
-        default=[None],
-        metavar="LIST",
-        help="default: as for generate",
-    )
+    add = parser.add_argument_group(
+        "the sweep: each takes a list, such as 4,5,6",
+        "For list decoders the default widths are one bit more, and P is 8,16.",
+    ).add_argument
+    add("--arch", help="from sc, fast, unrolled, list (default: as for generate)")
+    for name, default in _DEFAULTS.items():
+        text = ",".join(map(str, default)) if any(default) else "as for generate"
+        add(f"--{name.replace('_', '-')}", type=_integers, metavar="LIST", help=f"default: {text}")
     add = parser.add_argument
     add("--target-fer", type=float, default=1e-3, help="where loss is measured (default: 1e-3)")
     add("--min-errors", type=int, default=1000, help="errors expected there (default: 1000)")
@@ -53,12 +58,14 @@ def add_options(parser: Parser) -> None:
 
 
 def _configs(args: Args) -> list[Any]:
-    from ...golden import DecoderConfig, InputError, NumberFormat
-    from ..resolve import code_from
+    from ...golden import InputError, NumberFormat
+    from ..resolve import build_decoder_config, code_from, default_arch, given
 
-    shapes = args.arch.split(","), args.parallelism, args.interleave
-    widths = args.channel_bits, args.internal_bits, args.fraction_bits
-    if math.prod(map(len, shapes + widths)) > _MAX_DESIGNS:
+    code = code_from(args)
+    archs = (args.arch or default_arch(args, code)).split(",")
+    lists = _DEFAULTS | (_LIST_DEFAULTS if "list" in archs else {}) | given(args, *_DEFAULTS)
+    widths = [lists.pop(name) for name in ("channel_bits", "internal_bits", "fraction_bits")]
+    if math.prod(map(len, [archs, *lists.values(), *widths])) > _MAX_DESIGNS:
         raise InputError(f"the sweep has more than {_MAX_DESIGNS} designs; shorten a list")
     formats = [
         NumberFormat(channel_bits=channel, internal_bits=internal, fraction_bits=fraction)
@@ -67,19 +74,23 @@ def _configs(args: Args) -> list[Any]:
     ]
     if not formats:
         raise InputError("no format in the sweep has fraction bits < channel bits <= internal bits")
-    code = code_from(args)
-    return [
-        DecoderConfig(code, arch=arch, parallelism=lanes, interleave=depth, number_format=each)
-        for arch, lanes, depth in itertools.product(*shapes)
-        for each in formats
-    ]
+    configs = []
+    for arch, *shape, each in itertools.product(archs, *lists.values(), formats):
+        unused = () if arch == "list" or "list" not in archs else ("list_size", "metric_bits")
+        pairs = zip(lists, shape, strict=True)
+        options = {name: value for name, value in pairs if value is not None and name not in unused}
+        configs.append(build_decoder_config(code, str(arch), number_format=each, **options))
+    return configs
 
 
 def _record(design: Any) -> dict[str, Any]:
     config = design.config
     measured = ("fits", "luts", "flip_flops", "block_rams", "fmax_mhz", "info_mbps")
     return {
-        **{name: getattr(config, name) for name in ("arch", "parallelism", "interleave")},
+        **{
+            name: getattr(config, name)
+            for name in ("arch", "parallelism", "interleave", "list_size", "metric_bits")
+        },
         **asdict(config.number_format),
         "loss_db": design.loss_db,
         **config.timing._asdict(),
@@ -116,13 +127,15 @@ def run(args: Args) -> Report:
         "designs": records,
         "narrowest": best and asdict(best.config.number_format) | {"loss_db": best.loss_db},
     }
-    title = f"{code}, loss against float SC at FER {args.target_fer:g}" + f", {board}" * bool(board)
+    title = f"{code}, loss against float at FER {args.target_fer:g}" + f", {board}" * bool(board)
     files = save_result(args.out, "explore", data, records, plot_designs(records, title))
 
     columns = {
         "Arch": ("arch", ""),
         "P": ("parallelism", ""),
         "Interleave": ("interleave", ""),
+        "L": ("list_size", ""),
+        "Metric": ("metric_bits", ""),
         "Channel": ("channel_bits", ""),
         "Internal": ("internal_bits", ""),
         "Fraction": ("fraction_bits", ""),

@@ -11,7 +11,7 @@ def add_options(parser: Parser) -> None:
     options.add_code_options(parser)
     options.add_core_options(parser)
     options.add_curve_options(parser, max_frames=10_000_000)
-    parser.add_argument("--float", action="store_true", help="floating-point SC, not fixed point")
+    parser.add_argument("--float", action="store_true", help="floating point, not fixed point")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write CSV, JSON and a plot here")
 
 
@@ -28,13 +28,13 @@ def run(args: Args) -> Report:
     points = []
     for config, channel in sweep.points:
         if args.float:
-            decoder = FloatDecoder(config.code, exact=args.exact, jobs=1)
+            decoder = FloatDecoder.beside(config, exact=args.exact, jobs=1)
         else:
             decoder = Decoder(config, jobs=1)
         with sweep.settings(channel) as settings:
             points.append(estimate_error_rates(config.code, channel, {name: decoder}, **settings))
     records = [point_json(point) | point.counts[name].to_json() for point in points]
-    key = points[0].channel.parameter_name
+    key = sweep.axis
     text = table(
         (AXIS_LABELS[key], "Frames", "Errors", "FER", "95% interval", "BER", "Frames/s"),
         (

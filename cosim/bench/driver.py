@@ -9,13 +9,10 @@ import numpy as np
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge, SimTimeoutError, with_timeout
-from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from numpy.typing import NDArray
 
-from ...golden.code import PolarCode
-from ...golden.config import DecoderConfig
-from ...golden.core_config import CoreConfig
-from ...golden.errors import InputError
+from ...golden.core_config import Code, CoreConfig
 from ...hdl import program_image
 from .scoreboard import Scoreboard
 
@@ -55,12 +52,17 @@ class CoreDriver:
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
         self._outputs = list(_OUTPUTS)
-        if isinstance(config, DecoderConfig) and config.programmable:
+        if getattr(config, "programmable", False):
             bus = AxiStreamBus.from_prefix(dut, "s_axis_program")
             self.program_source = AxiStreamSource(bus, dut.clk, dut.rst)
             self._outputs += ["s_axis_program_tready", "program_valid"]
-        self._timeout_ns = CLOCK_NS * _PATIENCE * (config.latency_cycles + config.cycles_per_frame)
+        self._timeout_ns, self._selector, self._is_unknown = 0, config.selector(), False
+        self._allow_for(config)
         self._watchers: list[Any] = []
+
+    def _allow_for(self, config: CoreConfig, more_cycles: int = 0) -> None:
+        cycles = config.latency_cycles + config.cycles_per_frame + more_cycles
+        self._timeout_ns = max(self._timeout_ns, CLOCK_NS * _PATIENCE * cycles)
 
     async def reset(self, cycles: int = 1) -> None:
         """Reset the core and the drivers. From then on, an X on any output fails the test."""
@@ -84,18 +86,24 @@ class CoreDriver:
 
     def send_packet(self, packet: bytes) -> None:
         """Queue any whole number of beats, with `tlast` on the last."""
-        self.scoreboard.expect(packet)
-        self.source.send_nowait(packet)
+        self.scoreboard.expect(packet, is_flagged=self._is_unknown)
+        self.source.send_nowait(AxiStreamFrame(packet, tuser=self._selector))
 
-    async def load_code(self, code: PolarCode) -> None:
-        """Switch a programmable core to `code`, after the frames that are queued."""
-        if not isinstance(self.config, DecoderConfig):
-            raise InputError("only a decoder is programmable")
-        await self.send_image(program_image(self.config, code).tobytes())
-        self.scoreboard.config = self.config.with_code(code)
+    async def load_codes(self, *codes: Code) -> None:
+        """Give a programmable core these codes after the frames that are queued; use the first."""
+        await self.send_image(program_image(self.config, *codes).tobytes())
+        self.select(codes[0])
+
+    def select(self, code: Code, number: int = 0, *, is_loaded: bool = True) -> None:
+        """Later frames are of `code`, which a 5G NR core holds under `number`, with any RNTI."""
+        core: Any = self.config
+        config = self.scoreboard.config = core.with_code(code)
+        self._selector, self._is_unknown = config.selector(number), not is_loaded
+        self._allow_for(config)
 
     async def send_image(self, image: bytes) -> None:
         """Returns when `program_valid` has had time to show the verdict."""
+        self._allow_for(self.config, len(image))
         await self.wait_for(self.source.wait(), "the queued frames to be taken")
         self.program_source.send_nowait(image)
         await self.wait_for(self.program_source.wait(), "s_axis_program_tready")

@@ -4,7 +4,8 @@ import json
 import os
 import zlib
 from collections.abc import Awaitable, Callable
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from cocotb.triggers import ClockCycles, RisingEdge
 from numpy.typing import NDArray
 
-from ...golden import DecoderConfig, InputError, PolarCode
+from ...golden import DecoderConfig, InputError, NrCode, PolarCode
 from ...golden.core_config import CoreConfig
 from ...golden.files import config_from_json
 from ...golden.stimulus import extreme_frames, noisy_frames
@@ -139,24 +140,50 @@ def _loadable_code(core: DecoderConfig, n: int, rng: Random) -> PolarCode:
     return code
 
 
+async def _switch_programs(driver: CoreDriver, core: DecoderConfig, rng: Random) -> None:
+    shortest, longest = 2 * core.parallelism, core.code.n
+    for n in shortest, longest, max(shortest, longest // 2):
+        driver.send(_noisy(3, rng, driver.scoreboard.config))
+        await driver.load_codes(_loadable_code(core, n, rng))
+
+
+async def _mix_nr_codes(driver: CoreDriver, own: NrCode, rng: Random) -> None:
+    """Short codes of each kind, as far as they fit, change from frame to frame."""
+    codes: list[Any] = []
+    for code in NrCode("uci", 12, 32), NrCode("dci", 5, 54), NrCode("uci", 21, 90), own:
+        with suppress(InputError):
+            program_image(_CONFIG, *codes, code)
+            codes.append(code)
+    driver.send(_noisy(2, rng))
+    await driver.load_codes(*codes)
+    for number in rng.permutation(2 * len(codes)) % len(codes):
+        code = codes[number]
+        rnti = int(rng.integers(1 << 16)) if code.channel == "dci" else None
+        driver.select(replace(code, rnti=rnti), number)
+        driver.send(_noisy(1, rng, driver.scoreboard.config))
+    for number, is_loaded in (len(codes), False), (0, True):
+        driver.select(codes[0], number, is_loaded=is_loaded)
+        driver.send(_noisy(1, rng, driver.scoreboard.config))
+
+
 @scenario
 async def reprogram(driver: CoreDriver, rng: Random) -> None:
     """This runs last, since a reset does not bring the built-in code back."""
-    assert isinstance(_CONFIG, DecoderConfig)
-    shortest, longest = 2 * _CONFIG.parallelism, _CONFIG.code.n
+    core: Any = _CONFIG
     driver.program_source.set_pause_generator(random_stalls(rng, longest=2))
-    for n in shortest, longest, max(shortest, longest // 2):
-        driver.send(_noisy(3, rng, driver.scoreboard.config))
-        await driver.load_code(_loadable_code(_CONFIG, n, rng))
+    if isinstance(core, DecoderConfig):
+        await _switch_programs(driver, core, rng)
+    else:
+        await _mix_nr_codes(driver, core.code, rng)
     await driver.drain()
     await driver.reset()
     await _measure(driver, rng)
 
-    image = program_image(_CONFIG, _CONFIG.code).tobytes()
+    image = program_image(core, core.code).tobytes()
     for damaged in image[:-4], image[:8] + bytes([image[8] ^ 1]) + image[9:]:
         await driver.send_image(damaged)
         await driver.reset()
         if driver.dut.program_valid.value or driver.dut.s_axis_tready.value:
             raise ProtocolError("the core accepted a damaged program image")
-    await driver.load_code(_CONFIG.code)
+    await driver.load_codes(core.code)
     driver.send(_noisy(2, rng))

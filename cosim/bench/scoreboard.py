@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...golden.core_config import CoreConfig
-from ...golden.stimulus import expected_output
+from ...golden.stimulus import CRC_FAILED, expected_replies
 from ...golden.stream_layout import StreamLayout
 
 
@@ -27,7 +27,7 @@ class Scoreboard:
     def __init__(self, config: CoreConfig) -> None:
         self.config = config
         """Set it anew when a programmable core takes another code."""
-        self._expected: deque[tuple[bytes, bool, StreamLayout]] = deque()
+        self._expected: deque[tuple[bytes, int, StreamLayout]] = deque()
         self.frames = 0
         self.mismatches: list[Mismatch] = []
 
@@ -36,14 +36,17 @@ class Scoreboard:
         """Frames that the core still owes."""
         return len(self._expected)
 
-    def expect(self, packet: bytes) -> None:
+    def expect(self, packet: bytes, *, is_flagged: bool = False) -> None:
         """Note an input packet. One of the wrong length is cut up and padded as the cores do."""
         inputs, outputs = self.config.input_layout, self.config.output_layout
         size = inputs.beats * inputs.beat_bytes
         padded = np.frombuffer(packet + bytes(-len(packet) % size), np.uint8).reshape(-1, size)
-        replies = outputs.pack(expected_output(self.config, inputs.unpack(padded)))
-        for number, reply in enumerate(replies, 1):
-            self._expected.append((reply.tobytes(), number * size != len(packet), outputs))
+        replies, verdicts = expected_replies(self.config, inputs.unpack(padded))
+        for number, (reply, user) in enumerate(
+            zip(outputs.pack(replies), verdicts, strict=True), 1
+        ):
+            user |= is_flagged or number * size != len(packet)
+            self._expected.append((reply.tobytes(), int(user), outputs))
 
     def forget(self) -> None:
         """Drop the outstanding frames, as a reset does."""
@@ -61,7 +64,7 @@ class Scoreboard:
     def _difference(self, packet: bytes, flags: list[int]) -> tuple[int | None, str] | None:
         if not self._expected:
             return None, "the core sent a frame that nothing asked for"
-        expected, is_flagged, outputs = self._expected.popleft()
+        expected, user, outputs = self._expected.popleft()
         if len(packet) != len(expected):
             return None, f"m_axis_tlast came after {len(packet)} bytes, not {len(expected)}"
         model, core = outputs.unpack(np.frombuffer(expected + packet, np.uint8).reshape(2, -1))
@@ -71,6 +74,7 @@ class Scoreboard:
             return bit, f"first differing {what} is {bit} (model {model[bit]:X}, RTL {core[bit]:X})"
         if packet != expected:
             return None, "a padding bit of m_axis_tdata is not 0"
-        if set(flags) != {is_flagged}:
-            return None, f"m_axis_tuser should be {is_flagged:d} on every beat"
+        if set(flags) != {user}:
+            verdict = " (its CRC verdict differs)" * bool((flags[-1] ^ user) & CRC_FAILED)
+            return None, f"m_axis_tuser should be {user} on every beat{verdict}"
         return None

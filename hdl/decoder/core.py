@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from amaranth.lib import wiring
-
 from ...golden.config import DecoderConfig
 from ...golden.errors import InputError
 from ..arithmetic import channel_codes, hard_decisions
+from ..image_port import PROGRAM_PORTS, forward_program_ports
 from ..language import Module
 from ..streams import StreamCore
 from .datapath import add_datapath
-from .program_store import PROGRAM_PORTS, ProgramStore
+from .program_store import ProgramStore
 from .tables import Sizes
 from .tail import add_tail
 from .unloader import Unloader
@@ -30,7 +29,7 @@ class DecoderCore(StreamCore):
             )
         self.config = config
         self._sizes = Sizes.of(config)
-        ports = PROGRAM_PORTS if config.programmable else {}
+        ports: Any = PROGRAM_PORTS if config.programmable else {}
         super().__init__(config.input_layout, config.output_layout, **ports)
 
     def elaborate(self, platform: Any) -> Module:
@@ -49,9 +48,7 @@ class DecoderCore(StreamCore):
 
         width = config.number_format.internal_bits
         if config.programmable:
-            for name, port in PROGRAM_PORTS.items():
-                outer, inner = getattr(self, name), getattr(store, name)
-                m.d.comb += inner.eq(outer) if port.flow == wiring.In else outer.eq(inner)
+            forward_program_ports(m, self, store)
         m.d.comb += [
             store.is_drained.eq((framer.beat == 0) & scheduler.is_empty),
             store.address.eq(sequencer.address),

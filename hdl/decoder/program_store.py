@@ -2,32 +2,20 @@
 
 from typing import Any
 
-from amaranth.lib import crc, memory
+from amaranth.lib import memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden.config import DecoderConfig
-from ..language import Cat, Module, Signal, Wire
-from ..logic import gate, next_in_ring, register, rom
+from ..image_port import PROGRAM_PORTS, add_image_port
+from ..language import Module, Signal, Wire
+from ..logic import rom
 from ..streams import Block
-from .image import WORD_BITS, row_words, signature
+from .image import row_words, signature
 from .tables import Sizes
-
-PROGRAM_PORTS = {
-    "s_axis_program_tdata": In(WORD_BITS),
-    "s_axis_program_tvalid": In(1),
-    "s_axis_program_tready": Out(1),
-    "s_axis_program_tlast": In(1),
-    "program_valid": Out(1),
-}
 
 
 class ProgramStore(Block):
-    """`instruction` and `route` follow their addresses by one clock.
-
-    An offered image raises `holds_frames`, and is taken, a word a clock, once the core has
-    drained. Like the RAM, `program_valid` survives a reset; it stays low after a load that was
-    cut short or failed its check, and frames are held until a good one.
-    """
+    """`instruction` and `route` follow their addresses by one clock."""
 
     def __init__(self, config: DecoderConfig, sizes: Sizes) -> None:
         self._config, self._sizes = config, sizes
@@ -79,47 +67,14 @@ class ProgramStore(Block):
             writes.append(table.write_port())
         held = Signal(sizes.settings_layout.size, init=settings, reset_less=True)
         m.d.comb += self.settings.as_value().eq(held)
-        self._add_writer(m, held, writes[0], writes[1], *self._add_port(m))
-        return m
-
-    def _add_port(self, m: Module) -> tuple[Wire, Wire, Wire]:
-        """The latest row, a pulse when it is complete, and a pulse after the image's last word."""
-        words = row_words(self._sizes)
-        word, last = self.s_axis_program_tdata, self.s_axis_program_tlast
-        taken = self.s_axis_program_tvalid & self.s_axis_program_tready
-        ended = register(m, taken & last, "ended", reset=True)
-        is_claimed = register(m, self.s_axis_program_tvalid, "is_claimed", reset=True)
-        is_valid = Signal(init=1, reset_less=True)
-        m.d.comb += [
-            self.s_axis_program_tready.eq(is_claimed & self.is_drained & ~ended),
-            self.holds_frames.eq(is_claimed | ~is_valid),
-            self.program_valid.eq(is_valid),
-        ]
-
-        # The register is reflected, as in zlib, but Amaranth takes its start value unreflected.
-        start = int(f"{signature(self._sizes):032b}"[::-1], 2)
-        algorithm = crc.Algorithm(
-            crc_width=32,
-            polynomial=0x04C11DB7,
-            initial_crc=start,
-            reflect_input=True,
-            reflect_output=True,
-            xor_output=0,
+        self._add_writer(
+            m,
+            held,
+            writes[0],
+            writes[1],
+            *add_image_port(m, self, row_words(sizes), signature(sizes)),
         )
-        check: Wire = algorithm(data_width=WORD_BITS).create()
-        m.submodules.check = check
-        m.d.comb += [check.data.eq(word), check.valid.eq(taken), check.start.eq(ended)]
-
-        row, count = Signal(words * WORD_BITS, reset_less=True), Signal(range(words))
-        with m.If(taken):
-            m.d.sync += [
-                row.eq(Cat(row[WORD_BITS:], word)),
-                count.eq(gate(~last, next_in_ring(count, words))),
-                is_valid.eq(0),
-            ]
-        with m.If(ended):
-            m.d.sync += is_valid.eq(check.crc == 0)
-        return row, register(m, taken & ~last & (count == words - 1), "has_row", reset=True), ended
+        return m
 
     def _add_writer(
         self,

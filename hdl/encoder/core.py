@@ -8,6 +8,7 @@ from ...golden.config import EncoderConfig
 from ..language import Cat, EnableInserter, Module, Signal, Wire
 from ..logic import bits_to_int, register, rom
 from ..streams import StreamCore, beat_stream
+from .appender import CrcAppender
 from .butterfly import Words, add_transform
 from .inserter import Inserter
 
@@ -29,8 +30,13 @@ class EncoderCore(StreamCore):
         config = self.config
         frame_words = config.output_layout.beats
         framer = self.add_framer(m, config.input_layout.beats - 1)
-        m.submodules.inserter = inserter = Inserter(config)
-        wiring.connect(m, framer.source, inserter.sink)
+        beats = framer.source
+        if config.code.crc:
+            m.submodules.appender = appender = CrcAppender(config)
+            wiring.connect(m, beats, appender.sink)
+            beats = appender.source
+        m.submodules.inserter = inserter = Inserter(config, len(beats.payload.data))
+        wiring.connect(m, beats, inserter.sink)
         source: Wire = beat_stream(config.parallelism).create(path=("coded",))
         self.add_output(m, source)
 

@@ -31,11 +31,11 @@ class Inserter(Block):
     clocks of `advance` later, with the framing error on the last.
     """
 
-    def __init__(self, config: EncoderConfig) -> None:
+    def __init__(self, config: EncoderConfig, beat_bits: int) -> None:
         self._config = config
         super().__init__(
             {
-                "sink": In(beat_stream(config.input_layout.width)),
+                "sink": In(beat_stream(beat_bits)),
                 "advance": In(1),
                 "word": Out(config.parallelism),
                 "error": Out(1),

@@ -10,7 +10,7 @@ _MEANINGS = {
     "rst": "Synchronous reset, active high. One clock is enough; frames in the core are dropped",
     "s_axis_tdata": "Input beat",
     "s_axis_tvalid": "The input beat is there",
-    "s_axis_tready": "The core takes the beat; it does not wait for `s_axis_tvalid`",
+    "s_axis_tready": "The core takes the beat",
     "s_axis_tlast": "High on the last beat of each frame",
     "m_axis_tdata": "Output beat",
     "m_axis_tvalid": "The output beat is there",
@@ -22,7 +22,11 @@ _MEANINGS = {
     "s_axis_program_tlast": "High on the image's last word",
     "program_valid": "The core holds a whole program, and so takes frames",
     "m_axis_tuser": "High throughout a frame whose input had an early or missing `s_axis_tlast`",
+    "s_axis_tuser": "With a frame's first beat: its RNTI in bits 15:0, and its code's number above",
 }
+_VERDICT = (
+    "Throughout a frame: bit 0 for an early or missing `s_axis_tlast`; bit 1 if its CRC failed"
+)
 
 
 def summary(config: CoreConfig) -> dict[str, str]:
@@ -37,6 +41,7 @@ def summary(config: CoreConfig) -> dict[str, str]:
 def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
     description = describe(config, top)
+    meanings = _MEANINGS | ({"m_axis_tuser": _VERDICT} if config.has_verdict else {})
     blocks = [
         f"# {top}",
         table(("Property", "Value"), summary(config).items()),
@@ -44,7 +49,7 @@ def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
         "## Ports",
         table(
             ("Port", "Direction", "Width", "Meaning"),
-            ((f"`{p.name}`", p.direction, str(p.width), _MEANINGS[p.name]) for p in ports),
+            ((f"`{p.name}`", p.direction, str(p.width), meanings[p.name]) for p in ports),
         ),
         "## Bit packing",
         _packing("s_axis_tdata", config.input_layout, description.symbol_names[0]),
@@ -63,7 +68,7 @@ def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
         paragraph(
             f"A frame ends at `s_axis_tlast` or after {config.input_layout.beats} beats, whichever "
             "is first. A short frame is padded with zeros. Either way it gives one output frame, "
-            "with `m_axis_tuser` high, and the next beat starts a new frame."
+            "with bit 0 of `m_axis_tuser` high, and the next beat starts a new frame."
         ),
         "## Instantiation",
         f"```verilog\n{top} {config.core} (\n{connections}\n);\n```",

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from ...golden.code import PolarCode
 from ...golden.config import DecoderConfig, EncoderConfig
-from ...golden.core_config import CoreConfig
+from ...golden.core_config import AnyDecoderConfig, CoreConfig
 from ...golden.engine import EngineConfig, Role
 from ...golden.engine.config import GIVEN_AT, POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT, U_AT, X_AT
 from ...golden.engine.protocol import SEED_BITS
 from ...golden.lattice import LatticeConfig
 from ...golden.lattice.chain import CENTRE_FRACTION_BITS
+from ...golden.nr import NrDecoderConfig, NrEncoderConfig
+from ...golden.nr.config import MAX_CODES
 from ...golden.number_format import NumberFormat
 from ...golden.symbol import config as symbol
 from ..decoder.tables import Sizes
@@ -50,6 +52,7 @@ def _message_order(code: PolarCode, top: str) -> str:
     return paragraph(
         f"Frozen bits are 0. Message bit j is {'x' if code.systematic else 'u'} at the "
         f"j-th smallest index of the information set, which `{top}.json` lists."
+        + (f" The payload comes first, and then its CRC ({code.crc})." if code.crc else "")
     )
 
 
@@ -67,10 +70,14 @@ def _number_format(number_format: NumberFormat) -> list[str]:
     ]
 
 
-def _programming(top: str) -> list[str]:
+def _list_facts(config: AnyDecoderConfig) -> dict[str, str]:
+    return {"List size": str(config.list_size), "Path metric bits": str(config.metric_bits)}
+
+
+def _programming(top: str, options: str = "--n N --k K") -> list[str]:
     return [
         "## Loading another code",
-        f"```sh\npolarforge program {top}.json --n N --k K --out code.hex\n```",
+        f"```sh\npolarforge program {top}.json {options} --out code.hex\n```",
         paragraph(
             "Send the file's words to `s_axis_program`. The core finishes the frames that it has "
             "begun to take, loads a word a clock, and decodes all later frames with the new code. "
@@ -99,11 +106,42 @@ def _(config: DecoderConfig, top: str) -> Description:
         facts["Pipeline depth"] = str(config.schedule.depth)
     else:
         facts["Frames in flight"] = str(config.interleave)
+    if config.is_list:
+        facts |= _list_facts(config)
     if config.programmable:
         facts["Loadable lengths"] = f"{2 * config.parallelism} to {config.code.n}"
         facts["Program depth"] = str(Sizes.of(config).instructions)
         sections += _programming(top)
     return Description(facts, ("LLR", "message bit"), [_message_order(config.code, top)], sections)
+
+
+def _selection(top: str) -> list[str]:
+    text = (
+        f"The core holds up to {MAX_CODES} codes, numbered in the order in which `program` was "
+        "given them. The built-in one is number 0. A frame that names a code which is not loaded "
+        "is treated as one of code 0, and comes out with bit 0 of `m_axis_tuser` high. The RNTI "
+        "counts for DCI only. `s_axis_tready` rises some clocks after a first beat is offered."
+    )
+    return [
+        "## Choosing a frame's code",
+        paragraph(text),
+        *_programming(top, "dci:40:216 uci:20:108"),
+    ]
+
+
+@describe.register
+def _(config: NrEncoderConfig, top: str) -> Description:
+    facts = {"Code": str(config), "Table depth": str(config.table_depth)}
+    return Description(facts, ("payload bit", "rate-matched bit"), [], _selection(top))
+
+
+@describe.register
+def _(config: NrDecoderConfig, top: str) -> Description:
+    facts = {"Code": str(config), "Number format": str(config.number_format)} | _list_facts(config)
+    facts |= {"Frames in flight": str(config.interleave), "Table depth": str(config.table_depth)}
+    facts["Program depth"] = str(config.program_depth)
+    sections = _number_format(config.number_format) + _selection(top)
+    return Description(facts, ("LLR", "payload bit"), [], sections)
 
 
 @describe.register

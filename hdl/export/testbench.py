@@ -4,7 +4,7 @@ import numpy as np
 
 from ...golden.arrays import Bits
 from ...golden.core_config import CoreConfig
-from ...golden.stimulus import expected_output, extreme_frames, noisy_frames
+from ...golden.stimulus import expected_replies, extreme_frames, noisy_frames
 from ...golden.stream_layout import StreamLayout
 from ..streams import Port
 
@@ -38,7 +38,10 @@ module {top}_tb;
   wire [{in_top}:0] s_axis_tdata = stimulus[sent % (FRAMES * IN_BEATS)];
   wire s_axis_tlast = sent % IN_BEATS == IN_BEATS - 1;
   wire m_axis_tready = received < FRAMES * OUT_BEATS || dice[0];
-  wire s_axis_tready, m_axis_tvalid, m_axis_tlast, m_axis_tuser;
+  wire s_axis_tready, m_axis_tvalid, m_axis_tlast;
+  wire [{user_top}:0] m_axis_tuser;
+  wire [2 * FRAMES - 1:0] users = {users};
+  wire [{user_top}:0] due_user = users[2 * (received / OUT_BEATS % FRAMES) +: {user_top} + 1];
   wire [{out_top}:0] m_axis_tdata;
   wire [{out_top}:0] due = expected[received % (FRAMES * OUT_BEATS)];
   wire [31:0] next_sent = sent + (s_axis_tvalid && s_axis_tready ? 1 : 0);
@@ -61,7 +64,7 @@ module {top}_tb;
       if (m_axis_tvalid && m_axis_tready) begin
         received <= received + 1;
         waited <= 0;
-        if (m_axis_tdata !== due || ^due === 1'bx || m_axis_tuser !== 1'b0
+        if (m_axis_tdata !== due || ^due === 1'bx || m_axis_tuser !== due_user
             || m_axis_tlast !== (received % OUT_BEATS == OUT_BEATS - 1))
           $fatal(1, "FAIL: frame %0d, beat %0d: expected %h, got %h (tlast %b, tuser %b)",
                  received / OUT_BEATS, received % OUT_BEATS, due, m_axis_tdata,
@@ -110,7 +113,11 @@ def testbench_files(
     frames = np.concatenate([noisy_frames(config, _NOISY_FRAMES, rng), extreme_frames(config, rng)])
     inputs, outputs = config.input_layout, config.output_layout
 
+    replies, users = expected_replies(config, frames)
+
     def connection(port: Port) -> str:
+        if port.name == "s_axis_tuser":
+            return f"    .{port.name}({port.width}'d{config.selector()})"
         tied_off = f"{port.width}'d0" if port.direction == "input" else ""
         return f"    .{port.name}({tied_off if 'program' in port.name else port.name})"
 
@@ -121,13 +128,15 @@ def testbench_files(
         outputs=outputs,
         in_top=inputs.width - 1,
         out_top=outputs.width - 1,
+        user_top=int(config.has_verdict),
+        users=f"{2 * len(users)}'b{''.join(f'{user:02b}' for user in users[::-1])}",
         patience=30 * (config.latency_cycles + config.cycles_per_frame),
         connections=",\n".join(map(connection, ports)),
     )
     return {
         f"{top}_tb.v": bench,
         f"{top}_input.hex": _hex_beats(inputs.pack(frames), inputs),
-        f"{top}_output.hex": _hex_beats(outputs.pack(expected_output(config, frames)), outputs),
+        f"{top}_output.hex": _hex_beats(outputs.pack(replies), outputs),
         f"{top}.core": _FUSESOC.format(top=top, version=version, description=config),
     }
 

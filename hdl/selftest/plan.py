@@ -44,6 +44,8 @@ class SelfTestPlan:
     def __post_init__(self) -> None:
         if not isinstance(self.config, DecoderConfig) or self.config.programmable:
             raise InputError("the self-test is built around a decoder with a fixed code")
+        if self.config.is_list:
+            raise InputError("the self-test is built around an sc, fast or unrolled decoder")
         self.config.check_hardware()
         require_integer("batch", self.batch, 1, 1 << 16)
         require_integer("flip bits", self.flip_bits, 1, 16)

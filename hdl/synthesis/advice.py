@@ -2,7 +2,8 @@
 
 from ...constraints import Board
 from ...golden.config import DecoderConfig, EncoderConfig
-from ...golden.core_config import CoreConfig
+from ...golden.core_config import AnyDecoderConfig, CoreConfig
+from ...golden.nr import NrEncoderConfig
 from ...golden.program.geometry import PIPELINES
 from .report import Placement
 
@@ -18,6 +19,11 @@ def does_not_fit(config: CoreConfig, board: Board, placement: Placement) -> str:
     reason = f"it needs {needs}" if needs else "nextpnr found no legal placement or routing"
     if isinstance(config, EncoderConfig):
         changes = ["a lower --parallelism"]
+    elif isinstance(config, NrEncoderConfig):
+        changes = ["a smaller --table-depth"]
+    elif isinstance(config, AnyDecoderConfig) and config.list_size:
+        changes = [f"--parallelism {config.parallelism // 2} or less"] * (config.parallelism > 8)
+        changes += ["a smaller --list-size", "fewer --internal-bits"]
     elif not isinstance(config, DecoderConfig):
         changes = ["a lower --parallelism"] * (config.parallelism > 2)
         changes += [*_cheaper_arithmetic(config), "a smaller --n"]
@@ -36,9 +42,9 @@ def misses_clock(config: CoreConfig, fmax_mhz: float, clock_mhz: float) -> str:
     changes = [f"--clock {int(fmax_mhz)}"]
     if isinstance(config, EncoderConfig):
         changes.append("a lower --parallelism")
-    elif not isinstance(config, DecoderConfig):
+    elif not isinstance(config, AnyDecoderConfig):
         changes += _cheaper_arithmetic(config)
-    elif config.is_unrolled:
+    elif isinstance(config, DecoderConfig) and config.is_unrolled:
         changes += ["a higher --pipeline-depth"] * (config.pipeline_depth is not None)
         changes.append("fewer --internal-bits")
     else:

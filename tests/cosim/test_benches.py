@@ -3,12 +3,15 @@
 import numpy as np
 import pytest
 
-from cases import random_config
+from cases import random_config, random_list_config
 from polarforge.cosim import cosimulate
 from polarforge.golden import (
     DecoderConfig,
     EncoderConfig,
     EngineConfig,
+    NrCode,
+    NrDecoderConfig,
+    NrEncoderConfig,
     NumberFormat,
     PolarCode,
     SymbolConfig,
@@ -35,6 +38,22 @@ def check(config, simulator, tmp_path):
         SymbolConfig(16, pair=True),
         DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
         DecoderConfig(PolarCode.nr(64, 30), parallelism=4, programmable=True),
+        DecoderConfig(PolarCode.nr(32, 9, crc="crc6"), arch="list", list_size=2, parallelism=8),
+        EncoderConfig(PolarCode.nr(32, 9, crc="crc11"), parallelism=8),
+        NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601), table_depth=512),
+        NrDecoderConfig(
+            NrCode("uci", 13, 30),
+            list_size=2,
+            parallelism=8,
+            interleave=2,
+            table_depth=256,
+            program_depth=256,
+        ),
+        pytest.param(NrEncoderConfig(NrCode("uci", 361, 1089)), marks=pytest.mark.slow),
+        pytest.param(
+            DecoderConfig(PolarCode.nr(64, 30, crc="crc6"), arch="list", parallelism=16),
+            marks=pytest.mark.slow,
+        ),
         pytest.param(DecoderConfig(PolarCode.nr(128, 64), arch="unrolled"), marks=pytest.mark.slow),
         pytest.param(
             DecoderConfig(PolarCode.nr(512, 99), programmable=True), marks=pytest.mark.slow
@@ -54,6 +73,27 @@ def test_every_pipeline(interleave, icarus, tmp_path):
         np.random.default_rng(interleave), 8 << interleave % 3, interleave=interleave
     )
     check(config, "icarus", tmp_path)
+
+
+@pytest.mark.parametrize(
+    "interleave", [1, *(pytest.param(d, marks=pytest.mark.slow) for d in range(2, 7))]
+)
+def test_every_list_pipeline(interleave, icarus, tmp_path):
+    rng = np.random.default_rng(interleave)
+    check(random_list_config(rng, 32, interleave=interleave, list_size=2), "icarus", tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "config",
+    [
+        NrDecoderConfig(NrCode("uci", 361, 1089), parallelism=8, interleave=3),
+        DecoderConfig(PolarCode.nr(1024, 512, crc="crc11"), arch="list"),
+    ],
+    ids=str,
+)
+def test_large_list_cores(config, verilator, tmp_path):
+    check(config, "verilator", tmp_path)
 
 
 @pytest.mark.parametrize(

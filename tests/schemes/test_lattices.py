@@ -105,7 +105,7 @@ def test_the_core_gives_the_senders_points(verilator):
     config, rng = scheme.core_config(), np.random.default_rng(0)
     samples = np.rint(rng.normal(0, 32 * config.sample_deviation, (10, 1024))).astype(int)
     samples[0, :4] = 32767, -32768, 1024, -1024
-    points, clocks = NativeCore(config).stream(samples)
+    points, clocks, _ = NativeCore(config).stream(samples)
     centres = samples.clip(-config.sample_limit, config.sample_limit)
     assert (points == levels.choose_points(scheme.layers, ENGINE, 0, centres)[0]).all()
     assert clocks == config.latency_cycles + 9 * config.cycles_per_frame

@@ -1,0 +1,28 @@
+"""From parsed options to the objects that they describe."""
+
+from .checks import given, refuse, refuse_same_file
+from .codes import code_from, points_from
+from .cores import (
+    build_decoder_config,
+    config_from,
+    decoder_config_from,
+    default_arch,
+    encoder_config_from,
+    number_format_from,
+    verilog_from,
+)
+
+__all__ = [
+    "build_decoder_config",
+    "code_from",
+    "config_from",
+    "decoder_config_from",
+    "default_arch",
+    "encoder_config_from",
+    "given",
+    "number_format_from",
+    "points_from",
+    "refuse",
+    "refuse_same_file",
+    "verilog_from",
+]

@@ -1,0 +1,25 @@
+"""Which options were given, and refusing those that make no sense."""
+
+from pathlib import Path
+from typing import Any
+
+from ...golden import InputError
+from ..options import Args
+
+
+def given(args: Args, *names: str) -> dict[str, Any]:
+    """The named options that the user set, so that the library's defaults fill in the rest."""
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+
+def refuse(args: Args, reason: str, *names: str) -> None:
+    for name, value in given(args, *names).items():
+        if name == "correct_f":
+            raise InputError(f"--min-sum {reason}")
+        if value is not False:
+            raise InputError(f"--{name.replace('_', '-')} {reason}")
+
+
+def refuse_same_file(source: Path, target: Path) -> None:
+    if source.exists() and target.is_file() and source.samefile(target):
+        raise InputError(f"{target} is the input too; choose another name for the output")

@@ -1,0 +1,141 @@
+"""Codes and channels."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ...golden import (
+    AwgnChannel,
+    BinaryErasureChannel,
+    BinarySymmetricChannel,
+    Channel,
+    InputError,
+    NrCode,
+    PolarCode,
+    RayleighChannel,
+)
+from ...golden.channels import GaussianChannel
+from ...golden.code import check_dimensions
+from ...golden.construction import NR_MAX_LENGTH
+from ...golden.core_config import Code
+from ...golden.files import load_code, read_indices
+from ..options import Args
+from .checks import given, refuse
+
+_DESIGN_OPTIONS = ("construction", "design_ebn0", "design_erasure")
+_POLAR_OPTIONS = ("k", "frozen", *_DESIGN_OPTIONS, "systematic", "crc")
+_NR_OPTIONS = ("payload_bits", "coded_bits", "rnti")
+CODE_OPTIONS = (*_POLAR_OPTIONS, "code", "nr", *_NR_OPTIONS)
+
+
+def code_from(args: Args, channel: Channel | None = None) -> Code:
+    """With no design point, a code is built for `channel`."""
+    if args.nr is not None:
+        refuse(args, "is not for --nr, where the standard decides it", "n", "code", *_POLAR_OPTIONS)
+        return _nr_code(args)
+    refuse(args, "needs --nr", *_NR_OPTIONS)
+    if args.code is None and args.frozen is None:
+        return _construct(args, channel)
+    refuse(args, "has no effect on a given set", *_DESIGN_OPTIONS)
+    if args.code is not None:
+        refuse(args, "and --code exclude each other", "frozen")
+        code = load_code(args.code)
+    elif args.n is None:
+        raise InputError("--frozen needs --n")
+    else:
+        code = PolarCode.from_frozen_set(args.n, _indices(args.frozen))
+    if isinstance(code, NrCode):
+        refuse(args, "is not for a 5G NR code", "n", *_POLAR_OPTIONS)
+        return code
+    code = PolarCode(
+        code.n,
+        code.information_set,
+        systematic=args.systematic or code.systematic,
+        crc=args.crc or code.crc,
+        parity_checks=code.parity_checks,
+        origin=code.origin,
+    )
+    for name, value in given(args, "n", "k").items():
+        if value != getattr(code, name):
+            raise InputError(f"--{name} is {value}, but the given set makes a {code} code")
+    return code
+
+
+def _nr_code(args: Args) -> NrCode:
+    sizes = {"payload_bits": 32, "coded_bits": 864} if args.nr == "pbch" else {}
+    sizes |= given(args, "payload_bits", "coded_bits")
+    if len(sizes) < 2:
+        raise InputError(f"--nr {args.nr} needs --payload-bits and --coded-bits")
+    return NrCode(args.nr, rnti=args.rnti, **sizes)
+
+
+def _indices(text: str) -> list[int]:
+    if re.fullmatch(r"(\s*-?\d{1,12}\s*(,|\s|$))*", text) and not Path(text[:200]).is_file():
+        return [int(index) for index in re.findall(r"-?\d+", text)]
+    return read_indices(text)
+
+
+def _construct(args: Args, channel: Channel | None) -> PolarCode:
+    if args.n is None or args.k is None:
+        raise InputError("give --n and --k, or --code FILE, or --n and --frozen")
+    n, k = check_dimensions(args.n, args.k)
+    ebn0_db, erasure = args.design_ebn0, args.design_erasure
+    is_discrete = isinstance(channel, BinaryErasureChannel | BinarySymmetricChannel)
+    method = args.construction
+    if method is None and ebn0_db is not None:
+        method = "ga"
+    elif method is None and erasure is None:
+        method = "nr" if n <= NR_MAX_LENGTH else "bhattacharyya" if is_discrete else "ga"
+    if method == "nr":
+        refuse(args, "has no effect on the fixed nr sequence", "design_ebn0", "design_erasure")
+        return PolarCode.nr(n, k, systematic=args.systematic, crc=args.crc)
+    if erasure is not None:
+        if ebn0_db is not None:
+            raise InputError("give --design-ebn0 or --design-erasure, not both")
+        channel = BinaryErasureChannel(erasure)
+    elif ebn0_db is not None:
+        channel = None
+    elif isinstance(channel, GaussianChannel):
+        ebn0_db = channel.ebn0_db
+    discrete = (
+        channel if isinstance(channel, BinaryErasureChannel | BinarySymmetricChannel) else None
+    )
+    if discrete and erasure is None and not 0 < discrete.bhattacharyya < 1:
+        discrete = None
+    design: dict[str, Any] = {
+        "design_ebn0_db": ebn0_db,
+        "systematic": args.systematic,
+        "crc": args.crc,
+    }
+    if method == "ga":
+        refuse(args, "is not for Gaussian approximation", "design_erasure")
+        return PolarCode.ga(n, k, **design)
+    if method in ("tal-vardy", "monte-carlo"):
+        construct = PolarCode.tal_vardy if method == "tal-vardy" else PolarCode.monte_carlo
+        return construct(n, k, channel=discrete.law if discrete else None, **design)
+    z = discrete.bhattacharyya if discrete else None
+    return PolarCode.bhattacharyya(n, k, design_erasure=z, **design)
+
+
+def points_from(args: Args) -> list[tuple[Code, Channel]]:
+    """The channel of each point of a curve, with its code."""
+    is_gaussian = args.channel in ("awgn", "rayleigh")
+    needed = "ebn0" if is_gaussian else "probability"
+    unused = ("probability",) if is_gaussian else ("ebn0", "esn0", "modulation")
+    refuse(args, f"is not for --channel {args.channel}, which takes --{needed}", *unused)
+    if args.esn0 is not None:
+        refuse(args, "and --esn0 exclude each other", "ebn0")
+    values = args.esn0 or getattr(args, needed)
+    if values is None:
+        example = "1:3:0.5" if is_gaussian else "0.02,0.05"
+        raise InputError(f"give the points to simulate, such as --{needed} {example}")
+    if is_gaussian:
+        code = code_from(args, AwgnChannel(values[0], 1))
+        modulation = args.modulation or ("qpsk" if isinstance(code, NrCode) else "bpsk")
+        noisy = AwgnChannel if args.channel == "awgn" else RayleighChannel
+        make = noisy.from_esn0 if args.esn0 else noisy
+        channels = [make(value, code.rate, modulation=modulation) for value in values]
+    else:
+        kind = BinarySymmetricChannel if args.channel == "bsc" else BinaryErasureChannel
+        channels = [kind(value) for value in values]
+    return [(code_from(args, channel), channel) for channel in channels]

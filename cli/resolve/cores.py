@@ -1,0 +1,139 @@
+"""Configurations of cores, and users' own Verilog."""
+
+from typing import Any
+
+from ...golden import (
+    ENGINE_FORMAT,
+    LIST_FORMAT,
+    SYMBOL_FORMAT,
+    DecoderConfig,
+    EncoderConfig,
+    EngineConfig,
+    InputError,
+    NrCode,
+    NrDecoderConfig,
+    NrEncoderConfig,
+    NumberFormat,
+    SymbolConfig,
+)
+from ...golden.core_config import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
+from ...golden.files import load_config
+from ...golden.number_format import MAX_BITS
+from ..options import Args
+from .checks import given, refuse
+from .codes import CODE_OPTIONS, code_from
+
+
+def number_format_from(args: Args, default: NumberFormat) -> NumberFormat:
+    """A width that is left out follows the one that is given."""
+    widths = given(args, "channel_bits", "internal_bits", "fraction_bits")
+    channel = widths.setdefault(
+        "channel_bits", min(default.channel_bits, max(3, widths.get("internal_bits", MAX_BITS)))
+    )
+    headroom = default.internal_bits - default.channel_bits
+    widths.setdefault(
+        "internal_bits", min(max(default.internal_bits, channel + headroom), MAX_BITS)
+    )
+    widths.setdefault("fraction_bits", min(default.fraction_bits, max(0, channel - 2)))
+    return NumberFormat(**widths)
+
+
+_LIST_OPTIONS = ("list_size", "metric_bits", "adaptive")
+
+
+def default_arch(args: Args, code: Code) -> str:
+    is_list = isinstance(code, NrCode) or code.has_checks
+    return "list" if is_list or any(given(args, *_LIST_OPTIONS).values()) else "fast"
+
+
+def build_decoder_config(code: Code, arch: str, **options: Any) -> AnyDecoderConfig:
+    if not isinstance(code, NrCode):
+        return DecoderConfig(code, arch=arch, **options)
+    if arch != "list":
+        raise InputError(f"5G NR needs the list decoder, not {arch}; --list-size 1 is SC")
+    return NrDecoderConfig(code, **options)
+
+
+def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
+    arch = args.arch or default_arch(args, code)
+    options = given(args, "parallelism", "interleave", "program_depth", *_LIST_OPTIONS)
+    if isinstance(code, NrCode):
+        refuse(args, "is not for a 5G NR core", "pipeline_depth")
+        options |= given(args, "table_depth")
+    else:
+        refuse(args, "needs --nr", "table_depth")
+        options |= given(args, "pipeline_depth", "programmable")
+    number_format = number_format_from(args, LIST_FORMAT if arch == "list" else NumberFormat())
+    return build_decoder_config(code, arch, number_format=number_format, **options)
+
+
+def encoder_config_from(args: Args, code: Code) -> AnyEncoderConfig:
+    refuse(args, "is for the decoder", "programmable", "program_depth", "pipeline_depth")
+    if isinstance(code, NrCode):
+        return NrEncoderConfig(code, **given(args, "table_depth"))
+    refuse(args, "needs --nr", "table_depth")
+    return EncoderConfig(code, **given(args, "parallelism"))
+
+
+_DECODER_OPTIONS = ("arch", "interleave", "pipeline_depth", "programmable", "program_depth")
+_DECODER_OPTIONS += ("table_depth", *_LIST_OPTIONS)
+_FORMAT_OPTIONS = ("channel_bits", "internal_bits", "fraction_bits")
+_CORE_OPTIONS = {
+    "decoder": (*CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
+    # So that one set of options can generate both ends of a link.
+    "encoder": (*CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
+    "engine": (*_FORMAT_OPTIONS, "correct_f"),
+    "lattice": ("rate", "correct_f"),
+    "symbol": (*_FORMAT_OPTIONS, "alphabet"),
+}
+
+
+def config_from(args: Args) -> CoreConfig:
+    """For the commands that take `--core`."""
+    every = dict.fromkeys(name for names in _CORE_OPTIONS.values() for name in names)
+    if args.config is not None:
+        refuse(args, "and --config exclude each other", "core", "n", "parallelism", *every)
+        config = load_config(args.config)
+    else:
+        core = args.core or "decoder"
+        others = (name for name in every if name not in _CORE_OPTIONS[core])
+        refuse(args, f"is not for the {core} core", *others)
+        config = _build_config(args, core)
+    config.check_hardware()
+    return config
+
+
+def _build_config(args: Args, core: str) -> CoreConfig:
+    if core in ("decoder", "encoder"):
+        build = encoder_config_from if core == "encoder" else decoder_config_from
+        return build(args, code_from(args))
+    if args.n is None:
+        raise InputError(f"the {core} core needs --n")
+    if core == "symbol":
+        refuse(args, "is not for the symbol core, which has one element", "parallelism")
+        if args.alphabet is None:
+            raise InputError("the symbol core needs --alphabet")
+        q = 2 if args.alphabet == "pair" else int(args.alphabet)
+        number_format = number_format_from(args, SYMBOL_FORMAT)
+        return SymbolConfig(args.n, q, pair=args.alphabet == "pair", number_format=number_format)
+    options = given(args, "parallelism", "correct_f")
+    if core == "engine":
+        return EngineConfig(
+            args.n, number_format=number_format_from(args, ENGINE_FORMAT), **options
+        )
+    from ...schemes import LatticeQuantizer
+
+    # A length that the engine refuses is refused before anything is designed for it.
+    EngineConfig(args.n, **options)
+    return LatticeQuantizer(**given(args, "n", "rate")).core_config(**options)
+
+
+def verilog_from(args: Args, config: CoreConfig) -> Any:
+    """The user's own source, or None."""
+    from ...golden.files.text import read_document
+    from ...hdl.export.bundle import Verilog, default_top
+
+    if args.verilog is None:
+        refuse(args, "needs --verilog", "top")
+        return None
+    return Verilog(read_document(args.verilog), args.top or default_top(config))

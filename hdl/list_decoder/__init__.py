@@ -1,0 +1,5 @@
+"""The list decoder."""
+
+from .core import ListDecoderCore
+
+__all__ = ["ListDecoderCore"]

@@ -1,0 +1,89 @@
+"""Stores blocks of LLRs, and gives each a turn at the datapath until its program has run."""
+
+from typing import Any
+
+from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
+
+from ...golden.list_decoding.program import ListGeometry
+from ..language import Cat, Module, Mux, Signal, Wire
+from ..logic import gate, index_bits, next_in_ring, ram, register, wire
+from ..streams import Block
+from ..tables import Table
+from .layouts import turn_layout, word_stream
+
+
+class Sequencer(Block):
+    """A block holds its buffer from its first word until `released`, which comes in order."""
+
+    def __init__(self, geometry: ListGeometry, instructions: Table, llr_bits: int) -> None:
+        self._geometry = geometry
+        super().__init__(
+            {
+                "sink": In(word_stream(geometry, instructions, llr_bits)),
+                "released": In(1),
+                "instructions": Out(instructions.port),
+                "valid": Out(1),
+                "instruction": Out(instructions.layout),
+                "turn": Out(turn_layout(geometry)),
+                "channel_low": Out(geometry.parallelism * llr_bits),
+                "channel_high": Out(geometry.parallelism * llr_bits),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, sink, buffers = Module(), self.sink, self._geometry.buffers
+        word, used = Signal(range(self._geometry.words)), Signal(range(buffers + 1))
+        buffer, is_waiting = Signal(range(buffers)), Signal()
+        job, taken = Signal.like(sink.payload.job, reset_less=True), sink.valid & sink.ready
+        m.d.comb += sink.ready.eq(~is_waiting & ((word != 0) | (used != buffers)))
+        m.d.sync += used.eq(used + (taken & (word == 0)) - self.released)
+        with m.If(taken):
+            m.d.sync += [
+                word.eq(gate(~sink.payload.last, word + 1)),
+                is_waiting.eq(sink.payload.last),
+                job.eq(sink.payload.job),
+            ]
+        with m.If(self._add_turns(m, is_waiting, job, buffer)):
+            m.d.sync += [is_waiting.eq(0), buffer.eq(next_in_ring(buffer, buffers))]
+
+        half, bits = sink.payload.job.half, index_bits(self._geometry.words // 2)
+        is_high = (word & half).any()
+        for name, output, is_here in (
+            ("low", self.channel_low, ~is_high),
+            ("high", self.channel_high, is_high),
+        ):
+            write, read = ram(m, name, len(output), buffers << bits)
+            m.d.comb += [
+                write.addr.eq(Cat((word & ~half)[:bits], buffer)),
+                write.data.eq(sink.payload.llrs),
+                write.en.eq(taken & is_here),
+                read.addr.eq(Cat(self.instruction.read[:bits], self.turn.buffer)),
+                output.eq(read.data),
+            ]
+        return m
+
+    def _add_turns(self, m: Module, is_waiting: Wire, job: Wire, buffer: Wire) -> Wire:
+        """Each block's place in its program goes round a ring. Returns when a block joins."""
+        depth, table = self._geometry.interleave, self.instructions
+        address_bits = len(table.address)
+        layout = data.StructLayout({"at": address_bits, "end": address_bits, "buffer": len(buffer)})
+        returning, is_taken, turn = Signal(layout), Signal(), Signal(range(depth))
+        joins = is_waiting & ~is_taken
+        now: Wire = layout(
+            wire(m, Mux(is_taken, returning, Cat(job.start, job.end, buffer)), "now")
+        )
+        is_active, is_last = is_taken | is_waiting, now.at == now.end
+        following = Cat((now.at + 1)[:address_bits], now.end, now.buffer)
+        control = Cat(joins, is_last, now.buffer, turn, job.syndrome)
+        m.d.sync += turn.eq(next_in_ring(turn, depth))
+        m.d.comb += [
+            returning.eq(register(m, following, "ring", cycles=depth)),
+            is_taken.eq(register(m, is_active & ~is_last, "goes_on", cycles=depth, reset=True)),
+            table.address.eq(now.at),
+            table.enable.eq(is_active),
+            self.valid.eq(register(m, is_active, "is_active", cycles=2, reset=True)),
+            self.instruction.eq(register(m, table.row, "fetched")),
+            self.turn.eq(register(m, control, "control", cycles=2)),
+        ]
+        return joins

@@ -1,0 +1,81 @@
+"""Stores each block's chosen path, and sends the payload bits out of it, one a clock."""
+
+from typing import Any
+
+from amaranth.lib import fifo
+from amaranth.lib.wiring import In, Out
+
+from ...golden.list_decoding.program import MESSAGE_LANES, ListGeometry
+from ..language import Cat, Module, Signal, Wire
+from ..logic import gate, index_bits, next_in_ring, ram
+from ..streams import Block, beat_stream
+from ..tables import Table, add_bit_packer, add_table_walk
+from .layouts import decided_layout, note_layout
+
+# Frames that the stages ahead of the decoder's buffers can hold.
+_FRAMES_AHEAD = 3
+
+
+class Unloader(Block):
+    """Frames leave in the order of their notes. The top bit of a beat says that a CRC failed."""
+
+    def __init__(self, geometry: ListGeometry, messages: Table) -> None:
+        self._geometry = geometry
+        super().__init__(
+            {
+                "note": In(note_layout(messages)),
+                "has_note": In(1),
+                "decided": In(decided_layout(geometry)),
+                "has_decided": In(1),
+                "messages": Out(messages.port),
+                "released": Out(1),
+                "is_drained": Out(1),
+                "source": Out(beat_stream(MESSAGE_LANES + 1)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, geometry, decided = Module(), self._geometry, self.decided
+        buffers, advance, row = geometry.buffers, self.source.ready, self.messages.row
+        notes: Wire = fifo.SyncFIFO(width=self.note.shape().size, depth=buffers + _FRAMES_AHEAD)
+        m.submodules.notes = notes
+        note = self.note.shape()(notes.r_data)
+
+        is_done, has_failed, head = Signal(buffers), Signal(buffers), Signal(buffers, init=1)
+        needed = head | gate(note.has_two_blocks, head.rotate_left(1))
+        launch = notes.r_rdy & (needed & is_done == needed)
+        is_walking = add_table_walk(m, self.messages, note.start, launch, advance)
+        moves, buffer, flags = is_walking & advance, Signal(range(buffers)), Signal(2)
+        ended = gate(self.has_decided & decided.last, 1 << decided.buffer)
+        m.d.sync += [
+            is_done.eq((is_done | ended) & ~gate(self.released, head)),
+            has_failed.eq(has_failed & ~ended | gate(decided.failed, ended)),
+        ]
+        with m.If(launch & ~is_walking):
+            m.d.sync += flags.eq(Cat(note.error, (needed & has_failed).any()))
+        with m.If(self.released):
+            m.d.sync += [head.eq(head.rotate_left(1)), buffer.eq(next_in_ring(buffer, buffers))]
+
+        write, read = ram(m, "words", geometry.parallelism, buffers * geometry.words)
+        lane_bits = index_bits(geometry.parallelism)
+        valid, last, lane, held_flags = Signal(), Signal(), Signal(lane_bits), Signal(2)
+        with m.If(advance):
+            m.d.sync += valid.eq(is_walking)
+        with m.If(moves):
+            m.d.sync += [last.eq(row.last), lane.eq(row.position), held_flags.eq(flags)]
+        add_bit_packer(m, self.source, MESSAGE_LANES, read.data.bit_select(lane, 1), valid, last)
+        m.d.comb += [
+            notes.w_data.eq(self.note),
+            notes.w_en.eq(self.has_note),
+            notes.r_en.eq(moves & row.last),
+            self.is_drained.eq(~notes.r_rdy),
+            self.released.eq(moves & row.ends_block),
+            write.addr.eq(Cat(decided.word, decided.buffer)),
+            write.data.eq(decided.bits),
+            write.en.eq(self.has_decided),
+            read.addr.eq(Cat(row.position[lane_bits:], buffer)),
+            read.en.eq(moves),
+            self.source.payload.error.eq(held_flags[0]),
+            self.source.payload.data[-1].eq(held_flags[1]),
+        ]
+        return m

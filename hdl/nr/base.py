@@ -1,0 +1,56 @@
+"""What the two 5G NR cores share: their ports, their tables, and the choice of a frame's code."""
+
+from typing import NamedTuple
+
+from amaranth.lib.wiring import In
+
+from ...golden.nr.code import RNTI_BITS
+from ..image_port import PROGRAM_PORTS, forward_program_ports
+from ..language import Module, Signal, Wire
+from ..logic import gate, register
+from ..streams import StreamCore
+from ..tables import TableStore
+from .tables import NrConfig, signature, tables_for
+
+
+class Selection(NamedTuple):
+    begins: Wire
+    """A pulse. From it on, the rest holds still until the core has finished with the frame."""
+    code: Wire
+    syndrome: Wire
+
+
+class NrCore(StreamCore):
+    def __init__(self, config: NrConfig) -> None:
+        config.check_hardware()
+        self.tables, self._signature = tables_for(config, [config.code]), signature(config)
+        super().__init__(
+            config.input_layout,
+            config.output_layout,
+            has_verdict=config.has_verdict,
+            s_axis_tuser=In(config.selector_bits),
+            **PROGRAM_PORTS,
+        )
+
+    def add_tables(self, m: Module) -> TableStore:
+        m.submodules.tables = store = TableStore(self.tables, self._signature)
+        forward_program_ports(m, self, store)
+        return store
+
+    def add_selection(
+        self, m: Module, store: TableStore, finishes: Wire, is_drained: Wire = 1
+    ) -> Selection:
+        """The code is looked up while the frame's first beat waits."""
+        is_busy, rnti, code = Signal(), Signal(RNTI_BITS), store.codes.row
+        selects = ~is_busy & self.s_axis_tvalid & ~store.holds_frames
+        m.d.comb += [
+            store.codes.address.eq(self.s_axis_tuser[RNTI_BITS:]),
+            store.codes.enable.eq(selects),
+            store.is_drained.eq(~is_busy & is_drained),
+        ]
+        with m.If(selects):
+            m.d.sync += [is_busy.eq(1), rnti.eq(self.s_axis_tuser)]
+        with m.If(finishes):
+            m.d.sync += is_busy.eq(0)
+        syndrome = code.syndrome ^ gate(code.has_rnti, rnti)
+        return Selection(register(m, selects, "begins", reset=True), code, syndrome)
