@@ -64,9 +64,9 @@ def _by_monte_carlo(
     rng: np.random.Generator,
 ) -> Reals:
     """The trials seldom meet a good index's errors, so its near misses stand in for them."""
-    from scipy.special import expit
+    from scipy.special import expit, ndtr
 
-    engine, errors, moments = GoldenSymbolEngine(_WIDE), [], []
+    engine, errors, moments, powers = GoldenSymbolEngine(_WIDE), [], [], []
     for _ in range(max(_FEWEST_TRIALS, min(4096, _MONTE_CARLO_SYMBOLS // rows)) // 16):
         picks = rng.integers(len(symbols), size=(16, rows))
         u = engine.transform(alphabet, symbols[picks], inverse=True)
@@ -76,6 +76,10 @@ def _by_monte_carlo(
         margin = np.where(is_true, np.inf, leaves).min(axis=2) - leaves[is_true].reshape(u.shape)
         errors.append(expit(-margin.astype(float)).mean(axis=0))
         moments.append(np.exp(-margin.clip(0) / 4, dtype=float).mean(axis=0))
+        powers.append([margin.mean(axis=0, dtype=float), np.square(margin, dtype=float).mean(axis=0)])
     # A margin with mean m and variance 2 m has this moment exp(-3 m / 16), and errs exp(-m / 4).
     tail = np.mean(moments, axis=0) ** (4 / 3)
-    return np.maximum(np.mean(errors, axis=0), np.minimum(tail / 4, 1 / (16 * len(errors))))
+    # That rests on a few low margins, so with few trials a normal fit to them all is steadier.
+    mean, square = np.mean(powers, axis=0)
+    tail = np.maximum(tail / 4, ndtr(-mean / np.sqrt(np.maximum(square - mean**2, 1))))
+    return np.maximum(np.mean(errors, axis=0), np.minimum(tail, 1 / (16 * len(errors))))
