@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from ..golden import (
     Channel,
+    Checkpoint,
+    Cluster,
     Decoder,
     Estimate,
     FloatDecoder,
@@ -22,6 +24,8 @@ def compare_error_rates(
     stop: StopRule | None = None,
     seed: int = 0,
     jobs: int | None = None,
+    cluster: Cluster | None = None,
+    checkpoint: Checkpoint | None = None,
     exact: bool = False,
     verilog: Verilog | None = None,
     on_progress: Callable[[Estimate], None] | None = None,
@@ -43,6 +47,8 @@ def compare_error_rates(
         stop=stop,
         seed=seed,
         jobs=jobs,
+        cluster=cluster,
+        checkpoint=checkpoint,
         must_agree=("golden", "rtl"),
         on_progress=on_progress,
     )

@@ -25,6 +25,10 @@ class _Cores:
         self._cores: dict[CoreConfig, NativeCore] = {}
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """A cluster's worker builds its own."""
+        return _Cores, ()
+
     def stream(self, config: CoreConfig, records: NDArray[np.int64]) -> NDArray[np.int64]:
         with self._lock:
             if config not in self._cores:

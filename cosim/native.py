@@ -1,6 +1,5 @@
 """NumPy batches through the generated Verilog, at the speed of compiled C++."""
 
-import copy
 import ctypes
 from typing import Any, NamedTuple, Self
 
@@ -53,17 +52,30 @@ class NativeCore:
         self, config: CoreConfig, *, verilog: Verilog | None = None, jobs: int | None = None
     ) -> None:
         config.check_hardware()
-        find_verilator()
-        find_compiler()
         self.config: Any = config
         self._built_for, self._jobs, self._image = self.config, jobs, np.zeros(0, np.uint32)
-        library = ctypes.CDLL(str(build_native(verilog or to_verilog(config))))
+        self._verilog = verilog
+        self._build()
+
+    def _build(self) -> None:
+        find_verilator()
+        find_compiler()
+        library = ctypes.CDLL(str(build_native(self._verilog or to_verilog(self._built_for))))
         self._stream_beats = library.stream_beats
         self._stream_beats.restype = ctypes.c_int64
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_stream_beats": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A cluster's worker builds the core for itself."""
+        vars(self).update(state)
+        self._build()
+
     def with_code(self, code: Code) -> Self:
         """The same programmable core, which loads `code` through its port before each batch."""
-        loaded = copy.copy(self)
+        loaded = object.__new__(type(self))
+        vars(loaded).update(vars(self))
         loaded._image = program_image(self._built_for, code)
         loaded.config = self._built_for.with_code(code)
         return loaded

@@ -23,6 +23,8 @@ from .number_format import NumberFormat
 from .pair_polarization import pair_tal_vardy
 from .polarization import Polarization, monte_carlo, tal_vardy
 from .simulation import (
+    Checkpoint,
+    Cluster,
     ErrorCounts,
     Estimate,
     StopRule,
@@ -52,6 +54,8 @@ __all__ = [
     "BinaryErasureChannel",
     "BinarySymmetricChannel",
     "Channel",
+    "Checkpoint",
+    "Cluster",
     "Crc",
     "Decoded",
     "Decoder",

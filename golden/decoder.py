@@ -40,9 +40,7 @@ class Decoder:
                 config.code,
                 config.list_size or 1,
                 (limit, (1 << (config.metric_bits or 0)) - 1),
-                first_try=(lambda llrs: self._pass.run(llrs.astype(dtype), limit))
-                if config.adaptive
-                else None,
+                first_try=self._pass.run_as_is if config.adaptive else None,
                 jobs=jobs,
             )
 
@@ -100,7 +98,7 @@ class FloatDecoder:
                 list_size,
                 (float(_FLOAT_LIMIT), _FLOAT_METRIC_LIMIT),
                 exact=exact,
-                first_try=(lambda llrs: self._pass.run(llrs, _FLOAT_LIMIT)) if adaptive else None,
+                first_try=self._pass.run_as_is if adaptive else None,
                 jobs=jobs,
             )
 
@@ -168,6 +166,10 @@ class _Pass:
                 check(values)
 
         return map_frames(work, values, code.k, self._jobs)
+
+    def run_as_is(self, values: NDArray[Any]) -> Bits:
+        """On values that are in range already, whatever their type."""
+        return self.run(values.astype(self._limit.dtype, copy=False), self._limit)
 
     def _workspace(self) -> tuple[NDArray[Any], ...]:
         from .kernels.interleave import staging_block, vector_rows

@@ -2,7 +2,7 @@
 
 import difflib
 import operator
-from collections.abc import Collection, Iterable
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -42,11 +42,8 @@ def require_power_of_two(name: str, value: Any, low: int, high: int) -> int:
     return number
 
 
-def nearest(word: str, choices: Iterable[str]) -> str:
-    return difflib.get_close_matches(word.lower(), list(choices), 1, 0)[0]
-
-
-def refuse_unknown_keys(keys: Iterable[str], known: Collection[str]) -> None:
-    for key in keys:
-        if key not in known:
-            raise InputError(f"unknown key {key!r}; did you mean {nearest(key, known)!r}?")
+def require_known(word: Any, known: Sequence[str], what: str) -> None:
+    if word not in known:
+        nearest = difflib.get_close_matches(str(word).lower(), known, 1, 0.5)
+        hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+        raise InputError(f"there is no {what} {word!r}; {hint}")

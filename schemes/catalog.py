@@ -1,9 +1,7 @@
 """Schemes by name, from TOML files, and as stored designs."""
 
-import difflib
-import hashlib
-import json
 import math
+import re
 import tomllib
 from dataclasses import fields
 from pathlib import Path
@@ -11,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..golden.errors import InputError
+from ..golden.errors import InputError, require_known
 from ..golden.files import read_json, stamp, write_json
 from ..golden.files.atomic import PathLike
 from ..golden.files.text import read_document
@@ -52,40 +50,35 @@ PRESETS: dict[str, type[Scheme]] = {
 }
 
 
-def _require_known(word: Any, known: list[str], what: str) -> None:
-    if word not in known:
-        nearest = difflib.get_close_matches(str(word).lower(), known, 1, 0.5)
-        hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
-        raise InputError(f"there is no {what} {word!r}; {hint}")
-
-
 def make_scheme(name: str, /, **keys: Any) -> Scheme:
     """A preset, with any of its keys changed."""
-    _require_known(name, list(PRESETS), "scheme")
+    require_known(name, list(PRESETS), "scheme")
     for key in keys:
-        _require_known(key, [field.name for field in fields(PRESETS[name])], f"{name} key")
+        require_known(key, [field.name for field in fields(PRESETS[name])], f"{name} key")
     return PRESETS[name](**keys)
 
 
 def _read_toml(path: PathLike) -> dict[str, Any]:
+    text = read_document(path)
     try:
-        return tomllib.loads(read_document(path))
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        hint = "; write 0.5 for 0,5, and commas in lists" * bool(re.search(r"= *\d+,\d|\d;", text))
+        raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
 
 
 def load_markov_model(name: PathLike, /, **keys: Any) -> MarkovSource:
     """For `compress_file`: "gilbert-elliott", or a TOML file with the keys of `markov-source`."""
     if "." in str(name) or Path(name).is_file():
         content = _read_toml(name)
-        _require_known(content.pop("scheme", MarkovSource.name), [MarkovSource.name], "model")
+        require_known(content.pop("scheme", MarkovSource.name), [MarkovSource.name], "model")
         for key in content:
-            _require_known(key, ["transitions", "emissions", "kernel", "n", "columns"], "model key")
+            require_known(key, ["transitions", "emissions", "kernel", "n", "columns"], "model key")
         if missing := {"transitions", "emissions"} - set(content):
             raise InputError(f"{name} needs the key {min(missing)}")
         keys = content | keys
     else:
-        _require_known(name, ["gilbert-elliott"], "model")
+        require_known(name, ["gilbert-elliott"], "model")
     kernel = keys.get("kernel")
     k = max(2, len(kernel)) if isinstance(kernel, list | tuple) else 2
     rows = k ** round(math.log(1024, k))
@@ -106,13 +99,12 @@ def load_scheme(path: PathLike, /, **keys: Any) -> Scheme:
     return make_scheme(content.pop("scheme"), **content | keys)
 
 
-def _checksum(content: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-
-
 def save_design(path: PathLike, scheme: Scheme) -> Path:
     """Index sets and LLR tables. Parties on different machines should load the same file."""
+    return write_json(path, stamp("design") | design_to_json(scheme))
 
+
+def design_to_json(scheme: Scheme) -> dict[str, Any]:
     def stored(table: Any) -> Any:
         # JSON has no infinity, and every engine saturates long before this.
         return np.clip(table, -1e30, 1e30).tolist()
@@ -132,14 +124,11 @@ def save_design(path: PathLike, scheme: Scheme) -> Path:
     ]
     content = {"scheme": scheme.name, "parameters": scheme.parameters, "layers": layers}
     content["tables"] = {name: table.tolist() for name, table in scheme.tables.items()}
-    return write_json(path, stamp("design") | content | {"sha256": _checksum(content)})
+    return content
 
 
 def _load_design(path: PathLike) -> Scheme:
     stored = read_json(path, "design")
-    content = {key: stored.get(key) for key in ("scheme", "parameters", "layers", "tables")}
-    if stored.get("sha256") != _checksum(content):
-        raise InputError(f"{path} is damaged or was edited: its checksum does not match")
     scheme = make_scheme(stored["scheme"], **stored["parameters"])
     scheme.tables = {name: np.array(table, np.int64) for name, table in stored["tables"].items()}
     scheme.layers = [

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ from ..golden.arrays import resolve_jobs
 from ..golden.distributions import Reals
 from ..golden.engine import Engine
 from ..golden.errors import require_integer
-from ..golden.simulation import ErrorCounts
-from ..golden.simulation.estimate import in_order
+from ..golden.simulation import Checkpoint, Cluster, ErrorCounts
+from ..golden.simulation.workers import run_batches
 from .scheme import Scheme, Trial
 
 _BATCH_SYMBOLS = 1 << 18
@@ -76,6 +77,17 @@ class _Checked:
         return result
 
 
+def _run_batch(
+    scheme: Scheme, engine: Engine, reference: Engine | None, seed: int, span: tuple[int, int]
+) -> tuple[Trial, int]:
+    first, count = span
+    rng = np.random.default_rng([seed, first])
+    if reference is None:
+        return scheme.trial(engine, count, rng), 0
+    checked = _Checked((engine, reference), np.zeros(count, bool))
+    return scheme.trial(checked, count, rng), int(checked.differs.sum())
+
+
 def run_scheme(
     scheme: Scheme,
     engine: Engine,
@@ -83,6 +95,8 @@ def run_scheme(
     *,
     seed: int = 0,
     jobs: int | None = None,
+    cluster: Cluster | None = None,
+    checkpoint: Checkpoint | None = None,
     reference: Engine | None = None,
     on_progress: Callable[[int], Any] | None = None,
 ) -> SchemeResult:
@@ -96,17 +110,18 @@ def run_scheme(
     # Designed here, or else each thread would.
     _ = scheme.layers, scheme.tables
 
-    def run_batch(first: int) -> tuple[Trial, int]:
-        count, rng = min(size, blocks - first), np.random.default_rng([seed, first])
-        if reference is None:
-            return scheme.trial(engine, count, rng), 0
-        checked = _Checked((engine, reference), np.zeros(count, bool))
-        return scheme.trial(checked, count, rng), int(checked.differs.sum())
-
-    tally = _Tally()
-    with closing(in_order(run_batch, range(0, blocks, size), threads)) as batches:
+    state = checkpoint.state(scheme.name) if checkpoint else None
+    tally = replace(_Tally(**state), counts=ErrorCounts(**state["counts"])) if state else _Tally()
+    done = tally.counts.frames if tally.counts else 0
+    if on_progress and done:
+        on_progress(done)
+    work = partial(_run_batch, scheme, engine, reference, seed)
+    spans = ((first, min(size, blocks - first)) for first in range(done, blocks, size))
+    with closing(run_batches(work, spans, threads, cluster)) as batches:
         for trial, differing in batches:
-            tally.add(trial, differing)
+            tally = tally.plus(trial, differing)
+            if checkpoint:
+                checkpoint.record(scheme.name, partial(asdict, tally))
             if on_progress:
                 on_progress(len(trial.errors))
     assert tally.counts is not None
@@ -124,7 +139,7 @@ def run_scheme(
     )
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Tally:
     """Sums over the blocks so far. A measured quantity has its sum and its sum of squares."""
 
@@ -134,8 +149,8 @@ class _Tally:
     distortions: list[list[float]] = field(default_factory=list)
     powers: list[list[float]] = field(default_factory=list)
 
-    def add(self, trial: Trial, mismatched: int) -> None:
-        def plus(total: list[Any], more: Any) -> list[Any]:
+    def plus(self, trial: Trial, mismatched: int) -> "_Tally":
+        def add(total: list[Any], more: Any) -> list[Any]:
             return np.add(total or 0.0, more).tolist()
 
         def moments(rows: Sequence[Reals]) -> list[list[float]]:
@@ -144,11 +159,13 @@ class _Tally:
         errors = trial.errors.astype(np.int64)
         sums = (int(total.sum()) for total in (errors > 0, errors, errors**2))
         batch = ErrorCounts(trial.symbols, len(errors), *sums)
-        self.counts = batch if self.counts is None else self.counts + batch
-        self.mismatched += mismatched
-        self.rates = plus(self.rates, np.multiply(trial.rates, len(errors)))
-        self.distortions = plus(self.distortions, moments(trial.distortions))
-        self.powers = plus(self.powers, moments([] if trial.powers is None else [trial.powers]))
+        return _Tally(
+            batch if self.counts is None else self.counts + batch,
+            self.mismatched + mismatched,
+            add(self.rates, np.multiply(trial.rates, len(errors))),
+            add(self.distortions, moments(trial.distortions)),
+            add(self.powers, moments([] if trial.powers is None else [trial.powers])),
+        )
 
 
 def _mean(moments: list[float], count: int) -> Mean:

@@ -60,9 +60,8 @@ def _add_run_options(parser: Parser) -> None:
     add("--internal-bits", type=int, metavar="B", help="default: 12")
     add("--fraction-bits", type=int, metavar="B", help="default: 4")
     options.add_min_sum_option(add)
-    options.add_seed_option(parser)
-    options.add_jobs_option(parser)
-    options.add_out_option(parser, "scheme", "the result, its plots and the design")
+    options.add_campaign_options(parser)
+    options.add_out_option(parser, "scheme", "the result, its plots, the design and the checkpoint")
 
 
 def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
@@ -95,13 +94,17 @@ def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
 def _run(args: Args) -> Report:
     from dataclasses import asdict
 
+    from ...golden.errors import require_integer
     from ...golden.files import write_atomically
     from ...schemes import load_scheme, make_scheme, run_scheme, save_design
+    from ...schemes.catalog import design_to_json
+    from ..campaign import campaign, check_campaign
     from ..plots import plot_polarization, plot_rates
     from ..resolve import given
     from ..results import save_result
     from ..scheme_report import as_json, as_row, as_text
 
+    check_campaign(args)
     keys = dict(args.set) | given(args, "n")
     is_file = "." in args.scheme or Path(args.scheme).is_file()
     scheme = (load_scheme if is_file else make_scheme)(args.scheme, **keys)
@@ -111,17 +114,7 @@ def _run(args: Args) -> Report:
         if args.blocks is None
         else args.blocks
     )
-    with progress_bar(blocks, "block") as bar:
-        result = run_scheme(
-            scheme,
-            engine,
-            blocks,
-            seed=args.seed,
-            jobs=args.jobs,
-            reference=reference,
-            on_progress=bar.update,
-        )
-
+    require_integer("blocks", blocks, 1)
     data = {
         "command": "scheme",
         "scheme": scheme.name,
@@ -131,6 +124,11 @@ def _run(args: Args) -> Report:
     }
     if args.backend != "float":
         data |= {"number_format": asdict(engine.number_format), "correct_f": engine.correct_f}
+    settings = data | scheme.parameters | {"blocks": blocks, "design": design_to_json(scheme)}
+    with campaign(args, settings) as shared, progress_bar(blocks, "block") as bar:
+        result = run_scheme(
+            scheme, engine, blocks, reference=reference, on_progress=bar.update, **shared
+        )
     data |= as_json(scheme, result)
     title = f"{scheme.name}, N = {scheme.n}, {blocks} blocks on {args.backend}"
     caption = f"{title}\nblock error rate {result.counts.fer:.2g}"

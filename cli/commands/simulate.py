@@ -1,6 +1,7 @@
 """`polarforge simulate`"""
 
 from pathlib import Path
+from typing import Any
 
 from .. import options
 from ..options import Args, Command, Parser
@@ -12,7 +13,9 @@ def add_options(parser: Parser) -> None:
     options.add_core_options(parser)
     options.add_curve_options(parser, max_frames=10_000_000)
     parser.add_argument("--float", action="store_true", help="floating point, not fixed point")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write CSV, JSON and a plot here")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="for the results and the checkpoint"
+    )
 
 
 def run(args: Args) -> Report:
@@ -25,14 +28,14 @@ def run(args: Args) -> Report:
     sweep = Sweep(args, "simulate")
     name = "float" if args.float else "golden"
 
-    points = []
-    for config, channel in sweep.points:
+    def estimate(config: Any, channel: Any, **options: Any) -> Any:
         if args.float:
             decoder = FloatDecoder.beside(config, exact=args.exact, jobs=1)
         else:
             decoder = Decoder(config, jobs=1)
-        with sweep.settings(channel) as settings:
-            points.append(estimate_error_rates(config.code, channel, {name: decoder}, **settings))
+        return estimate_error_rates(config.code, channel, {name: decoder}, **options)
+
+    points = sweep.measure(estimate, decoder=name)
     records = [point_json(point) | point.counts[name].to_json() for point in points]
     key = sweep.axis
     text = table(

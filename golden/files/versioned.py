@@ -1,6 +1,8 @@
 """JSON files that say what they are and which version of that format."""
 
+import hashlib
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,16 @@ from .text import read_document
 
 Json = dict[str, Any]
 
-VERSIONS = {"code": 1, "compressed": 1, "design": 1, "manifest": 1, "quantized": 1, "result": 1}
+VERSIONS = {
+    "checkpoint": 1,
+    "code": 1,
+    "compressed": 1,
+    "design": 1,
+    "manifest": 1,
+    "quantized": 1,
+    "result": 1,
+}
+_NEVER_BY_HAND = ("checkpoint", "design")
 
 
 def stamp(kind: str) -> Json:
@@ -19,7 +30,12 @@ def stamp(kind: str) -> Json:
 
 def write_json(path: PathLike, content: Json) -> Path:
     """Two levels are indented; anything deeper, such as a list of indices, stays on its line."""
-    return write_atomically(path, _layout(content, 0) + "\n")
+    return write_atomically(path, _layout({"checksum": _checksum(content)} | content, 0) + "\n")
+
+
+def _checksum(content: Json) -> str:
+    """Of the values, so that a file may be saved again in another layout or encoding."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def _layout(value: Any, depth: int) -> str:
@@ -32,8 +48,11 @@ def _layout(value: Any, depth: int) -> str:
     return json.dumps(value)
 
 
-def read_json(path: PathLike, *kinds: str) -> Json:
-    """A file of one of `kinds`. One written by hand may leave the stamp out."""
+def read_json(path: PathLike, *kinds: str, check: Callable[[Json], Any] | None = None) -> Json:
+    """A file of one of `kinds`. One written by hand may leave the stamp and the checksum out.
+
+    `check` comes before the checksum, since it can say better what is wrong.
+    """
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> Json:
         keys = [key for key, _ in pairs]
@@ -56,6 +75,12 @@ def read_json(path: PathLike, *kinds: str) -> Json:
     if kind not in kinds:
         raise InputError(f"{path} is not a {kinds[0]} file: its format is {content['format']!r}")
     check_version(path, kind, content.get("format_version", 1))
+    checksum, is_editable = content.pop("checksum", None), kind not in _NEVER_BY_HAND
+    if check:
+        check(content)
+    if checksum != _checksum(content) and not (checksum is None and is_editable):
+        remedy = "; if you edited it on purpose, delete its checksum" * is_editable
+        raise InputError(f"{path} is damaged or was edited: its checksum does not match{remedy}")
     return content
 
 

@@ -21,7 +21,11 @@ def kernel(function: Compiled) -> Compiled:
     """An entry point: it releases the GIL and is cached on disk."""
     # Numba would notice a change to the function's own file only, not to the helpers inlined in it.
     function.__qualname__ += f"_{_SOURCE_DIGEST:08x}"
-    return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+    try:
+        return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+    except RuntimeError:
+        # Neither the install nor the user's cache folder can be written to.
+        return numba.njit(nogil=True, error_model="numpy")(function)
 
 
 def inline(function: Compiled) -> Compiled:

@@ -1,17 +1,16 @@
 """Error rates of several decoders on the same random messages and the same noise.
 
 Frames come in batches whose size depends on N alone. Each batch has its own random stream, and
-batches are counted in order, so the result does not depend on the number of threads.
+batches are counted in order, so the result does not depend on the number of threads or workers,
+or on where a run was stopped and resumed.
 """
 
 import struct
 import time
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from dataclasses import asdict, dataclass, field
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,10 +21,9 @@ from ..core_config import Code
 from ..encoder import Encoder
 from ..errors import InputError, require_integer
 from ..list_decoding.model import Decoded
+from .checkpoint import Checkpoint
 from .counts import ErrorCounts
-
-_Item = TypeVar("_Item")
-_Result = TypeVar("_Result")
+from .workers import Cluster, run_batches
 
 _BATCH_BITS = 1 << 20
 _BATCH_FRAMES = (32, 4096)
@@ -47,7 +45,15 @@ class StopRule:
         require_integer("max frames", self.max_frames, 1)
 
 
-@dataclass
+@dataclass(frozen=True)
+class Disagreement:
+    frame: int
+    bit: int
+    """K stands for the CRC verdict."""
+    llrs: Llrs
+
+
+@dataclass(frozen=True)
 class Estimate:
     """The state of one point of a curve."""
 
@@ -57,25 +63,29 @@ class Estimate:
     seconds: float = 0.0
     mismatched_frames: int = 0
     """Frames on which the two decoders that must agree did not."""
-    first_mismatch: "Disagreement | None" = field(default=None, repr=False)
+    first_mismatch: Disagreement | None = field(default=None, repr=False)
 
     @property
     def fewest_errors(self) -> int:
         return min(counts.frame_errors for counts in self.counts.values())
 
-    def add(self, batch: "Estimate") -> None:
-        self.counts = {name: total + batch.counts[name] for name, total in self.counts.items()}
-        self.frames += batch.frames
-        self.mismatched_frames += batch.mismatched_frames
-        self.first_mismatch = self.first_mismatch or batch.first_mismatch
+    def plus(self, batch: "Estimate", seconds: float) -> "Estimate":
+        return Estimate(
+            self.channel,
+            {name: total + batch.counts[name] for name, total in self.counts.items()},
+            self.frames + batch.frames,
+            seconds,
+            self.mismatched_frames + batch.mismatched_frames,
+            self.first_mismatch or batch.first_mismatch,
+        )
 
-
-@dataclass(frozen=True)
-class Disagreement:
-    frame: int
-    bit: int
-    """K stands for the CRC verdict."""
-    llrs: Llrs
+    def to_state(self) -> dict[str, Any]:
+        first = self.first_mismatch
+        return {
+            "counts": {name: asdict(counts) for name, counts in self.counts.items()},
+            **{name: getattr(self, name) for name in ("frames", "seconds", "mismatched_frames")},
+            "first_mismatch": first and [first.frame, first.bit],
+        }
 
 
 def _decode(decoder: Any, llrs: Llrs) -> Decoded:
@@ -101,6 +111,58 @@ def random_frames(
     return messages, channel.transmit(encoder.encode(messages), rng)
 
 
+@dataclass(frozen=True)
+class _Point:
+    """All that a worker needs to run any batch of one point."""
+
+    encoder: Encoder
+    channel: Channel
+    decoders: dict[str, FrameDecoder]
+    must_agree: tuple[str, str] | None
+    seed: int
+    max_frames: int
+
+    def _frames_from(self, first: int) -> tuple[Bits, Llrs]:
+        size = batch_frames(self.encoder.code.n)
+        count = min(size, self.max_frames - first)
+        return random_frames(self.encoder, self.channel, count, seed=self.seed, batch=first // size)
+
+    def __call__(self, first: int) -> Estimate:
+        from ..kernels.noise import count_errors
+
+        messages, llrs = self._frames_from(first)
+        decoded = {name: _decode(decoder, llrs) for name, decoder in self.decoders.items()}
+        (frames, k), counts = messages.shape, {}
+        for name, (bits, _) in decoded.items():
+            if bits.shape != messages.shape:
+                raise InputError(f"decoder {name!r} returned {bits.shape}, not {messages.shape}")
+            counts[name] = ErrorCounts(k, frames, *count_errors(messages, bits))
+        if not self.must_agree:
+            return Estimate(self.channel, counts, frames)
+        differs = np.not_equal(*(np.column_stack(decoded[name]) for name in self.must_agree))
+        mismatched, (frame, bit) = (
+            int(differs.any(axis=1).sum()),
+            divmod(int(differs.argmax()), k + 1),
+        )
+        mismatch = Disagreement(first + frame, bit, llrs[frame].copy()) if mismatched else None
+        return Estimate(self.channel, counts, frames, 0.0, mismatched, mismatch)
+
+    def start(self, state: dict[str, Any] | None) -> Estimate:
+        if state is None:
+            return Estimate(
+                self.channel, dict.fromkeys(self.decoders, ErrorCounts(self.encoder.code.k))
+            )
+        counts, mismatch = (
+            {name: ErrorCounts(**state["counts"][name]) for name in self.decoders},
+            None,
+        )
+        if state["first_mismatch"]:
+            frame, bit = state["first_mismatch"]
+            place = frame % batch_frames(self.encoder.code.n)
+            mismatch = Disagreement(frame, bit, self._frames_from(frame - place)[1][place])
+        return Estimate(self.channel, **state | {"counts": counts, "first_mismatch": mismatch})
+
+
 def estimate_error_rates(
     code: Code,
     channel: Channel,
@@ -109,63 +171,30 @@ def estimate_error_rates(
     stop: StopRule | None = None,
     seed: int = 0,
     jobs: int | None = None,
+    cluster: Cluster | None = None,
+    checkpoint: Checkpoint | None = None,
     must_agree: tuple[str, str] | None = None,
     on_progress: Callable[[Estimate], None] | None = None,
 ) -> Estimate:
-    """Measure one point, on `jobs` threads and in memory that does not grow with its length.
+    """Measure one point, on `jobs` threads or a cluster, in memory that does not grow with it.
 
-    `must_agree` names two decoders whose outputs are also compared with each other.
+    `must_agree` names two decoders whose outputs are also compared with each other. One checkpoint
+    serves a whole curve: it holds each point under its channel's name and parameter.
     """
-    from ..kernels.noise import count_errors
-
     if not decoders or not set(must_agree or ()) <= set(decoders):
         raise InputError("give at least one decoder, and every one that must_agree names")
-    stop = stop or StopRule()
-    encoder, size = Encoder(code, jobs=1), batch_frames(code.n)
-
-    def run_batch(first: int) -> Estimate:
-        frames = min(size, stop.max_frames - first)
-        messages, llrs = random_frames(encoder, channel, frames, seed=seed, batch=first // size)
-        decoded = {name: _decode(decoder, llrs) for name, decoder in decoders.items()}
-        result = Estimate(channel, {}, frames)
-        for name, (bits, _) in decoded.items():
-            if bits.shape != messages.shape:
-                raise InputError(f"decoder {name!r} returned {bits.shape}, not {messages.shape}")
-            result.counts[name] = ErrorCounts(code.k, frames, *count_errors(messages, bits))
-        if must_agree:
-            differs = np.not_equal(*(np.column_stack(decoded[name]) for name in must_agree))
-            result.mismatched_frames = int(differs.any(axis=1).sum())
-            if result.mismatched_frames:
-                frame, bit = divmod(int(differs.argmax()), code.k + 1)
-                result.first_mismatch = Disagreement(first + frame, bit, llrs[frame].copy())
-        return result
-
-    total = Estimate(channel, {name: ErrorCounts(code.k) for name in decoders})
-    started = time.perf_counter()
-    firsts = range(0, stop.max_frames, size)
-    with closing(in_order(run_batch, firsts, resolve_jobs(jobs))) as batches:
-        for batch in batches:
-            total.add(batch)
-            total.seconds = time.perf_counter() - started
+    stop, name = stop or StopRule(), f"{channel.name} {channel.parameter}"
+    point = _Point(
+        Encoder(code, jobs=1), channel, dict(decoders), must_agree, seed, stop.max_frames
+    )
+    total = point.start(checkpoint.state(name) if checkpoint else None)
+    started = time.perf_counter() - total.seconds
+    firsts = range(total.frames, stop.max_frames, batch_frames(code.n))
+    with closing(run_batches(point, firsts, resolve_jobs(jobs), cluster)) as batches:
+        while total.fewest_errors < stop.min_errors and (batch := next(batches, None)):
+            total = total.plus(batch, time.perf_counter() - started)
+            if checkpoint:
+                checkpoint.record(name, total.to_state)
             if on_progress:
                 on_progress(total)
-            if total.fewest_errors >= stop.min_errors:
-                break
     return total
-
-
-def in_order(
-    work: Callable[[_Item], _Result], items: Iterable[_Item], jobs: int
-) -> Generator[_Result, None, None]:
-    """Like `Executor.map`, but only a few items ahead of the reader."""
-    pool = ThreadPoolExecutor(jobs)
-    pending: deque[Future[_Result]] = deque()
-    try:
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > 2 * jobs:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)

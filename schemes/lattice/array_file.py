@@ -25,7 +25,7 @@ from ...golden.errors import InputError, require_power_of_two
 from ...golden.files import container
 from ...golden.files.atomic import PathLike, replacing
 from ...golden.lattice.chain import CENTRE_FRACTION_BITS, MAX_LEVELS
-from ...golden.simulation.estimate import in_order
+from ...golden.simulation.workers import in_order
 from ..scheme import check_number
 from .codebook import MAX_RATE, MIN_RATE, Codebook, decode_range_coded, range_coded_layers
 from .prior_coder import LevelPrior

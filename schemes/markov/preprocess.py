@@ -76,7 +76,9 @@ def _by_monte_carlo(
         margin = np.where(is_true, np.inf, leaves).min(axis=2) - leaves[is_true].reshape(u.shape)
         errors.append(expit(-margin.astype(float)).mean(axis=0))
         moments.append(np.exp(-margin.clip(0) / 4, dtype=float).mean(axis=0))
-        powers.append([margin.mean(axis=0, dtype=float), np.square(margin, dtype=float).mean(axis=0)])
+        powers.append(
+            [margin.mean(axis=0, dtype=float), np.square(margin, dtype=float).mean(axis=0)]
+        )
     # A margin with mean m and variance 2 m has this moment exp(-3 m / 16), and errs exp(-m / 4).
     tail = np.mean(moments, axis=0) ** (4 / 3)
     # That rests on a few low margins, so with few trials a normal fit to them all is steadier.
