@@ -1,5 +1,6 @@
 """Error-rate curves as progress bars, tables and files."""
 
+import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,10 +9,8 @@ from typing import Any
 from tqdm import tqdm
 
 from ..golden import Channel, Estimate, StopRule
-from ..golden.arrays import resolve_jobs
-from ..golden.errors import require_integer
 from ..golden.files import config_to_json
-from ..golden.files.atomic import make_folder
+from .campaign import campaign, check_campaign
 from .options import Args
 from .plots import Curve, plot_error_rates
 from .report import Report
@@ -29,24 +28,30 @@ class Sweep:
         self.points = [(decoder_config_from(args, code), at) for code, at in points_from(args)]
         self.axis = "esn0_db" if args.esn0 else self.points[0][1].parameter_name
         self._stop = StopRule(min_errors=args.min_errors, max_frames=args.max_frames)
-        require_integer("seed", args.seed, 0)
-        resolve_jobs(args.jobs)
+        check_campaign(args)
         for config, _ in self.points if command == "compare" else ():
             config.check_hardware()
-        if args.out:
-            make_folder(args.out)
 
-    @contextmanager
-    def settings(self, channel: Channel) -> Iterator[dict[str, Any]]:
-        """The keyword arguments for one point's estimate."""
-        args = self._args
-        with _progress(channel, self.axis, self._stop) as update:
-            yield {"stop": self._stop, "seed": args.seed, "jobs": args.jobs, "on_progress": update}
+    def measure(self, estimate: Callable[..., Estimate], **settings: Any) -> list[Estimate]:
+        """Call `estimate(config, channel, ...)` for each point. Its counts depend on `settings`."""
+        args, points = self._args, []
+        names = "channel", "seed", "min_errors", "max_frames", "exact"
+        settings |= {"command": self._command, **{name: getattr(args, name) for name in names}}
+        settings["modulation"] = getattr(self.points[0][1], "modulation", None)
+        settings["list_of_points"] = [channel.parameter for _, channel in self.points]
+        settings["code_or_decoder"] = [config_to_json(config) for config, _ in self.points]
+        with campaign(args, settings) as shared:
+            for config, channel in self.points:
+                with _progress(channel, self.axis, self._stop) as update:
+                    point = estimate(config, channel, stop=self._stop, on_progress=update, **shared)
+                points.append(point)
+        return points
 
     def report(self, points: list[Estimate], records: list[dict[str, Any]], text: str) -> Report:
         args, (config, _) = self._args, self.points[0]
         data = {
             "command": self._command,
+            "command_line": shlex.join(["polarforge", *args.arguments]),
             "channel": args.channel,
             "modulation": getattr(points[0].channel, "modulation", None),
             "axis": self.axis,
@@ -66,6 +71,7 @@ class Sweep:
             title += f"; float is {'exact' if args.exact else 'min-sum'}"
         if config.list_size:
             title += f"; list of {config.list_size}"
+        data["title"] = title
         files = _save(args.out, self._command, title, points, data) if args.out else []
         lines = [title, text, *(f"Wrote {path}" for path in files)]
         return Report(data | {"files": files}, "\n".join(lines))
@@ -100,6 +106,9 @@ def _save(
     out: Path, stem: str, title: str, points: Sequence[Estimate], data: dict[str, Any]
 ) -> list[Path]:
     x = [getattr(point.channel, data["axis"]) for point in points]
-    curves = [Curve(name, x, [point.counts[name] for point in points]) for name in points[0].counts]
+    curves = [
+        Curve(name, x, [point.counts[name].to_json() for point in points])
+        for name in points[0].counts
+    ]
     picture = plot_error_rates(curves, title, AXIS_LABELS[data["axis"]])
     return save_result(out, stem, data, data["points"], picture)

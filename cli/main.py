@@ -53,7 +53,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    args = build_parser().parse_args(arguments)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    args = build_parser().parse_args(arguments, argparse.Namespace(arguments=arguments))
 
     from ..golden.errors import HardwareFault, PolarforgeError
 
@@ -73,15 +74,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _complain("out of memory; try fewer --jobs or a smaller input", BAD_INPUT)
     except KeyboardInterrupt:
-        return _complain("interrupted", INTERRUPTED)
+        return _complain(
+            "interrupted" + "; --resume goes on from here" * _can_resume(args), INTERRUPTED
+        )
     finally:
         log.removeHandler(handler)
+
+
+def _can_resume(args: argparse.Namespace) -> bool:
+    return hasattr(args, "resume") and args.out is not None
 
 
 def _show(report: Report, as_json: bool) -> int:
     text = json.dumps(report.data, default=os.fspath) if as_json else report.text
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    for piece in report.pieces or [f"{text}\n"]:
+        sys.stdout.write(piece.encode(encoding, "backslashreplace").decode(encoding))
+    sys.stdout.flush()
     if report.failure:
         print(f"polarforge: {report.failure}", file=sys.stderr)
     return CHECK_FAILED if report.failure else 0

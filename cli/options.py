@@ -89,10 +89,21 @@ def add_code_options(parser: Parser) -> None:
         help="design point (default: each simulated point, or else where FER is about 1e-3)",
     )
     add("--design-erasure", type=float, metavar="P", help="design for this BEC, not for AWGN")
-    add("--frozen", metavar="FILE|LIST", help="your own zero-based frozen indices; needs --n")
+    add("--frozen", metavar="FILE|LIST", help="your own frozen set; needs --n")
     add("--code", type=Path, metavar="FILE", help="a code file, or a generated core's manifest")
     add("--systematic", action="store_true", help="the message appears in the codeword")
     add("--crc", metavar="NAME", help="crc6, crc11, crc16, crc24a/b/c, crc32, or as 8:0x07")
+    add = parser.add_argument_group("how to take --frozen").add_argument
+    add(
+        "--frozen-format",
+        metavar="FORM",
+        help="frozen-indices, information-indices, frozen-mask, information-mask, "
+        "most-reliable-first or least-reliable-first (default: if the file leaves no doubt)",
+    )
+    add("--one-based", action="store_true", help="its indices count from 1, as MATLAB's do")
+    add("--zero-based", action="store_true", help="they count from 0, even if 0 is not there")
+    add("--frozen-bit-reversed", action="store_true", help="they are in bit-reversed order")
+    add("--frozen-variable", metavar="NAME", help="in a .mat file that has several")
     add = parser.add_argument_group("5G NR, in place of the code options").add_argument
     add("--nr", choices=("uci", "dci", "pbch"), help="the whole chain of TS 38.212")
     add("--payload-bits", type=int, metavar="A")
@@ -135,7 +146,13 @@ def add_min_sum_option(add: Callable[..., Any]) -> None:
 
 def add_verilog_options(parser: Parser) -> None:
     add = parser.add_argument
-    add("--verilog", type=Path, metavar="FILE", help="check this source, not a generated one")
+    add(
+        "--verilog",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="check this source, not a generated one; repeat for more files",
+    )
     add("--top", metavar="NAME", help="its top module (default: polar_CORE)")
 
 
@@ -151,6 +168,14 @@ def add_seed_option(parser: Parser) -> None:
 
 def add_jobs_option(parser: Parser) -> None:
     parser.add_argument("--jobs", type=int, help="threads (default: one a core)")
+
+
+def add_campaign_options(parser: Parser) -> None:
+    add_seed_option(parser)
+    add_jobs_option(parser)
+    add = parser.add_argument
+    add("--resume", action="store_true", help="go on from the checkpoint in --out")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, not on local threads")
 
 
 def add_curve_options(parser: Parser, *, max_frames: int) -> None:
@@ -173,5 +198,4 @@ def add_curve_options(parser: Parser, *, max_frames: int) -> None:
         help=f"frames that end a point (default: {max_frames})",
     )
     add("--exact", action="store_true", help="the float decoder uses the exact f, not min-sum")
-    add_seed_option(parser)
-    add_jobs_option(parser)
+    add_campaign_options(parser)

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..golden import ErrorCounts
-
 # RTL lies exactly on golden, so its marker is drawn inside golden's.
 _STYLES: dict[str, dict[str, Any]] = {
     "float": {"color": "#555555", "marker": ".", "linestyle": "--"},
@@ -19,7 +17,8 @@ _STYLES: dict[str, dict[str, Any]] = {
 class Curve(NamedTuple):
     name: str
     x: Sequence[float]
-    counts: Sequence[ErrorCounts]
+    points: Sequence[dict[str, Any]]
+    """Each has `fer` and `ber`, and perhaps their intervals."""
 
 
 def new_figure(width: float, height: float) -> Any:
@@ -28,24 +27,25 @@ def new_figure(width: float, height: float) -> Any:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def to_png(figure: Any) -> bytes:
+def to_image(figure: Any, kind: str = "png") -> bytes:
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=110, metadata={"Software": "polarforge"})
+    figure.savefig(picture, format=kind, dpi=110)
     return picture.getvalue()
 
 
-def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str) -> bytes:
+def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str, kind: str = "png") -> bytes:
     """FER and BER with their 95% intervals. A point without errors shows its upper bound."""
     figure = new_figure(9.5, 4.2)
-    figure.suptitle(title, parse_math=False)
+    figure.suptitle(title, parse_math=False, size=11, wrap=True)
     for axes, rate, label in zip(
         figure.subplots(1, 2), ("fer", "ber"), ("Frame error rate", "Bit error rate"), strict=True
     ):
         for curve in curves:
             order = np.argsort(curve.x)
             x = np.array(curve.x)[order]
-            y = np.array([getattr(counts, rate) for counts in curve.counts])[order]
-            low, high = np.array([getattr(c, f"{rate}_interval") for c in curve.counts])[order].T
+            y = np.array([point[rate] for point in curve.points])[order]
+            intervals = [point.get(f"{rate}_interval", [point[rate]] * 2) for point in curve.points]
+            low, high = np.array(intervals)[order].T
             style = {"label": curve.name, "marker": "o"} | _STYLES.get(curve.name, {})
             seen = y > 0
             (line,) = axes.plot(x[seen], y[seen], **style)
@@ -53,12 +53,16 @@ def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str) -> bytes
             if rate == "fer" and not seen.all():
                 bound = f"{style['label']}: no errors, upper bound"
                 axes.plot(x[~seen], high[~seen], "v", color=line.get_color(), label=bound)
-        if not any(counts.frame_errors for curve in curves for counts in curve.counts):
-            axes.set_ylim(min(0.1 / counts.frames for c in curves for counts in c.counts), 1)
+        points = [point for curve in curves for point in curve.points]
+        if not any(point[rate] for point in points):
+            axes.set_ylim(min(point["fer_interval"][1] for point in points) / 40, 1)
         axes.set(yscale="log", xlabel=x_label, ylabel=label)
         axes.grid(which="both", alpha=0.25)
-        axes.legend()
-    return to_png(figure)
+        # Names come from users' files, so no $ or leading underscore in them is markup.
+        labels = [line.get_label() for line in axes.lines]
+        for text in axes.legend(axes.lines, labels, fontsize=8).get_texts():
+            text.set_parse_math(False)
+    return to_image(figure, kind)
 
 
 def plot_designs(records: Sequence[dict[str, Any]], title: str) -> bytes:
@@ -78,6 +82,7 @@ def plot_designs(records: Sequence[dict[str, Any]], title: str) -> bytes:
     groups: dict[str, list[dict[str, Any]]] = {}
     for record in records:
         label = "{arch}, P = {parallelism}, interleave {interleave}".format(**record)
+        label += f", L = {record['list_size']}" if record.get("list_size") else ""
         groups.setdefault(label, []).append(record)
     for axes, (x, x_label, y, y_label) in zip(figure.subplots(1, 2), panels, strict=True):
         for number, (label, members) in enumerate(groups.items()):
@@ -95,7 +100,7 @@ def plot_designs(records: Sequence[dict[str, Any]], title: str) -> bytes:
         axes.margins(0.12)
         axes.grid(alpha=0.25)
     figure.axes[1].legend(fontsize=8)
-    return to_png(figure)
+    return to_image(figure)
 
 
 def plot_rates(title: str, limits: dict[str, float], rates: Sequence[float], region: Any) -> bytes:
@@ -117,7 +122,7 @@ def plot_rates(title: str, limits: dict[str, float], rates: Sequence[float], reg
     bars.set(xticks=places, xticklabels=list(limits), ylabel="Bits a symbol")
     bars.margins(y=0.2)
     bars.legend(ncols=2, loc="upper center")
-    return to_png(figure)
+    return to_image(figure)
 
 
 def plot_polarization(layers: dict[str, dict[str, Any]]) -> bytes:
@@ -134,4 +139,4 @@ def plot_polarization(layers: dict[str, dict[str, Any]]) -> bytes:
         by_index.set(xlabel="Index", ylabel=f"{name}: entropy of u (bits)")
         in_order.set(xlabel="Share of the indices")
         in_order.legend(title="As seen by", fontsize=8, title_fontsize=8)
-    return to_png(figure)
+    return to_image(figure)

@@ -11,6 +11,8 @@ class Report(NamedTuple):
     """Printed otherwise."""
     failure: str | None = None
     """Set if a check failed: it goes to standard error, and the exit status is 1."""
+    pieces: Iterable[str] | None = None
+    """Printed in place of both, for output that need not fit in memory."""
 
 
 def table(heading: Sequence[str], rows: Iterable[Iterable[object]], *, align: str = ">") -> str:

@@ -64,6 +64,11 @@ class _Job:
     inputs: NDArray[Any] | None
     seed: int
     ebn0_db: float | None
+    timeout_cycles: int
+
+
+def scenarios_for(config: CoreConfig) -> list[str]:
+    return [*SCENARIOS, *["reprogram"] * getattr(config, "programmable", False)]
 
 
 def cosimulate(
@@ -78,13 +83,14 @@ def cosimulate(
     verilog: Verilog | None = None,
     out: PathLike = "build/cosim",
     waves: bool = False,
+    timeout_cycles: int = 0,
 ) -> CosimResult:
     """Check a core against the model under cocotb.
 
     `inputs` replaces the `frames` random frames by your own LLR codes or message bits. `verilog`
     replaces the generated source. The folder `out` is written only on failure, or with `waves`.
     """
-    available = (*SCENARIOS, *["reprogram"] * getattr(config, "programmable", False))
+    available = scenarios_for(config)
     scenarios = available if scenarios is None else scenarios
     if not scenarios or not set(scenarios) <= set(available):
         raise InputError(f"choose scenarios from {', '.join(available)}, not {list(scenarios)}")
@@ -93,14 +99,19 @@ def cosimulate(
     frames = require_integer("frames", frames if given is None else len(given), 1, MAX_FRAMES)
     seed = require_integer("seed", seed, 0)
     ebn0_db = None if ebn0_db is None else check_ebn0(ebn0_db)
+    timeout_cycles = require_integer("timeout cycles", timeout_cycles, 0, 1 << 40)
     check_simulator(simulator)
     verilog = verilog or to_verilog(config)
-    job = _Job(config, verilog, simulator, scenarios, frames, given, seed, ebn0_db)
+    job = _Job(config, verilog, simulator, scenarios, frames, given, seed, ebn0_db, timeout_cycles)
 
     result = _run(job, Path(out) if waves else None)
     if result.passed:
         return result
-    job = replace(job, scenarios=[result.failures[0].scenario])
+    failed = result.failures[0].scenario
+    # `reprogram` counts clocks only beside `timing`.
+    job = replace(
+        job, scenarios=[failed, *["timing"] * (failed == "reprogram" and "timing" in scenarios)]
+    )
     if not waves:
         _log.info("%s failed; running it again to record a waveform", job.scenarios[0])
         result = replace(result, waveform=_run(job, Path(out)).waveform)
@@ -123,6 +134,8 @@ def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
         "frames": job.frames,
         "seed": job.seed,
         "ebn0_db": job.ebn0_db,
+        "timeout_cycles": job.timeout_cycles,
+        "is_timed": "timing" in job.scenarios,
     }
     waves = waveform_folder is not None
     with launch(
@@ -134,13 +147,16 @@ def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
         frames=job.inputs,
         waves=waves,
     ) as (folder, problems):
+        if (refusal := folder / "refused.txt").exists():
+            raise InputError(refusal.read_text())
         result = _read_reports(folder, problems)
         if waveform_folder is None:
             return result
         write_atomically(
             waveform_folder / "simulation.log", (folder / "simulation.log").read_bytes()
         )
-        dump = next(folder.glob("dump.*"))
+        if (dump := next(folder.glob("dump.*"), None)) is None:
+            return result
         waveform = waveform_folder / f"{job.verilog.top}{dump.suffix}"
         with open(dump, "rb") as source, replacing(waveform) as target:
             shutil.copyfileobj(source, target)
@@ -174,10 +190,10 @@ def _save_replay(job: _Job, folder: Path) -> str:
         "verilog": write_atomically(folder / f"{job.verilog.top}_failing.v", job.verilog.text),
         "top": job.verilog.top,
         "simulator": job.simulator,
-        "scenario": job.scenarios[0],
         "frames": job.frames,
         "seed": job.seed,
         "ebn0": job.ebn0_db,
+        "timeout-cycles": job.timeout_cycles or None,
         "out": folder,
     }
     if job.inputs is not None:
@@ -185,6 +201,7 @@ def _save_replay(job: _Job, folder: Path) -> str:
         with replacing(options["input"]) as file:
             np.save(file, job.inputs)
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    flags += [f"--scenario={name}" for name in job.scenarios]
     command = shlex.join(["polarforge", "cosim", *flags, "--waves"])
     write_atomically(folder / "replay.sh", f"#!/bin/sh\nexec {command}\n")
     return command

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InputError, require_integer
+from .errors import InputError, require_integer, require_power_of_two
 
 Bits = NDArray[np.uint8]
 
@@ -55,6 +55,12 @@ def refuse_nan(llrs: NDArray[Any]) -> None:
     is_nan = np.isnan(llrs)
     if is_nan.any():
         refuse_first(llrs, is_nan, "LLRs must not be NaN (use 0 for an erasure)")
+
+
+def bit_reversal(n: int) -> NDArray[np.int64]:
+    """Each index below `n`, with its binary digits in the opposite order."""
+    digits = require_power_of_two("a bit-reversed length", n, 1, 1 << 30).bit_length() - 1
+    return np.arange(n).reshape([2] * digits).T.ravel()
 
 
 def resolve_jobs(jobs: int | None) -> int:

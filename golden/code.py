@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import construction
-from .arrays import as_numbers
 from .crc import Crc, as_crc
 from .distributions import as_channel
 from .errors import InputError, require_integer, require_power_of_two
@@ -302,9 +301,10 @@ def design_joint(
 
 
 def _sorted_indices(values: Any, n: int, what: str) -> NDArray[np.int64]:
-    array = as_numbers(
-        sorted(values) if isinstance(values, set | frozenset) else values, f"the {what}"
-    )
+    try:
+        array = np.asarray(sorted(values) if isinstance(values, set | frozenset) else values)
+    except ValueError:
+        array = np.zeros((0, 0))
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
         raise InputError(f"the {what} must be a flat list of integer indices")
     outside = array[(array < 0) | (array >= n)]

@@ -1,6 +1,7 @@
 """One module a command. Each imports the library inside `run`, to keep `--help` fast."""
 
 from . import (
+    cache,
     codec,
     compare,
     compress,
@@ -9,6 +10,7 @@ from . import (
     doctor,
     explore,
     generate,
+    plot,
     program,
     quantize,
     scheme,
@@ -22,6 +24,7 @@ COMMANDS = (
     cosim.COMMAND,
     compare.COMMAND,
     simulate.COMMAND,
+    plot.COMMAND,
     codec.ENCODE,
     codec.DECODE,
     program.COMMAND,
@@ -33,6 +36,7 @@ COMMANDS = (
     quantize.QUANTIZE,
     quantize.DEQUANTIZE,
     doctor.COMMAND,
+    cache.COMMAND,
 )
 
 __all__ = ["COMMANDS"]

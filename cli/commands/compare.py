@@ -1,5 +1,8 @@
 """`polarforge compare`"""
 
+from dataclasses import asdict
+from functools import partial
+
 from .. import options
 from ..options import Args, Command, Parser
 from ..report import Report, table
@@ -11,22 +14,19 @@ def add_options(parser: Parser) -> None:
     options.add_core_options(parser)
     options.add_curve_options(parser, max_frames=100_000)
     options.add_verilog_options(parser)
-    options.add_out_option(parser, "compare", "the CSV, the JSON and the plot")
+    options.add_out_option(parser, "compare", "the results, the report and the checkpoint")
 
 
 def run(args: Args) -> Report:
     from ...cosim import compare_error_rates, cosimulate
     from ..curves import AXIS_LABELS, Sweep, point_json
+    from ..html_report import write_comparison
     from ..resolve import verilog_from
 
     sweep = Sweep(args, "compare")
     verilog = verilog_from(args, sweep.points[0][0])
-    points = []
-    for config, channel in sweep.points:
-        with sweep.settings(channel) as settings:
-            points.append(
-                compare_error_rates(config, channel, exact=args.exact, verilog=verilog, **settings)
-            )
+    estimate = partial(compare_error_rates, exact=args.exact, verilog=verilog)
+    points = sweep.measure(estimate, verilog=verilog and asdict(verilog))
     records = [
         point_json(point)
         | {"mismatched_frames": point.mismatched_frames}
@@ -49,6 +49,9 @@ def run(args: Args) -> Report:
         ),
     )
     report = sweep.report(points, records, text)
+    page = write_comparison(args.out, report.data, verilog)
+    report.data["files"].append(page)
+    report = report._replace(text=f"{report.text}\nWrote {page}")
     for (config, channel), point in zip(sweep.points, points, strict=True):
         if first := point.first_mismatch:
             rerun = cosimulate(

@@ -1,5 +1,6 @@
 """`polarforge cosim`"""
 
+import logging
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 from .. import options
 from ..options import Args, Command, Parser
 from ..report import Report
+
+_log = logging.getLogger(__name__)
 
 
 def add_options(parser: Parser) -> None:
@@ -30,6 +33,7 @@ def add_options(parser: Parser) -> None:
     )
     options.add_seed_option(parser)
     options.add_verilog_options(parser)
+    add("--timeout-cycles", type=int, default=0, metavar="C", help="wait longer, for a slow core")
     add("--waves", action="store_true", help="keep a waveform even if every check passes")
     options.add_out_option(parser, "cosim", "the waveform and the replay")
 
@@ -43,22 +47,42 @@ def describe_failure(result: Any) -> str:
     return f"co-simulation failed\n{failures}\n{evidence(result)}"
 
 
+def _read_inputs(path: Path, config: Any) -> Any:
+    import numpy as np
+
+    from ...cosim.runner import MAX_FRAMES
+    from ...golden import InputError
+    from ...golden.files import FrameFile
+
+    batches = []
+    for batch in FrameFile(path).batches(config.input_layout):
+        batches.append(batch)
+        if sum(map(len, batches)) > MAX_FRAMES:
+            raise InputError(f"{path} has over {MAX_FRAMES} frames; use decode --backend rtl")
+    return np.concatenate(batches)
+
+
 def run(args: Args) -> Report:
     from ...cosim import cosimulate
-    from ...golden.files import read_bits, read_llrs
+    from ...cosim.runner import scenarios_for
+    from ...hdl import to_verilog
     from ..resolve import config_from, verilog_from
 
     config = config_from(args)
-    read = read_bits if config.input_layout.symbol_bits == 1 else read_llrs
+    verilog, scenarios = verilog_from(args, config), args.scenario
+    if verilog and not scenarios and verilog != to_verilog(config, top=verilog.top):
+        _log.info("This is not the generated core, so its clocks count only with --scenario timing")
+        scenarios = [name for name in scenarios_for(config) if name != "timing"]
     result = cosimulate(
         config,
         simulator=args.simulator,
         frames=args.frames,
-        inputs=read(args.input, config.input_layout.symbols) if args.input else None,
-        scenarios=args.scenario,
+        inputs=_read_inputs(args.input, config) if args.input else None,
+        scenarios=scenarios,
         seed=args.seed,
         ebn0_db=args.ebn0,
-        verilog=verilog_from(args, config),
+        verilog=verilog,
+        timeout_cycles=args.timeout_cycles,
         out=args.out,
         waves=args.waves,
     )

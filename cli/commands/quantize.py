@@ -18,7 +18,7 @@ def _add_quantize_options(parser: Parser) -> None:
 
 
 def _quantize(args: Args) -> Report:
-    from ...golden.files.frames import map_npy
+    from ...golden.files.arrays import map_npy
     from ...schemes import quantize_array
     from ..resolve import refuse_same_file
 

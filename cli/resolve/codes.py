@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...golden import (
     AwgnChannel,
     BinaryErasureChannel,
@@ -15,15 +17,24 @@ from ...golden import (
     RayleighChannel,
 )
 from ...golden.channels import GaussianChannel
-from ...golden.code import check_dimensions
+from ...golden.code import check_dimensions, check_length
 from ...golden.construction import NR_MAX_LENGTH
 from ...golden.core_config import Code
-from ...golden.files import load_code, read_indices
+from ...golden.crc import as_crc
+from ...golden.files import load_code, read_frozen_set
+from ...golden.files.frozen_sets import to_frozen_set
 from ..options import Args
 from .checks import given, refuse
 
 _DESIGN_OPTIONS = ("construction", "design_ebn0", "design_erasure")
-_POLAR_OPTIONS = ("k", "frozen", *_DESIGN_OPTIONS, "systematic", "crc")
+_FROZEN_OPTIONS = (
+    "frozen_format",
+    "one_based",
+    "zero_based",
+    "frozen_bit_reversed",
+    "frozen_variable",
+)
+_POLAR_OPTIONS = ("k", "frozen", *_FROZEN_OPTIONS, *_DESIGN_OPTIONS, "systematic", "crc")
 _NR_OPTIONS = ("payload_bits", "coded_bits", "rnti")
 CODE_OPTIONS = (*_POLAR_OPTIONS, "code", "nr", *_NR_OPTIONS)
 
@@ -34,6 +45,8 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
         refuse(args, "is not for --nr, where the standard decides it", "n", "code", *_POLAR_OPTIONS)
         return _nr_code(args)
     refuse(args, "needs --nr", *_NR_OPTIONS)
+    if args.frozen is None:
+        refuse(args, "needs --frozen", *_FROZEN_OPTIONS)
     if args.code is None and args.frozen is None:
         return _construct(args, channel)
     refuse(args, "has no effect on a given set", *_DESIGN_OPTIONS)
@@ -43,7 +56,7 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
     elif args.n is None:
         raise InputError("--frozen needs --n")
     else:
-        code = PolarCode.from_frozen_set(args.n, _indices(args.frozen))
+        code = PolarCode.from_frozen_set(args.n, _frozen_set(args))
     if isinstance(code, NrCode):
         refuse(args, "is not for a 5G NR code", "n", *_POLAR_OPTIONS)
         return code
@@ -57,7 +70,8 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
     )
     for name, value in given(args, "n", "k").items():
         if value != getattr(code, name):
-            raise InputError(f"--{name} is {value}, but the given set makes a {code} code")
+            hint = "; see --frozen-format" * (args.frozen is not None)
+            raise InputError(f"--{name} is {value}, but the given set makes a {code} code{hint}")
     return code
 
 
@@ -69,10 +83,20 @@ def _nr_code(args: Args) -> NrCode:
     return NrCode(args.nr, rnti=args.rnti, **sizes)
 
 
-def _indices(text: str) -> list[int]:
-    if re.fullmatch(r"(\s*-?\d{1,12}\s*(,|\s|$))*", text) and not Path(text[:200]).is_file():
-        return [int(index) for index in re.findall(r"-?\d+", text)]
-    return read_indices(text)
+def _frozen_set(args: Args) -> Any:
+    if args.one_based:
+        refuse(args, "and --one-based exclude each other", "zero_based")
+    text, n, crc = args.frozen, check_length(args.n), as_crc(args.crc)
+    options = {
+        "information_bits": None if args.k is None else args.k + (crc.bits if crc else 0),
+        "format": args.frozen_format,
+        "bit_reversed": args.frozen_bit_reversed,
+    }
+    if re.fullmatch(r"\s*(-?\d{1,12}(\s*,\s*|\s+|$))*", text) and not Path(text[:200]).is_file():
+        values = np.array(re.findall(r"-?\d+", text), np.int64)
+        return to_frozen_set(values, n, "--frozen", one_based=args.one_based, **options)
+    base = args.one_based if args.one_based or args.zero_based else None
+    return read_frozen_set(text, n, one_based=base, variable=args.frozen_variable, **options)
 
 
 def _construct(args: Args, channel: Channel | None) -> PolarCode:

@@ -136,4 +136,5 @@ def verilog_from(args: Args, config: CoreConfig) -> Any:
     if args.verilog is None:
         refuse(args, "needs --verilog", "top")
         return None
-    return Verilog(read_document(args.verilog), args.top or default_top(config))
+    texts = [read_document(path) for path in args.verilog]
+    return Verilog("\n".join(texts), args.top or default_top(config))

@@ -13,7 +13,9 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 from numpy.typing import NDArray
 
 from ...golden.core_config import Code, CoreConfig
+from ...golden.errors import InputError
 from ...hdl import program_image
+from ...hdl.image_port import PROGRAM_PORTS
 from .scoreboard import Scoreboard
 
 CLOCK_NS = 10
@@ -33,14 +35,37 @@ def random_stalls(rng: np.random.Generator, *, longest: int) -> Iterator[bool]:
         yield from [True] * int(rng.integers(longest + 1))
 
 
+def _check_ports(dut: Any, config: CoreConfig) -> None:
+    widths = dict.fromkeys(("clk", "rst", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready"), 1)
+    widths |= dict.fromkeys(_OUTPUTS, 1) | {"m_axis_tuser": 1 + config.has_verdict}
+    widths |= {
+        "s_axis_tdata": config.input_layout.width,
+        "m_axis_tdata": config.output_layout.width,
+    }
+    if config.selector_bits:
+        widths["s_axis_tuser"] = config.selector_bits
+    if getattr(config, "programmable", False):
+        widths |= {name: member.shape for name, member in PROGRAM_PORTS.items()}
+    for name, width in widths.items():
+        if not hasattr(dut, name):
+            raise InputError(f"{dut._name} has no port {name}; a generated datasheet lists them")
+        if len(getattr(dut, name)) != width:
+            raise InputError(
+                f"{name} of {dut._name} has {len(getattr(dut, name))} bits, and this configuration "
+                f"needs {width}; check --parallelism and --channel-bits"
+            )
+
+
 class CoreDriver:
     """Starts the clock and the stream drivers. Call `reset` first.
 
     Everything that is sent is also given to `scoreboard`, and `drain` checks the replies.
-    `source` and `sink` are cocotbext-axi's, so their pause generators are yours to set.
+    `source` and `sink` are cocotbext-axi's, so their pause generators are yours to set. A wait
+    fails after `timeout_cycles`, or 30 times what the generated core needs if that is more.
     """
 
-    def __init__(self, dut: Any, config: CoreConfig) -> None:
+    def __init__(self, dut: Any, config: CoreConfig, *, timeout_cycles: int = 0) -> None:
+        _check_ports(dut, config)
         self.dut, self.config = dut, config
         self.scoreboard = Scoreboard(config)
         self.finish_cycles: list[int] = []
@@ -56,7 +81,8 @@ class CoreDriver:
             bus = AxiStreamBus.from_prefix(dut, "s_axis_program")
             self.program_source = AxiStreamSource(bus, dut.clk, dut.rst)
             self._outputs += ["s_axis_program_tready", "program_valid"]
-        self._timeout_ns, self._selector, self._is_unknown = 0, config.selector(), False
+        self._timeout_ns = CLOCK_NS * timeout_cycles
+        self._selector, self._is_unknown = config.selector(), False
         self._allow_for(config)
         self._watchers: list[Any] = []
 

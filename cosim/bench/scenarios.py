@@ -33,7 +33,11 @@ def scenario(body: Callable[[CoreDriver, Random], Awaitable[None]]) -> Any:
     name = body.__name__
 
     async def test(dut: Any) -> None:
-        driver = CoreDriver(dut, _CONFIG)
+        try:
+            driver = CoreDriver(dut, _CONFIG, timeout_cycles=_JOB["timeout_cycles"])
+        except InputError as error:
+            (_FOLDER / "refused.txt").write_text(str(error))
+            raise
         try:
             await driver.reset()
             await body(driver, np.random.default_rng([_JOB["seed"], zlib.crc32(name.encode())]))
@@ -177,7 +181,8 @@ async def reprogram(driver: CoreDriver, rng: Random) -> None:
         await _mix_nr_codes(driver, core.code, rng)
     await driver.drain()
     await driver.reset()
-    await _measure(driver, rng)
+    if _JOB["is_timed"]:
+        await _measure(driver, rng)
 
     image = program_image(core, core.code).tobytes()
     for damaged in image[:-4], image[:8] + bytes([image[8] ^ 1]) + image[9:]:

@@ -1,70 +1,75 @@
-"""Users' bits and LLRs, one frame a row, as text, CSV or .npy."""
+"""NumPy's and MATLAB's array files."""
 
 import io
 import math
+import mmap
 import os
+import subprocess
+import sys
+import tempfile
+import warnings
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ..arrays import Bits, as_bits, as_frames, refuse_nan
-from ..errors import InputError
-from .atomic import PathLike, replacing
-from .text import Row, as_text, is_number, open_binary, table_rows
+from ..errors import InputError, require_known
+from .atomic import PathLike
+from .text import open_binary
+
+MAX_MAT_VALUES = 1 << 27
+
+_MAT_NUMBERS = ("double", "single", "logical", "int", "uint")
+# SciPy's reader can crash the interpreter on a damaged file, so it runs in a process of its own.
+_MAT_TO_NPY = """
+import sys, numpy, scipy.io
+array = scipy.io.loadmat(sys.argv[1], appendmat=False, variable_names=sys.argv[2:])[sys.argv[2]]
+numpy.save(sys.stdout.buffer, array, allow_pickle=False)
+"""
 
 
-def read_bits(path: PathLike, length: int, *, skip_rows: int | None = None) -> Bits:
-    """Shape (frames, length). In text, a frame may also be one string of 0s and 1s."""
-    return as_bits(_read(path, length, skip_rows, are_bits=True), f"the bits in {path}")
+def array_format(file: io.BufferedReader) -> str | None:
+    head = file.peek(8)
+    return (
+        "npy"
+        if head.startswith(npy.MAGIC_PREFIX)
+        else "mat"
+        if head[:8] in (b"MATLAB 5", b"MATLAB 7")
+        else None
+    )
 
 
-def read_llrs(path: PathLike, length: int, *, skip_rows: int | None = None) -> NDArray[Any]:
-    """Shape (frames, length). Infinities are allowed, and NaN is not."""
-    llrs = _read(path, length, skip_rows, are_bits=False)
-    refuse_nan(llrs)
-    return llrs
+def read_array(
+    file: io.BufferedReader, name: PathLike, kind: str, variable: str | None
+) -> NDArray[Any]:
+    if not file.seekable():
+        raise InputError(f"{name} is a pipe, and a .{kind} array must be a file")
+    return read_npy(file, name) if kind == "npy" else _read_mat(file, name, variable)
 
 
-def bit_strings(bits: Bits) -> list[str]:
-    return [row.tobytes().decode() for row in bits + np.uint8(ord("0"))]
-
-
-def write_bits(path: PathLike, bits: Bits) -> None:
-    """As .npy or .csv if the name ends so, and otherwise as one string of bits a line."""
-    suffix = Path(path).suffix.lower()
-    with replacing(path) as file:
-        if suffix == ".npy":
-            np.save(file, bits)
-            return
-        for row in bit_strings(bits):
-            file.write(f"{','.join(row) if suffix == '.csv' else row}\n".encode())
-
-
-def _read(path: PathLike, length: int, skip_rows: int | None, *, are_bits: bool) -> NDArray[Any]:
-    with open_binary(path) as file:
-        if file.peek(len(npy.MAGIC_PREFIX)).startswith(npy.MAGIC_PREFIX):
-            frames = np.atleast_2d(as_frames(read_npy(file, path), length, f"the array in {path}"))
-        else:
-            rows = table_rows(as_text(file), path, skip_rows=skip_rows or 0)
-            frames = np.array(list(_parse(rows, length, are_bits, skip_rows is None)))
-    if not len(frames):
-        raise InputError(f"{path} holds no frames")
-    return frames
+def slices_of(array: NDArray[Any], values: int) -> Iterator[NDArray[Any]]:
+    """Copies of about that many values, in order. A mapped file's pages are given back."""
+    rows, mapping = np.atleast_1d(array.squeeze()), array
+    while isinstance(mapping, np.ndarray):
+        mapping = mapping.base
+    step = max(1, values * len(rows) // max(1, rows.size))
+    for first in range(0, len(rows), step):
+        yield rows[first : first + step].copy()
+        if isinstance(mapping, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
+            mapping.madvise(mmap.MADV_DONTNEED)
 
 
 def map_npy(path: PathLike) -> NDArray[Any]:
     """A read-only array that stays on disk."""
     with open_binary(path) as file:
-        if not file.peek(len(npy.MAGIC_PREFIX)).startswith(npy.MAGIC_PREFIX):
+        if array_format(file) != "npy":
             raise InputError(f"{path} is not a NumPy .npy file; write one with numpy.save")
         return read_npy(file, path)
 
 
-def read_npy(file: io.BufferedReader, name: PathLike) -> NDArray[Any]:
+def read_npy(file: IO[bytes], name: PathLike) -> NDArray[Any]:
     """Checks the header against the file's size first, so a false one allocates nothing."""
     try:
         version = npy.read_magic(file)
@@ -78,29 +83,40 @@ def read_npy(file: io.BufferedReader, name: PathLike) -> NDArray[Any]:
     if min(shape, default=0) < 0 or size != os.fstat(file.fileno()).st_size - file.tell():
         raise InputError(f"{name} is truncated or damaged: its size does not fit shape {shape}")
     if not size:
-        return np.empty(shape, dtype)
+        return np.empty([min(side, 1) for side in shape] if max(shape) >> 40 else shape, dtype)
     flat = np.asarray(np.memmap(file, dtype, "r", file.tell(), math.prod(shape)))
     return flat.reshape(shape, order="F" if fortran_order else "C")
 
 
-def _parse(
-    rows: Iterator[Row], length: int, are_bits: bool, may_have_heading: bool
-) -> Iterator[NDArray[np.float64]]:
-    for place, cells in rows:
-        if are_bits and len(cells) == 1 and cells[0].isdigit():
-            cells = list(cells[0])
-        for column, cell in enumerate(cells, 1):
-            if not is_number(cell):
-                raise InputError(f"{place}: value {column} is {cell[:20]!r}, which is not a number")
-        if len(cells) != length:
-            raise InputError(f"{place}: {len(cells)} values, but a frame has {length}")
-        values = np.array(cells, np.float64)
-        if np.isnan(values).any():
-            raise InputError(f"{place}: value {np.isnan(values).argmax() + 1} is NaN")
-        if may_have_heading and length >= 8 and np.array_equal(values, np.arange(length)):
-            raise InputError(
-                f"{place}: this may be a frame or column numbers; "
-                "pass --skip-rows 0 to keep it, or its line number to drop it"
-            )
-        may_have_heading = False
-        yield values
+def _read_mat(file: io.BufferedReader, name: PathLike, variable: str | None) -> NDArray[Any]:
+    from scipy.io import whosmat
+
+    damaged = InputError(f"{name} is damaged, or is not a MATLAB file")
+    try:
+        with warnings.catch_warnings(action="error"):
+            listed: Any = whosmat(file)
+    except NotImplementedError:
+        raise InputError(f"{name} is a v7.3 file; save it again with -v7") from None
+    except Exception:  # SciPy raises a dozen kinds.
+        raise damaged from None
+    shapes = {key: shape for key, shape, kind in listed if kind.startswith(_MAT_NUMBERS)}
+    arrays = [key for key, shape in shapes.items() if math.prod(shape) > 1]
+    if variable is None and len(arrays) != 1:
+        advice = (
+            f"the arrays {', '.join(arrays)}; name one with --variable" if arrays else "no array"
+        )
+        raise InputError(f"{name} holds {advice}")
+    variable = variable or arrays[0]
+    require_known(variable, list(shapes), f"numeric variable in {name} named")
+    if not 0 <= math.prod(shapes[variable]) <= MAX_MAT_VALUES:
+        raise InputError(
+            f"{variable} in {name} has shape {shapes[variable]}, and a .mat file may hold "
+            f"{MAX_MAT_VALUES} values; write it raw with fwrite, which has no limit"
+        )
+    with tempfile.TemporaryFile() as converted:
+        command = [sys.executable, "-P", "-c", _MAT_TO_NPY, os.fspath(name), variable]
+        done = subprocess.run(command, stdout=converted, stderr=subprocess.DEVNULL, check=False)
+        if done.returncode:
+            raise damaged
+        converted.seek(0)
+        return read_npy(converted, name)

@@ -1,14 +1,13 @@
-"""Code files, and lists of indices."""
+"""Code files."""
 
 from pathlib import Path
 from typing import Any
 
 from ..code import PolarCode
 from ..core_config import Code
-from ..errors import InputError, refuse_unknown_keys
+from ..errors import InputError, require_known
 from ..nr import NrCode
 from .atomic import PathLike
-from .text import as_text, is_number, open_binary, table_rows
 from .versioned import Json, read_json, stamp, write_json
 
 _KEYS = (
@@ -43,7 +42,8 @@ def code_to_json(code: Code) -> Json:
 def code_from_json(content: Any) -> Code:
     if not isinstance(content, dict):
         raise InputError("the code must be a JSON object")
-    refuse_unknown_keys(content, _NR_KEYS if "nr" in content else _KEYS)
+    for key in content:
+        require_known(key, _NR_KEYS if "nr" in content else _KEYS, "key")
     if "nr" in content:
         sizes: Any = content.get("payload_bits"), content.get("coded_bits")
         return NrCode(content["nr"], *sizes, rnti=content.get("rnti"))
@@ -82,22 +82,11 @@ def save_code(path: PathLike, code: Code) -> Path:
 
 def load_code(path: PathLike) -> Code:
     """From a code file, or from the manifest of a generated core."""
-    content = read_json(path, "code", "manifest")
-    try:
-        return code_from_json(content.get("code", content))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
+    def parse(content: Json) -> Code:
+        try:
+            return code_from_json(content.get("code", content))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
 
-def read_indices(path: PathLike) -> list[int]:
-    """Integers in any arrangement of rows and columns, with or without brackets."""
-    indices = []
-    with open_binary(path) as file:
-        for place, cells in table_rows(as_text(file), path):
-            for cell in filter(None, (cell.strip("[]{} ") for cell in cells)):
-                if not is_number(cell) or not float(cell).is_integer():
-                    raise InputError(f"{place}: {cell[:20]!r} is not an integer index")
-                indices.append(int(float(cell)))
-    if not indices:
-        raise InputError(f"{path} holds no indices")
-    return indices
+    return parse(read_json(path, "code", "manifest", check=parse))

@@ -26,7 +26,7 @@ def config_to_json(config: CoreConfig) -> Json:
 
 def config_from_json(content: Json) -> CoreConfig:
     config = _CLASSES[content["core"]]
-    options = {field.name: content[field.name] for field in fields(config)}
+    options = {field.name: content[field.name] for field in fields(config) if field.name in content}
     if "number_format" in options:
         options["number_format"] = NumberFormat(**options["number_format"])
     if "code" in options:

@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..errors import InputError
 from .atomic import PathLike
 
@@ -70,7 +73,21 @@ def is_number(cell: str) -> bool:
     return "_" not in cell
 
 
-def _split(line: str) -> list[str]:
+def to_numbers(place: str, cells: list[str]) -> NDArray[np.float64]:
+    try:
+        values = np.array([*map(float, cells)]) if "_" not in "".join(cells) else None
+    except ValueError:
+        values = None
+    if values is None:
+        column, cell = next((i, cell) for i, cell in enumerate(cells, 1) if not is_number(cell))
+        hint = "" if cell.isprintable() else "; for a raw file, pass --format float32 or int8"
+        raise InputError(f"{place}: value {column} is {cell[:20]!r}, which is not a number{hint}")
+    if np.isnan(values).any():
+        raise InputError(f"{place}: value {np.isnan(values).argmax() + 1} is NaN")
+    return values
+
+
+def split_cells(line: str) -> list[str]:
     """A semicolon or a tab between cells frees the comma to be a decimal point."""
     line = _COMMENT.sub("", line.translate(_LOOKALIKES)).strip("\r\n ")
     delimiter = ";" if ";" in line.strip().rstrip(";") else "," if "," in line else None
@@ -85,19 +102,27 @@ def _split(line: str) -> list[str]:
 def _is_heading(cells: list[str]) -> bool:
     """Words, not a row of data with a slip in it."""
     words = [cell for cell in cells if cell[:1].isalpha() and not is_number(cell)]
+    words = [word for word in words if word.lower() not in ("true", "false")]
     return bool(words) and 2 * len(words) >= len(list(filter(None, cells))) + (len(cells) == 2)
+
+
+def numbered_lines(text: TextIO, name: PathLike) -> Iterator[tuple[str, str]]:
+    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
+        place = f"{name}, line {number}"
+        if "\0" in line:
+            raise InputError(
+                f"{name} is neither text, .npy nor .mat; if raw, pass --format float32 or int8"
+            )
+        if len(line) == MAX_LINE_CHARACTERS:
+            raise InputError(f"{place}: longer than the limit of {MAX_LINE_CHARACTERS} characters")
+        yield place, line
 
 
 def table_rows(text: TextIO, name: PathLike, *, skip_rows: int = 0) -> Iterator[Row]:
     """The rows that hold data. Blank lines, comments and leading headings are passed over."""
     in_data = False
-    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
-        place = f"{name}, line {number}"
-        if len(line) == MAX_LINE_CHARACTERS:
-            raise InputError(f"{place}: longer than the limit of {MAX_LINE_CHARACTERS} characters")
-        if "\0" in line:
-            raise InputError(f"{name} is neither text nor a NumPy .npy file")
-        cells = _split(line) if number > skip_rows else []
+    for number, (place, line) in enumerate(numbered_lines(text, name), 1):
+        cells = split_cells(line) if number > skip_rows else []
         if cells and not in_data and _is_heading(cells):
             _log.warning("%s: taken as a heading, and skipped", place)
         elif cells:

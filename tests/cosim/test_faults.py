@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -117,3 +118,41 @@ def test_compare_catches_a_wrong_core(cli, verilator, tmp_path):
     again = cli("", *shlex.split(outcome.err.split("Replay: ")[1])[1:])
     assert again.status == 1
     assert bit in again.err
+
+
+OWN_ENCODER = """
+module mine(input clk, rst, input [7:0] s_axis_tdata, input s_axis_tvalid, s_axis_tlast,
+            output s_axis_tready, output reg [7:0] m_axis_tdata, output reg m_axis_tvalid,
+            output m_axis_tlast, output reg m_axis_tuser, input m_axis_tready);
+  wire [3:0] x;
+  butterfly b(.u({s_axis_tdata[1:0], 2'b00}), .x(x));
+  assign s_axis_tready = !m_axis_tvalid, m_axis_tlast = 1;
+  always @(posedge clk)
+    if (rst) {m_axis_tvalid, m_axis_tuser, m_axis_tdata} <= 0;
+    else if (m_axis_tvalid) m_axis_tvalid <= !m_axis_tready;
+    else if (s_axis_tvalid)
+      {m_axis_tvalid, m_axis_tuser, m_axis_tdata} <= {1'b1, !s_axis_tlast, 4'b0, x};
+endmodule
+"""
+BUTTERFLY = """
+module butterfly(input [3:0] u, output [3:0] x);
+  assign x = {u[3], u[2] ^ u[3], u[1] ^ u[3], ^u};
+endmodule
+"""
+
+
+def test_a_core_written_by_hand(cli, simulator):
+    Path("mine.v").write_text(OWN_ENCODER)
+    Path("butterfly.v").write_text(BUTTERFLY)
+    Path("wrong.v").write_text(BUTTERFLY.replace("^u", "u[3]"))
+    Path("bare.v").write_text("module bare(input clk, input rst); endmodule")
+    line = f"cosim --core encoder --simulator {simulator} --verilog mine.v --top mine --k 2 --n"
+    assert cli(f"{line} 4 --verilog butterfly.v").status == 0
+    for more, status, message in (
+        ("4 --verilog butterfly.v --scenario timing", 1, "clocks, but"),
+        ("4 --verilog wrong.v --scenario back_to_back", 1, "first differing bit is 0"),
+        ("16 --verilog butterfly.v", 2, "m_axis_tdata of mine has 8 bits"),
+        ("4 --verilog bare.v --top bare", 2, "bare has no port s_axis_tvalid"),
+    ):
+        outcome = cli(f"{line} {more}")
+        assert (outcome.status, message in outcome.err) == (status, True), outcome.err

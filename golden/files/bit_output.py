@@ -1,0 +1,71 @@
+"""Frames of bits, held on disk until all are known and then written in any format."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import ArrayLike
+
+from ..arrays import Bits, as_bits
+from ..errors import InputError
+from .arrays import MAX_MAT_VALUES
+from .atomic import PathLike, replacing
+from .frames import RAW_TYPES, SUFFIXES
+
+_BATCH_BITS = 1 << 20
+
+
+class BitSpool:
+    """So a bad frame late in a file leaves no output, and a long file takes little memory."""
+
+    def __init__(self, batches: Iterable[Bits]) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as this object)
+        self.frames = self.length = 0
+        for batch in batches:
+            self.frames, self.length = self.frames + len(batch), batch.shape[1]
+            self._file.write(np.packbits(batch, axis=1).tobytes())
+
+    def __del__(self) -> None:
+        self._file.close()
+
+    def batches(self) -> Iterator[Bits]:
+        size = -(-self.length // 8)
+        self._file.seek(0)
+        while data := self._file.read(size * (_BATCH_BITS // max(1, self.length) + 1)):
+            packed = np.frombuffer(data, np.uint8).reshape(-1, size)
+            yield np.unpackbits(packed, axis=1, count=self.length)
+
+    def strings(self) -> Iterator[str]:
+        for batch in self.batches():
+            yield from (row.tobytes().decode() for row in batch + np.uint8(ord("0")))
+
+    def save(self, path: PathLike) -> None:
+        """The format follows the name's ending; the default is a string of bits a line."""
+        suffix = Path(path).suffix.lower()
+        kind = "int8" if suffix in (".bin", ".raw") else SUFFIXES.get(suffix)
+        with replacing(path) as file:
+            if kind == "mat":
+                self._save_mat(file)
+            elif kind == "npy" or kind in RAW_TYPES:
+                if kind == "npy":
+                    header = {"descr": "|u1", "fortran_order": False}
+                    npy.write_array_header_1_0(file, header | {"shape": (self.frames, self.length)})
+                dtype = RAW_TYPES.get(kind, np.uint8)
+                file.writelines(batch.astype(dtype).tobytes() for batch in self.batches())
+            else:
+                gap = "\n" if kind == "hex" else "," if suffix == ".csv" else ""
+                file.writelines(f"{gap.join(row)}\n".encode() for row in self.strings())
+
+    def _save_mat(self, file: BinaryIO) -> None:
+        from scipy.io import savemat
+
+        if self.frames * self.length > MAX_MAT_VALUES:
+            raise InputError(f"a .mat file takes up to {MAX_MAT_VALUES} values; write .npy")
+        savemat(file, {"bits": np.concatenate([*self.batches()])})
+
+
+def write_bits(path: PathLike, bits: ArrayLike) -> None:
+    BitSpool([np.atleast_2d(as_bits(bits, "bits"))]).save(path)
