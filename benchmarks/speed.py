@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 
 import komm
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from polarforge.cosim import RtlDecoder, cosimulate
 from polarforge.golden import (
     AwgnChannel,
+    Cluster,
     Decoder,
     DecoderConfig,
     Encoder,
@@ -74,6 +76,37 @@ def decoders() -> None:
         show(name, len(llrs) / seconds(work, 101), yardstick)
 
 
+def list_decoders() -> None:
+    print("List decoders with a CRC of 11 bits at 2 dB, one core, against plain float SC")
+    code = PolarCode.nr(1024, 512, crc="crc11")
+    _, llrs = random_frames(Encoder(code), AwgnChannel(2, code.rate), 1024, seed=0)
+    yardstick = len(llrs) / seconds(partial(FloatDecoder(CODE, jobs=1).decode, llrs), 21)
+    for name, decoder in {
+        "golden, L = 8": Decoder(DecoderConfig(code, arch="list"), jobs=1),
+        "golden, L = 8, adaptive": Decoder(DecoderConfig(code, arch="list", adaptive=True), jobs=1),
+        **{f"float, L = {size}": FloatDecoder(code, list_size=size, jobs=1) for size in (2, 8, 32)},
+    }.items():
+        show(name, len(llrs) / seconds(partial(decoder.decode, llrs), 21), yardstick)
+
+
+def cluster() -> None:
+    from distributed import LocalCluster
+
+    print("One Dask worker on loopback, against one local thread")
+    stop, golden = StopRule(min_errors=10**9, max_frames=4_000_000), {"": Decoder(CONFIG, jobs=1)}
+    point = partial(estimate_error_rates, CODE, CHANNEL, golden, stop=stop, jobs=1)
+    shape = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(**shape) as local, Cluster(local.scheduler_address) as remote:
+        yardstick = stop.max_frames / seconds(point, 3)
+        show(
+            "on the cluster",
+            stop.max_frames / seconds(partial(point, cluster=remote), 3),
+            yardstick,
+        )
+        wait = seconds(lambda: [*remote.in_order(abs, [0])], 51)
+        print(f"  An empty task, there and back: {1e3 * wait:.1f} ms")
+
+
 def simulation_chain() -> None:
     print("The whole simulate chain")
     rng, noise = np.random.default_rng(0), np.empty((1024, CODE.n), np.float32)
@@ -116,7 +149,7 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    parts = peak_memory, decoders, simulation_chain, co_simulation, start_up
+    parts = peak_memory, decoders, list_decoders, simulation_chain, cluster, co_simulation, start_up
     for benchmark in parts:
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             benchmark()

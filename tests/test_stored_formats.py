@@ -1,0 +1,111 @@
+"""One file of each stored format, which every later release must open; and damage to each.
+
+Never write these files anew. A new version of a format gets a new file beside the old.
+"""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from polarforge.golden import (
+    DecoderConfig,
+    GoldenEngine,
+    InputError,
+    NrCode,
+    NrDecoderConfig,
+    PolarCode,
+    files,
+)
+from polarforge.golden.files.versioned import VERSIONS
+from polarforge.hdl import program_image
+from polarforge.schemes import decompress_file, dequantize_file, load_scheme
+from polarforge.schemes.catalog import design_to_json
+
+FIXTURES = Path(__file__).parent / "fixtures"
+CHECKPOINTED = "simulate --n 16 --k 8 --ebn0 6 --min-errors 40 --json"
+
+
+def bursts():
+    return bytes(200) + b"\x5a\xc3\x7e" * 4 + bytes(300)
+
+
+def wave():
+    return np.sin(np.arange(2048) / 7).reshape(2, -1)
+
+
+def decompressed(path):
+    decompress_file(path, "out")
+    return Path("out").read_bytes()
+
+
+def dequantized(path):
+    dequantize_file(path, "out.npy")
+    return np.load("out.npy").tolist()
+
+
+READERS = {
+    "checkpoint": lambda path: files.read_json(path, "checkpoint"),
+    "code": files.load_code,
+    "compressed": decompressed,
+    "design": lambda path: design_to_json(load_scheme(path)),
+    "manifest": files.load_config,
+    "quantized": dequantized,
+    "result": files.read_curves,
+}
+
+
+def test_every_version_of_every_format_has_a_file():
+    for kind, latest in VERSIONS.items():
+        assert all(list(FIXTURES.glob(f"{kind}-{v}*")) for v in range(1, latest + 1)), kind
+
+
+def test_codes_manifests_and_images():
+    code, dci = PolarCode.nr(32, 9, crc="crc6"), NrCode("dci", 12, 54, rnti=7)
+    assert files.load_code(FIXTURES / "code-1.json") == code
+    assert files.load_code(FIXTURES / "code-1-nr.json") == dci
+    core = DecoderConfig(PolarCode.nr(16, 8), parallelism=4, programmable=True)
+    assert files.load_config(FIXTURES / "manifest-1.json") == core
+    assert files.load_config(FIXTURES / "manifest-1-nr.json") == NrDecoderConfig(dci)
+    for name, image in {
+        "image-1.bin": program_image(core, PolarCode.nr(8, 3)),
+        "image-1-nr.bin": program_image(NrDecoderConfig(dci), NrCode("uci", 12, 32)),
+    }.items():
+        assert (FIXTURES / name).read_bytes() == image.tobytes()
+
+
+def test_streams_designs_results_and_checkpoints(cli):
+    assert decompressed(FIXTURES / "compressed-1.pfz") == bursts()
+    assert np.mean((dequantized(FIXTURES / "quantized-1.pfq") - wave()) ** 2) < 0.05
+
+    scheme, engine = load_scheme(FIXTURES / "design-1.json"), GoldenEngine()
+    message = np.eye(scheme.message_bits[0], dtype=int)
+    sent = scheme.sender(engine).encode(message, seed=1)
+    assert message.size and (scheme.receiver(engine).decode(sent, seed=1) == message).all()
+
+    Path("run").mkdir()
+    shutil.copy(FIXTURES / "checkpoint-1.json", "run/checkpoint.json")
+    (point,) = cli(f"{CHECKPOINTED} --out run --resume").json["points"]
+    assert point["fer"] == files.read_curves(FIXTURES / "result-1.json")[1]["golden"][0]["fer"]
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in FIXTURES.glob("[!i]*")))
+def test_damage_is_refused_or_harmless(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    read, good = READERS[name.partition("-")[0]], (FIXTURES / name).read_bytes()
+    expected, rng, refused = read(FIXTURES / name), np.random.default_rng(0), 0
+    path = tmp_path / name
+    for trial in range(600):
+        at, noise = int(rng.integers(len(good))), rng.bytes(1)
+        flipped = bytes([good[at] ^ 1 << trial // 5 % 8])
+        edits = flipped, noise, b"", good[at : at + 1] + b"9" * 12
+        path.write_bytes(good[:at] + (edits[trial % 5] + good[at + 1 :] if trial % 5 < 4 else b""))
+        try:
+            result = read(path)
+        except InputError as error:
+            refused += "\n" not in str(error)
+        else:
+            # The title of a result is its path.
+            assert result == expected or (name.startswith("result") and result[1] == expected[1])
+    assert refused > 400
