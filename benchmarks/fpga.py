@@ -53,7 +53,7 @@ ROWS = {
     "encoder": Row(EncoderConfig(NR)),
     "list-2": Row(DecoderConfig(CHECKED, arch="list", list_size=2, parallelism=16), seeds=(1,)),
     "list-8": Row(DecoderConfig(CHECKED, arch="list", parallelism=16, interleave=6), seeds=(1,)),
-    "nr-decoder": Row(NrDecoderConfig(UCI, parallelism=8), seeds=(1,)),
+    "nr-decoder": Row(NrDecoderConfig(UCI), seeds=(1,)),
     "nr-encoder": Row(NrEncoderConfig(UCI), seeds=(1,)),
     "unrolled-128": Row(unrolled(128)),
     "unrolled-256": Row(unrolled(256, 48), seeds=(1,)),

@@ -10,7 +10,8 @@ from .channels import (
 )
 from .code import PolarCode
 from .config import DecoderConfig, EncoderConfig
-from .crc import Crc
+from .construction.pair_polarization import pair_tal_vardy
+from .construction.polarization import Polarization, monte_carlo, tal_vardy
 from .decoder import Decoder, FloatDecoder
 from .encoder import Encoder
 from .engine import ENGINE_FORMAT, Engine, EngineConfig, FloatEngine, GoldenEngine, PassResult, Role
@@ -20,8 +21,7 @@ from .list_decoding.model import Decoded
 from .list_decoding.program import LIST_FORMAT
 from .nr import NrCode, NrDecoderConfig, NrEncoderConfig
 from .number_format import NumberFormat
-from .pair_polarization import pair_tal_vardy
-from .polarization import Polarization, monte_carlo, tal_vardy
+from .outer.crc import Crc
 from .simulation import (
     Checkpoint,
     Cluster,

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import construction
-from .crc import Crc, as_crc
 from .distributions import as_channel
 from .errors import InputError, require_integer, require_power_of_two
-from .precoder import Precoder
+from .index_sets import check_parity_checks, encodes_systematically, sorted_indices
+from .outer.crc import Crc, as_crc
+from .outer.precoder import Precoder
 
 MAX_LENGTH = 1 << 20
 MAX_EBN0_DB = 100.0
-MAX_PARITY_BITS = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -52,7 +52,7 @@ class PolarCode:
         origin: str = "user's own set",
     ) -> None:
         n = check_length(n)
-        indices = _sorted_indices(information_set, n, "information set")
+        indices = sorted_indices(information_set, n, "information set")
         crc = as_crc(crc)
         if len(indices) <= _width(crc):
             beside = f" beside its {crc.bits}-bit CRC" if crc else ""
@@ -64,9 +64,11 @@ class PolarCode:
         object.__setattr__(self, "information_set", indices)
         object.__setattr__(self, "systematic", bool(systematic))
         object.__setattr__(self, "crc", crc)
-        object.__setattr__(self, "parity_checks", _parity_checks(parity_checks or {}, indices, n))
+        object.__setattr__(
+            self, "parity_checks", check_parity_checks(parity_checks or {}, indices, n)
+        )
         object.__setattr__(self, "origin", origin)
-        if systematic and not _encodes_systematically(self.information_mask):
+        if systematic and not encodes_systematically(self.information_mask):
             raise InputError(
                 "systematic encoding would be wrong on this information set, because encoding "
                 "twice does not return the message; use non-systematic encoding"
@@ -82,7 +84,7 @@ class PolarCode:
         crc: Crc | str | None = None,
     ) -> Self:
         n = check_length(n)
-        frozen = _sorted_indices(frozen_set, n, "frozen set")
+        frozen = sorted_indices(frozen_set, n, "frozen set")
         return cls(n, np.delete(np.arange(n), frozen), systematic=systematic, crc=crc)
 
     @classmethod
@@ -159,7 +161,7 @@ class PolarCode:
         The design channel is BPSK on AWGN (default as for `ga`), or any `channel` P(y | x) of
         shape (2, outputs).
         """
-        from .polarization import tal_vardy
+        from .construction.polarization import tal_vardy
 
         n, k = check_dimensions(n, k, crc)
         joint, point = design_joint(n, k, design_ebn0_db, channel)
@@ -180,7 +182,7 @@ class PolarCode:
         crc: Crc | str | None = None,
     ) -> Self:
         """As `tal_vardy`, from simulated passes."""
-        from .polarization import monte_carlo
+        from .construction.polarization import monte_carlo
 
         n, k = check_dimensions(n, k, crc)
         joint, point = design_joint(n, k, design_ebn0_db, channel)
@@ -258,22 +260,6 @@ def _width(crc: Crc | str | None) -> int:
     return parsed.bits if parsed else 0
 
 
-def _parity_checks(
-    checks: Mapping[int, ArrayLike], information_set: NDArray[np.int64], n: int
-) -> dict[int, tuple[int, ...]]:
-    if not isinstance(checks, Mapping) or len(checks) > MAX_PARITY_BITS:
-        raise InputError(f"parity checks must map up to {MAX_PARITY_BITS} indices to their sources")
-    checked = {}
-    for index in _sorted_indices(list(checks), n, "set of parity-check bits").tolist():
-        sources = _sorted_indices(checks[index], n, f"parity check at {index}")
-        if index in information_set:
-            raise InputError(f"the parity-check bit {index} is in the information set too")
-        if not np.isin(sources, information_set[information_set < index]).all():
-            raise InputError(f"the parity-check bit {index} may add earlier information bits only")
-        checked[index] = tuple(sources.tolist())
-    return checked
-
-
 def check_ebn0(ebn0_db: float) -> float:
     if not -MAX_EBN0_DB <= ebn0_db <= MAX_EBN0_DB:
         raise InputError(
@@ -290,7 +276,7 @@ def design_joint(
     n: int, k: int, ebn0_db: float | None, channel: ArrayLike | None
 ) -> tuple[NDArray[np.float64], str]:
     """P(x, y) of a design channel with a uniform input, and a note of which it is."""
-    from .polarization import awgn_joint
+    from .construction.polarization import awgn_joint
 
     if channel is None:
         ebn0_db = _design_point(n, k, ebn0_db)
@@ -298,37 +284,3 @@ def design_joint(
     if ebn0_db is not None:
         raise InputError("give a design Eb/N0 or a design channel, not both")
     return as_channel(channel, "the design channel", 2) / 2, "on a discrete channel"
-
-
-def _sorted_indices(values: Any, n: int, what: str) -> NDArray[np.int64]:
-    try:
-        array = np.asarray(sorted(values) if isinstance(values, set | frozenset) else values)
-    except ValueError:
-        array = np.zeros((0, 0))
-    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
-        raise InputError(f"the {what} must be a flat list of integer indices")
-    outside = array[(array < 0) | (array >= n)]
-    if outside.size:
-        raise InputError(f"the {what} has index {outside[0]}, outside 0 to {n - 1}")
-    indices = np.sort(array.astype(np.int64))
-    repeated = indices[1:][indices[1:] == indices[:-1]]
-    if repeated.size:
-        raise InputError(f"the {what} has duplicate index {repeated[0]}")
-    return indices
-
-
-def _encodes_systematically(mask: NDArray[np.bool_]) -> bool:
-    """Whether transform, clear the frozen bits, transform leaves the message in the codeword.
-
-    The map is linear, so if it is not the identity it changes at least half of all messages: 128
-    random ones, packed along a second axis, all escape with probability 2**-128.
-    """
-    messages = np.random.SFC64(0).random_raw((len(mask), 2))
-    messages[~mask] = 0
-    words = messages.copy()
-    for _ in range(2):
-        for level in range(len(mask).bit_length() - 1):
-            halves = words.reshape(-1, 2, 2 << level)
-            halves[:, 0] ^= halves[:, 1]
-        words[~mask] = 0
-    return np.array_equal(words, messages)

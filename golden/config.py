@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from .code import MAX_LENGTH, PolarCode
+from .config_base import ConfigBase
 from .errors import InputError, require_integer, require_power_of_two
-from .list_decoding.model import check_list
+from .list_decoding.options import check_list_options, refuse_adaptive
 from .list_decoding.program import (
     LIST_FORMAT,
     MESSAGE_LANES,
@@ -30,7 +31,6 @@ MAX_UNROLLED_LENGTH = 1024
 MAX_DECODER_PARALLELISM = 256
 MAX_PROGRAM_DEPTH = 1 << 18
 
-MAX_METRIC_BITS = 18
 
 _BY_PARALLELISM: Any = None
 _BY_ARCHITECTURE: Any = None
@@ -49,61 +49,8 @@ def _check_polar(code: Any, for_nr: str) -> None:
         raise InputError(f"the code must be a PolarCode, not {code!r}; an NrCode takes {for_nr}")
 
 
-def check_list_options(config: Any) -> None:
-    """Fills in the default metric width."""
-    bits = config.metric_bits
-    bits = config.number_format.internal_bits + 1 if bits is None else bits
-    object.__setattr__(
-        config, "metric_bits", require_integer("metric bits", bits, 2, MAX_METRIC_BITS)
-    )
-    size = 8 if config.list_size is None else config.list_size
-    object.__setattr__(config, "list_size", check_list(config.code, size, config.adaptive))
-
-
-def refuse_adaptive(config: Any) -> None:
-    if config.adaptive:
-        raise InputError("only the model decodes adaptively; the core always runs the list")
-
-
-class Timed:
-    """What the configuration of every core declares."""
-
-    @property
-    def timing(self) -> Timing:
-        raise NotImplementedError
-
-    @property
-    def frame_sizes(self) -> tuple[int, int]:
-        """The information and the coded symbols of a frame, which throughput counts."""
-        raise NotImplementedError
-
-    @property
-    def has_verdict(self) -> bool:
-        """Whether bit 1 of `m_axis_tuser` reports a failed CRC."""
-        return False
-
-    @property
-    def selector_bits(self) -> int:
-        """The width of `s_axis_tuser`, if the core has one."""
-        return 0
-
-    def selector(self, number: int = 0) -> int:
-        """The `s_axis_tuser` of a frame of this code, which is loaded as code `number`."""
-        return 0
-
-    @property
-    def cycles_per_frame(self) -> int:
-        """Clocks from one frame to the next, sustained, when neither stream stalls."""
-        return self.timing.cycles_per_frame
-
-    @property
-    def latency_cycles(self) -> int:
-        """Clocks from the first input beat to the last output beat, in an idle core."""
-        return self.timing.latency_cycles
-
-
 @dataclass(frozen=True)
-class DecoderConfig(Timed):
+class DecoderConfig(ConfigBase):
     """A decoder. Its decisions depend on the code, `arch` and `number_format` alone.
 
     `parallelism` is the number of processing elements; more than N / 2 would idle, and is reduced
@@ -275,7 +222,7 @@ class DecoderConfig(Timed):
 
 
 @dataclass(frozen=True)
-class EncoderConfig(Timed):
+class EncoderConfig(ConfigBase):
     """An encoder that sends `parallelism` code bits a clock; more than N is reduced to N."""
 
     code: PolarCode

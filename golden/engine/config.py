@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from ..code import PolarCode
-from ..config import MAX_HARDWARE_LENGTH, Timed
+from ..config import MAX_HARDWARE_LENGTH
+from ..config_base import ConfigBase
 from ..errors import InputError, require_power_of_two
 from ..number_format import NumberFormat
 from ..program.compiler import Program, compile_program
@@ -33,7 +34,7 @@ def check_engine_format(number_format: NumberFormat) -> None:
 
 
 @dataclass(frozen=True)
-class EngineConfig(Timed):
+class EngineConfig(ConfigBase):
     """An engine core for length `n`, with `parallelism` elements in each of its two lanes.
 
     With `correct_f`, f is min-sum plus two table look-ups, which keeps probabilities calibrated.

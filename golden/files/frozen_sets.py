@@ -136,9 +136,8 @@ def _aff3ct_order(path: PathLike, n: int) -> Indices | None:
         return None
     words = [cell for row in rows[start + 2 :] for cell in row]
     if rows[start - 1] != [str(n)] or len(words) != n:
-        raise InputError(
-            f"{path} is AFF3CT's file for N = {rows[start - 1][0]}, with {len(words)} indices; N is {n}"
-        )
+        found = f"N = {rows[start - 1][0]}, with {len(words)} indices"
+        raise InputError(f"{path} is AFF3CT's file for {found}; N is {n}")
     return np.array([_index(f"{path}", word) for word in words], np.int64)
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import Timed
+from ..config_base import ConfigBase
 from ..engine import ENGINE_FORMAT, EngineConfig, GoldenEngine, Role
 from ..errors import InputError, require_integer
 from ..program.timing import Timing
@@ -24,7 +24,7 @@ _OVERHEAD = 3
 
 
 @dataclass(frozen=True)
-class LatticeConfig(Timed):
+class LatticeConfig(ConfigBase):
     """Samples in, lattice points out: an engine pass for each level, with LLRs from tables.
 
     A sample is in units of 1/32 spacing, and saturates at `sample_limit`. Level l has frozen

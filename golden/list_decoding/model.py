@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bits, map_frames
-from ..errors import InputError, require_integer
+from .options import check_list
 from .steps import list_steps, word_pattern
 
 if TYPE_CHECKING:
     from ..core_config import Code
 
-MAX_LIST_SIZE = 32
-MAX_LIST_LENGTH = 32768
 _VALUES_PER_THREAD = 1 << 16
 
 Floats = NDArray[np.float32]
@@ -29,15 +27,6 @@ class Decoded(NamedTuple):
     def from_rows(cls, rows: Bits) -> "Decoded":
         """Each row is a frame's bits and then its verdict."""
         return cls(np.ascontiguousarray(rows[..., :-1]), rows[..., -1] == 1)
-
-
-def check_list(code: "Code", list_size: int, adaptive: bool) -> int:
-    precoder = code.precoder
-    if precoder.plain.n > MAX_LIST_LENGTH:
-        raise InputError(f"list decoding takes N up to {MAX_LIST_LENGTH}, not {precoder.plain.n}")
-    if adaptive and not len(precoder.crc_places):
-        raise InputError("adaptive decoding needs a CRC, to tell when Fast-SSC has failed")
-    return require_integer("the list size", list_size, 1, MAX_LIST_SIZE)
 
 
 def _sorting_network(bits: int, paths: int) -> NDArray[np.int32]:

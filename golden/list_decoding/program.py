@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..number_format import NumberFormat
-from ..precoder import Precoder
+from ..outer.precoder import Precoder
 from ..program.timing import Timing
 from .steps import LEAF_BITS, Step, list_steps, word_pattern
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..precoder import Precoder
+from ..outer.precoder import Precoder
 
 LEAF_BITS = 8
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..code import PolarCode
 from ..construction import nr_reliability
-from ..crc import Crc
 from ..errors import InputError, require_integer
-from ..precoder import Precoder
-from ..rate_matching import RateMatching
+from ..outer.crc import Crc
+from ..outer.precoder import Precoder
+from ..outer.rate_matching import RateMatching
 from .tables import channel_interleaver, input_interleaver, sub_block_interleaver
 
 CHANNELS = ("uci", "dci", "pbch")

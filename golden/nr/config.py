@@ -4,8 +4,9 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
-from ..config import Timed, check_list_options, refuse_adaptive
+from ..config_base import ConfigBase
 from ..errors import InputError, require_integer, require_power_of_two
+from ..list_decoding.options import check_list_options, refuse_adaptive
 from ..list_decoding.program import (
     CUTS,
     LIST_FORMAT,
@@ -32,7 +33,7 @@ _RECOVERY_OVERHEAD, _ENCODER_OVERHEAD = 3, 3
 
 
 @dataclass(frozen=True)
-class _NrConfig(Timed):
+class _NrConfig(ConfigBase):
     code: NrCode
     _: KW_ONLY
     table_depth: int = 20480

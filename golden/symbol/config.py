@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import MAX_HARDWARE_LENGTH, Timed
+from ..config import MAX_HARDWARE_LENGTH
+from ..config_base import ConfigBase
 from ..errors import InputError, require_power_of_two
 from ..number_format import NumberFormat
 from ..program.timing import Timing
@@ -26,7 +27,7 @@ Records = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class SymbolConfig(Timed):
+class SymbolConfig(ConfigBase):
     """A symbol engine core for length `n`, over F_q or, with `pair`, two users' bits."""
 
     n: int

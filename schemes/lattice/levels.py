@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden.arrays import Bits
+from ...golden.construction.polarization import Polarization, tal_vardy
 from ...golden.distributions import Reals
 from ...golden.engine import ENGINE_FORMAT, Engine
 from ...golden.errors import InputError
 from ...golden.lattice import chain
 from ...golden.lattice.chain import CENTRE_FRACTION_BITS, Integers
-from ...golden.polarization import Polarization, tal_vardy
 from ..design import Axes, Designer
 from ..layer import Layer, Table, Use
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ...golden.construction.polarization import tal_vardy
 from ...golden.distributions import Reals
 from ...golden.number_format import NumberFormat
-from ...golden.polarization import tal_vardy
 from ...golden.symbol import Alphabet, GoldenSymbolEngine
 from ..scheme import Tables
 from .model import METRIC_FRACTION_BITS, ForwardFilter, MarkovModel

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...golden.construction.pair_polarization import pair_tal_vardy
+from ...golden.construction.polarization import Polarization, tal_vardy
 from ...golden.distributions import Reals, llr_table, marginal
 from ...golden.engine import ENGINE_FORMAT
-from ...golden.pair_polarization import pair_tal_vardy
-from ...golden.polarization import Polarization, tal_vardy
 from ..design import NEARLY_UNIFORM, cheapest
 from ..layer import Layer, Use
 from ..scheme import Tables

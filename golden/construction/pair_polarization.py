@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .code import check_length
-from .distributions import Reals, as_distribution
-from .errors import InputError, require_integer
+from ..code import check_length
+from ..distributions import Reals, as_distribution
+from ..errors import InputError, require_integer
+from ..symbol import BINARY_PAIR
 from .polarization import Polarization, tal_vardy
-from .symbol import BINARY_PAIR
 
 _GRID, _ROUNDS = 96, 6
 

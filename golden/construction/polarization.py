@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import resolve_jobs
-from .cache import cached_build
-from .code import check_length
-from .distributions import Reals, as_distribution, llr_table
-from .engine import FloatEngine
-from .errors import InputError, require_integer
+from ..arrays import resolve_jobs
+from ..cache import cached_build
+from ..code import check_length
+from ..distributions import Reals, as_distribution, llr_table
+from ..engine import FloatEngine
+from ..errors import InputError, require_integer
 
 _log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ def tal_vardy(
     channel with the same three quantities (Honda and Yamamoto, 2013). `outputs` pairs of its
     symbols are kept; the time grows with their square. Long results are cached on disk.
     """
-    from .kernels import merging
+    from ..kernels import merging
 
     table, n = _check_joint(joint, n)
     most = require_integer("outputs", outputs, 2, 1024)

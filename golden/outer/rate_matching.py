@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Bits
+from ..arrays import Bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class RateMatching:
 
         A punctured bit gets zero, and a shortened one `limit`.
         """
-        from .kernels.checks import combine
+        from ..kernels.checks import combine
 
         sent = llrs[:, : llrs.shape[1] - self.spare_bits].reshape(-1, len(self.positions))
         recovered = np.tile(self.is_shortened * np.float32(limit), (len(sent), 1))

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, require_integer
+from ..errors import InputError, require_integer
 
 MAX_CRC_BITS = 32
 

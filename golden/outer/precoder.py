@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Bits
+from ..arrays import Bits
 
 if TYPE_CHECKING:
-    from .code import PolarCode
+    from ..code import PolarCode
 
 Places = NDArray[np.intp]
 Columns = NDArray[np.uint32]
@@ -77,6 +77,6 @@ class Precoder:
 
 
 def _add_columns(messages: Bits, columns: Columns) -> Columns:
-    from .kernels.checks import add_columns
+    from ..kernels.checks import add_columns
 
     return add_columns(messages, columns)
