@@ -63,7 +63,7 @@ class TableStore(Block):
             words = memory.Memory(
                 shape=layout.size, depth=depth, init=rows, attrs={"no_rw_check": 1}
             )
-            m.submodules[name] = words
+            m.submodules[f"{name}_rows"] = words
             read: Wire = words.read_port()
             port = getattr(self, name)
             m.d.comb += [

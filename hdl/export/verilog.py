@@ -18,6 +18,16 @@ _ZERO_FILL = re.compile(
     r"  cell \$meminit_v2 .*\n(?:    (?!connect \\DATA).*\n)*"
     r"    connect \\DATA \d+'0+\n(?:    .*\n)*  end\n"
 )
+_TABLE_FILL = re.compile(
+    r'(MEMID "\S+_rows"\n.*\n.*WIDTH (\d+)\n.*WORDS )\d+(\n.*\n.*\n.*DATA )\d+\'0*([01]+)'
+)
+
+
+def _without_spare_rows(fill: re.Match[str]) -> str:
+    """A table's last row is never zero. Filling thousands more costs synthesis minutes."""
+    head, width, middle, bits = fill.groups()
+    rows = -(-len(bits) // int(width))
+    return f"{head}{rows}{middle}{rows * int(width)}'{bits.zfill(rows * int(width))}"
 
 
 def check_module_name(name: str) -> str:
@@ -36,7 +46,7 @@ def convert(core: wiring.Component, name: str) -> str:
     """
     design = rtlil.convert(core, name=check_module_name(name), emit_src=False)
     # No core reads a RAM word before writing it. Without the fill, a simulator shows X if one does.
-    design = _ZERO_FILL.sub("", design)
+    design = _TABLE_FILL.sub(_without_spare_rows, _ZERO_FILL.sub("", design))
     design = re.sub(
         rf"^(module|  cell) \\{name}\.\S+",
         lambda line: line[0].replace(".", "__"),
