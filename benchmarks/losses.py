@@ -1,15 +1,21 @@
-"""What fixed point costs the list decoder, in dB at a frame error rate of 1e-3.
+"""What fixed point costs the list decoder, and what the rule for the RNTI costs a DCI.
 
-python benchmarks/losses.py
+python benchmarks/losses.py [fixed_point] [rnti_rule]
 """
 
+import sys
+from dataclasses import replace
+
 from polarforge.golden import (
+    AwgnChannel,
     Decoder,
     DecoderConfig,
     FloatDecoder,
     NrCode,
     NrDecoderConfig,
     PolarCode,
+    StopRule,
+    estimate_error_rates,
     required_ebn0,
 )
 
@@ -22,7 +28,8 @@ CONFIGS = [
     NrDecoderConfig(NrCode("uci", 200, 300)),
 ]
 
-if __name__ == "__main__":
+
+def fixed_point() -> None:
     print("| Code | Float (dB) | Loss (dB) |\n| --- | --- | --- |")
     for config in CONFIGS:
         floating, fixed = (
@@ -30,3 +37,23 @@ if __name__ == "__main__":
             for decoder in (FloatDecoder.beside(config, jobs=1), Decoder(config, jobs=1))
         )
         print(f"| {config.code} | {floating:.2f} | {fixed - floating:.3f} |", flush=True)
+
+
+def rnti_rule() -> None:
+    stop = StopRule(min_errors=400, max_frames=600_000)
+    for a, e, ebn0_db in (40, 108, 4.6), (140, 432, 2.2), (140, 432, 3.0):
+        code, plain = (NrCode("dci", a, e, rnti=5) for _ in range(2))
+        vars(plain)["precoder"] = replace(code.precoder, address_bits=0)
+        decoders = {
+            name: FloatDecoder(each, list_size=8, jobs=1)
+            for name, each in {"ours": code, "plain": plain}.items()
+        }
+        point = estimate_error_rates(code, AwgnChannel(ebn0_db, code.rate), decoders, stop=stop)
+        rates = " | ".join(f"{counts.fer:.2e}" for counts in point.counts.values())
+        print(f"| {a}, {e} | {ebn0_db} | {rates} |", flush=True)
+
+
+if __name__ == "__main__":
+    for table in fixed_point, rnti_rule:
+        if table.__name__ in (sys.argv[1:] or [table.__name__]):
+            table()

@@ -3,6 +3,7 @@
 Run it on an idle machine: python benchmarks/speed.py [FUNCTION ...]
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -93,8 +94,10 @@ def cluster() -> None:
     from distributed import LocalCluster
 
     print("One Dask worker on loopback, against one local thread")
-    stop, golden = StopRule(min_errors=10**9, max_frames=4_000_000), {"": Decoder(CONFIG, jobs=1)}
+    stop, golden = StopRule(min_errors=10**9, max_frames=2_000_000), {"": Decoder(CONFIG, jobs=1)}
     point = partial(estimate_error_rates, CODE, CHANNEL, golden, stop=stop, jobs=1)
+    # As docs/campaigns.md advises.
+    os.environ.update(MALLOC_MMAP_THRESHOLD_=str(1 << 25), MALLOC_TRIM_THRESHOLD_=str(1 << 28))
     shape = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
     with LocalCluster(**shape) as local, Cluster(local.scheduler_address) as remote:
         yardstick = stop.max_frames / seconds(point, 3)

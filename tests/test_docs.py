@@ -1,26 +1,37 @@
-"""The manual's examples run, and its commands parse."""
+"""The manual's examples and commands run."""
 
+import json
 import re
 import shlex
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
 import pytest
-from cocotb_tools.check_results import get_results
-from cocotb_tools.runner import get_runner
 
 from polarforge.cli.main import build_parser
-from polarforge.golden import DecoderConfig, PolarCode
-from polarforge.hdl import generate
+from polarforge.golden.files import code_from_json
 from polarforge.schemes import make_scheme
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+EXAMPLES = {
+    "error_rates.py": r"Fast-SSC: .* FER 0\.0[3-9].*\n.*\nlist of 8: .* FER 0\.00",
+    "nr_blind_search.py": r"\A44 bits for RNTI 0x4601, right: True\n\Z",
+    "side_information.py": r"2\.[12]\d bits a sample, distortion 0\.5",
+    "own_bench/run.py": "1 of 1 tests passed",
+}
 
 
 def blocks(language, *names):
     text = "".join(PAGES[name].read_text("utf-8") for name in names or PAGES)
     return re.findall(rf"```{language}\n(.*?)```", text, re.S)
+
+
+def commands(*names):
+    lines = [line for block in blocks("sh", *names) for line in block.splitlines()]
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("polarforge")]
 
 
 def run_example(page):
@@ -30,37 +41,47 @@ def run_example(page):
 
 
 def test_the_python_examples():
-    model, engine, scheme = map(run_example, ("model.md", "engine.md", "schemes.md"))
+    model, engine, scheme, nr = map(run_example, ("model.md", "engine.md", "schemes.md", "nr.md"))
     assert (model["bits"] == model["messages"]).mean() > 0.99
     assert engine["result"].x.mean() == pytest.approx(0.1, abs=0.02)
     assert (scheme["decoded"] == scheme["message"]).all()
+    assert nr["crc_ok"] and (nr["bits"] == nr["payload"]).all()
 
 
-def test_the_toml_example():
+def test_the_toml_and_json_examples():
     keys = tomllib.loads(blocks("toml", "schemes.md")[0])
-    assert make_scheme(keys.pop("scheme"), **keys).limits["R2"] == pytest.approx(
-        0.8 * 0.1515, abs=1e-3
-    )
+    limit = make_scheme(keys.pop("scheme"), **keys).limits["R2"]
+    assert limit == pytest.approx(0.8 * 0.1515, abs=1e-3)
+    code = code_from_json(json.loads(blocks("json", "files.md")[0]))
+    assert (code.k, code.parity_checks) == (3, {12: (7, 11)})
 
 
-def test_the_bench_example(tmp_path, icarus, monkeypatch):
-    generate(DecoderConfig(PolarCode.nr(32, 16), parallelism=4), tmp_path)
-    (tmp_path / "my_bench.py").write_text(blocks("python", "verification.md")[0])
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setenv("COCOTB_REWRITE_ASSERTION_FILES", "")
-    runner, top = get_runner("icarus"), "polar_decoder"
-    runner.build(sources=[tmp_path / f"{top}.v"], hdl_toplevel=top, build_dir=tmp_path)
-    assert get_results(runner.test(test_module="my_bench", hdl_toplevel=top)) == (1, 0)
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_example_scripts(name, tmp_path, verilator, icarus):
+    command = [sys.executable, ROOT / "examples" / name]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert re.search(EXAMPLES[name], done.stdout), done.stdout
+    assert {path.name for path in (ROOT / "examples").glob("*.py")} <= set(EXAMPLES)
+
+
+@pytest.mark.parametrize("with_synthesis", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("page", ["README.md", "tutorial.md"])
+def test_the_commands_run(page, with_synthesis, cli, verilator, synthesis):
+    for command in commands(page):
+        if with_synthesis or command[0] != "synth":
+            outcome = cli("", *command)
+            assert outcome.status == 0, (command, outcome.err)
+    assert Path("build/rtl/polar_decoder.v").exists()
 
 
 def test_commands_parse_and_links_lead_somewhere():
-    lines = [line for block in blocks("sh") for line in block.splitlines()]
-    commands = [
-        shlex.split(line, comments=True)[1:] for line in lines if line.startswith("polarforge")
-    ]
-    assert len(commands) > 15
-    for command in commands:
+    assert len(commands()) > 40
+    for command in commands():
         build_parser().parse_args(command)
     for path in PAGES.values():
-        for link in re.findall(r"\]\(([\w/.-]+)", path.read_text("utf-8")):
+        for link, anchor in re.findall(r"\]\(([\w/.-]+)#?([\w-]*)\)", path.read_text("utf-8")):
             assert (path.parent / link).exists(), f"{path.name}: {link}"
+            if anchor:
+                headings = re.findall("^#+ (.*)", (path.parent / link).read_text("utf-8"), re.M)
+                assert anchor in [h.lower().replace(" ", "-") for h in headings], (link, anchor)

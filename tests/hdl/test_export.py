@@ -8,9 +8,20 @@ from pathlib import Path
 import pytest
 
 from polarforge.cosim.tools import find_verilator
-from polarforge.golden import DecoderConfig, EncoderConfig, EngineConfig, InputError, PolarCode
+from polarforge.golden import (
+    DecoderConfig,
+    EncoderConfig,
+    EngineConfig,
+    InputError,
+    NrCode,
+    NrDecoderConfig,
+    NrEncoderConfig,
+    PolarCode,
+    SymbolConfig,
+)
 from polarforge.golden.files import config_from_json, load_code
 from polarforge.hdl import generate, to_verilog
+from polarforge.schemes import LatticeQuantizer
 
 CODE = PolarCode.nr(64, 30)
 
@@ -87,6 +98,12 @@ EVERY_KIND = [
     EncoderConfig(PolarCode.nr(64, 30, systematic=True), parallelism=4),
     EncoderConfig(PolarCode.nr(2, 1)),
     EngineConfig(8, parallelism=2),
+    SymbolConfig(8, 3),
+    LatticeQuantizer(n=8, rate=1).core_config(parallelism=2),
+    DecoderConfig(PolarCode.nr(32, 9, crc="crc6"), arch="list", list_size=4, parallelism=8),
+    EncoderConfig(PolarCode.nr(32, 9, crc="crc11"), parallelism=8),
+    NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601)),
+    NrDecoderConfig(NrCode("dci", 3, 40, rnti=0x4601), list_size=2, parallelism=8, interleave=1),
 ]
 
 
