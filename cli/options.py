@@ -123,7 +123,12 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     add("--list-size", type=int, metavar="L", help="paths: 1 to 32, in RTL 2, 4 or 8 (default: 8)")
     add("--metric-bits", type=int, metavar="B", help="of a path (default: internal bits + 1)")
     add("--adaptive", action="store_true", help="the model tries Fast-SSC before the list")
-    add("--parallelism", type=int, metavar="P", help="symbols a clock (default: 64; engine: 8)")
+    add(
+        "--parallelism",
+        type=int,
+        metavar="P",
+        help="symbols a clock (default: 64; engine and NR: 8)",
+    )
     add(
         "--interleave",
         type=int,

@@ -70,13 +70,13 @@ class NrDecoderConfig(_NrConfig):
 
     The core starts with `code` alone. All its codes together may have `program_depth`
     instructions, and `table_depth` LLRs a frame. The defaults hold any one code. The other options
-    are those of `DecoderConfig`; a parallelism above 16 is reduced to that.
+    are those of `DecoderConfig`; `parallelism` is 8 or 16, and more is reduced.
     """
 
     list_size: int = 8
     metric_bits: int | None = None
     adaptive: bool = False
-    parallelism: int = 16
+    parallelism: int = 8
     interleave: int = 4
     number_format: NumberFormat = LIST_FORMAT
     program_depth: int = 4096

@@ -87,7 +87,7 @@ def test_every_list_pipeline(interleave, icarus, tmp_path):
 @pytest.mark.parametrize(
     "config",
     [
-        NrDecoderConfig(NrCode("uci", 361, 1089), parallelism=8, interleave=3),
+        NrDecoderConfig(NrCode("uci", 361, 1089), parallelism=16, interleave=3),
         DecoderConfig(PolarCode.nr(1024, 512, crc="crc11"), arch="list"),
     ],
     ids=str,

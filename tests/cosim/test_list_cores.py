@@ -126,7 +126,7 @@ def test_one_nr_encoder_gives_every_outside_vector(reference):
         ({"list_size": 2, "interleave": 3}, 25),
         pytest.param({}, 150, marks=pytest.mark.slow),
         pytest.param(
-            {"list_size": 4, "parallelism": 8, "interleave": 1}, 150, marks=pytest.mark.slow
+            {"list_size": 4, "parallelism": 16, "interleave": 1}, 150, marks=pytest.mark.slow
         ),
     ],
 )
