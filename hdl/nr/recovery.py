@@ -45,7 +45,7 @@ class Recovery(Block):
         # One copy of the LLRs serves the sums, and one the decoder.
         write, old = ram(m, "sums", width, depth, transparent=True)
         copy, read = ram(m, "recovered", width, depth)
-        m.d.comb += [old.addr.eq(Cat(self.row.position, half)), self.has_room.eq(~is_full.all())]
+        m.d.comb += old.addr.eq(Cat(self.row.position, half))
         llr = _clamp(self.llr.as_signed(), number_format.channel_limit)
         fresh = Mux(self.row.is_shortened, number_format.internal_limit, gate(self.row.takes, llr))
         row, address = register(m, self.row, "held"), register(m, old.addr, "address")
@@ -58,6 +58,8 @@ class Recovery(Block):
                 port.en.eq(valid & row.writes),
             ]
         filled = gate(valid & row.ends_block, 1 << address[-1])
+        # A frame's second block may begin on the very clock that its first is being filed.
+        m.d.comb += self.has_room.eq(~(is_full | filled).all())
         m.d.sync += is_full.eq((is_full | filled) & ~self._add_reader(m, read, is_full, jobs))
         return m
 

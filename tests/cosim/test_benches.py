@@ -88,6 +88,8 @@ def test_every_list_pipeline(interleave, icarus, tmp_path):
     "config",
     [
         NrDecoderConfig(NrCode("uci", 361, 1089), parallelism=16, interleave=3),
+        NrDecoderConfig(NrCode("uci", 1013, 1300), list_size=2, interleave=1),
+        NrDecoderConfig(NrCode("uci", 360, 2200), list_size=2, parallelism=32, interleave=4),
         DecoderConfig(PolarCode.nr(1024, 512, crc="crc11"), arch="list"),
     ],
     ids=str,
