@@ -59,9 +59,9 @@ def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str, kind: st
         axes.set(yscale="log", xlabel=x_label, ylabel=label)
         axes.grid(which="both", alpha=0.25)
         # Names come from users' files, so no $ or leading underscore in them is markup.
-        labels = [line.get_label() for line in axes.lines]
-        for text in axes.legend(axes.lines, labels, fontsize=8).get_texts():
-            text.set_parse_math(False)
+        legend = axes.legend(axes.lines, [""] * len(axes.lines), fontsize=8)
+        for line, text in zip(axes.lines, legend.get_texts(), strict=True):
+            text.set(text=line.get_label(), parse_math=False)
     return to_image(figure, kind)
 
 
