@@ -1,4 +1,4 @@
-"""What fixed point costs the list decoder, and what the rule for the RNTI costs a DCI.
+"""What fixed point costs each decoder, and what the rule for the RNTI costs a DCI.
 
 python benchmarks/losses.py [fixed_point] [rnti_rule]
 """
@@ -20,6 +20,7 @@ from polarforge.golden import (
 )
 
 CONFIGS = [
+    DecoderConfig(PolarCode.nr(1024, 512)),
     DecoderConfig(PolarCode.nr(1024, 512, crc="crc11"), arch="list"),
     DecoderConfig(PolarCode.nr(1024, 860, crc="crc16"), arch="list"),
     NrDecoderConfig(NrCode("pbch", 32, 864)),
@@ -30,13 +31,13 @@ CONFIGS = [
 
 
 def fixed_point() -> None:
-    print("| Code | Float (dB) | Loss (dB) |\n| --- | --- | --- |")
+    print("| Decoder | Float (dB) | Loss (dB) |\n| --- | --- | --- |")
     for config in CONFIGS:
         floating, fixed = (
             required_ebn0(config.code, decoder, 1e-3, min_errors=300) or float("nan")
             for decoder in (FloatDecoder.beside(config, jobs=1), Decoder(config, jobs=1))
         )
-        print(f"| {config.code} | {floating:.2f} | {fixed - floating:.3f} |", flush=True)
+        print(f"| {config} | {floating:.2f} | {fixed - floating:.3f} |", flush=True)
 
 
 def rnti_rule() -> None:

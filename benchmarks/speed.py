@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import komm
@@ -112,19 +113,29 @@ def cluster() -> None:
 
 def simulation_chain() -> None:
     print("The whole simulate chain")
-    rng, noise = np.random.default_rng(0), np.empty((1024, CODE.n), np.float32)
-    yardstick = len(noise) / seconds(lambda: rng.standard_normal(dtype=np.float32, out=noise), 51)
-    show("NumPy's float32 noise alone", yardstick, yardstick)
-    stop, golden = StopRule(min_errors=10**9, max_frames=300_000), {"": Decoder(CONFIG, jobs=1)}
+    stop, golden = StopRule(min_errors=10**9, max_frames=256_000), {"": Decoder(CONFIG, jobs=1)}
 
-    def rate(jobs: int) -> float:
-        return stop.max_frames / seconds(
-            lambda: estimate_error_rates(CODE, CHANNEL, golden, stop=stop, jobs=jobs), 7
-        )
+    def draw(frames: int) -> None:
+        rng, noise = np.random.default_rng(0), np.empty((1024, CODE.n), np.float32)
+        for _ in range(frames // len(noise)):
+            rng.standard_normal(dtype=np.float32, out=noise)
 
-    one_core = rate(1)
-    show("one core", one_core, yardstick)
-    show("two cores, against one", rate(2), one_core)
+    def noise_rate(jobs: int) -> float:
+        with ThreadPoolExecutor(jobs) as pool:
+            return 32768 * jobs / timed(lambda: list(pool.map(draw, [32768] * jobs)))
+
+    def chain_rate(jobs: int) -> float:
+        point = partial(estimate_error_rates, CODE, CHANNEL, golden, stop=stop, jobs=jobs)
+        return stop.max_frames / timed(point)
+
+    chain_rate(2)
+    # Virtual cores may share a real one, so the noise on two shows what the machine has to give.
+    rounds = [[noise_rate(1), noise_rate(2), chain_rate(1), chain_rate(2)] for _ in range(15)]
+    noise, noise_on_two, chain, chain_on_two = np.median(rounds, axis=0)
+    show("NumPy's float32 noise alone", noise, noise)
+    show("that on two cores, against one", noise_on_two, noise)
+    show("one core", chain, noise)
+    show("two cores, against one", chain_on_two, chain)
 
 
 def co_simulation() -> None:
