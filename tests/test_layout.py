@@ -39,6 +39,18 @@ def test_imports_follow_the_layers(folder):
         assert set(imported_folders(path)) <= MAY_IMPORT[folder] | {folder}, path
 
 
+def test_kernels_take_no_constant_from_outside_their_folder():
+    """Their cache is keyed on that folder, so it would miss a change anywhere else."""
+    outside = {
+        alias.name
+        for path in (ROOT / "golden" / "kernels").glob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ImportFrom) and node.level > 1
+        for alias in node.names
+    }
+    assert outside == {"ToolError"}
+
+
 def test_every_package_is_listed_and_names_its_public_parts():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = [

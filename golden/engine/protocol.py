@@ -1,6 +1,5 @@
 """What an engine does, and the checks that every engine makes on a request."""
 
-from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -9,19 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Bits, as_bits, as_numbers, refuse_nan
 from ..code import check_length
 from ..errors import InputError
+from ..kernels.constants import Role
 from ..symbol import SymbolEngine
 
 SEED_BITS = 28
-
-
-class Role(IntEnum):
-    """Where u at an index comes from. A random role is 1 with the probability that its LLR says."""
-
-    GIVEN = 0
-    POSTERIOR = 1
-    PRIOR = 2
-    RANDOM_POSTERIOR = 5
-    RANDOM_PRIOR = 6
 
 
 class PassResult(NamedTuple):

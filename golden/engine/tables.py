@@ -5,11 +5,7 @@ from decimal import Decimal
 from functools import cache
 from itertools import count, takewhile
 
-DRAW_BITS = 16
-XORSHIFT = (13, 17, 5)
-"""Marsaglia's 32-bit generator: left, right, left. A draw is the top half of the new state."""
-SEED_FILL = 0b1001
-"""The state starts as the seed with these four bits below it, so it is never zero."""
+from ..kernels.constants import DRAW_BITS
 
 
 def _until_zero(value_at: Callable[[Decimal], Decimal], fraction_bits: int) -> tuple[int, ...]:

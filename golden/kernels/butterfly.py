@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .interleave import interleave, store_bits
-from .jit import Pointer, inline, kernel
+from .jit import Pointer, inline, kernel, require_width
 from .simd import load, pointer_to, store
 
 
@@ -41,6 +41,7 @@ def encode_frames(
     codewords: NDArray[np.uint8],
 ) -> None:
     """`block` is a staging block of width N, and `rows` has room for N + K vectors."""
+    require_width(len(block) * block.itemsize)
     n, k, lanes = codewords.shape[1], len(information_set), len(block)
     bits = pointer_to(rows)
     for first in range(0, len(messages), lanes):

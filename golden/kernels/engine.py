@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine.protocol import Role
-from ..engine.tables import DRAW_BITS, SEED_FILL, XORSHIFT
 from .butterfly import xor_rows
+from .constants import DRAW_BITS, SEED_FILL, XORSHIFT, Role
 from .interleave import deinterleave, interleave, stage, store_bits
-from .jit import Pointer, inline, kernel
+from .jit import Pointer, inline, kernel, require_width
 from .nodes import f_rows, g_rows
 from .simd import is_negative, load, pointer_to, store
 
@@ -72,6 +71,7 @@ def run_pass(
 ) -> None:
     """`leaves` has a plane for each lane whose leaf LLRs are wanted."""
     block, bit_block, posterior_rows, prior_rows, leaf_rows, bit_rows, sum_rows = workspace
+    require_width(len(block) * block.itemsize)
     llrs, sources = (pointer_to(posterior_rows), pointer_to(prior_rows)), (posterior, prior)
     kept, bits, sums = pointer_to(leaf_rows), pointer_to(bit_rows), pointer_to(sum_rows)
     n, lanes = len(roles), len(block)

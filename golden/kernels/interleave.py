@@ -12,7 +12,8 @@ from numba.core import types
 from numpy.typing import DTypeLike, NDArray
 
 from .jit import Pointer, inline
-from .simd import VECTOR_BYTES, VectorType, intrinsic, join, pointer_to, shuffle
+from .simd import VectorType, intrinsic, join, pointer_to, shuffle
+from .target import VECTOR_BYTES
 
 # x86 shuffles are fast only within 16 bytes, so a vector holds several tiles side by side.
 _TILE_BYTES = 16

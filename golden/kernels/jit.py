@@ -1,6 +1,6 @@
 """The two ways in which this package compiles a function."""
 
-import zlib
+import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,20 +8,31 @@ from typing import Any
 import numba
 from filelock import FileLock
 
+from ..errors import ToolError
+from .target import FEATURES, VECTOR_BYTES
+
 # Compiled code passes raw pointers and vectors, which Python's type system cannot describe.
 Pointer = Any
 Vector = Any
 Compiled = Callable[..., Any]
 
-_SOURCE_DIGEST = zlib.crc32(
-    b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))
-)
+
+def _cache_key() -> str:
+    """Of all that a kernel compiles in: this folder's source, and what it reads off the CPU.
+
+    Numba would notice a change to the kernel's own file only. Nothing here takes a constant from
+    outside the folder, and a test holds it to that.
+    """
+    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    return hashlib.sha256(repr((sources, FEATURES, VECTOR_BYTES)).encode()).hexdigest()[:16]
+
+
+_CACHE_KEY = _cache_key()
 
 
 def kernel(function: Compiled) -> Compiled:
     """An entry point: it releases the GIL and is cached on disk."""
-    # Numba would notice a change to the function's own file only, not to the helpers inlined in it.
-    function.__qualname__ += f"_{_SOURCE_DIGEST:08x}"
+    function.__qualname__ += f"_{_CACHE_KEY}"
     try:
         compiled: Any = numba.njit(nogil=True, cache=True, error_model="numpy")(function)
     except RuntimeError:
@@ -52,3 +63,13 @@ def inline(function: Compiled) -> Compiled:
         "no_cfunc_wrapper": True,
     }
     return numba.njit(error_model="numpy", **options)(function)
+
+
+@inline
+def require_width(vector_bytes: int) -> None:
+    """Stop a kernel whose caller laid its arrays out for vectors of another size."""
+    if vector_bytes != VECTOR_BYTES:
+        raise ToolError(
+            "a cached kernel was compiled for another vector width; "
+            "set NUMBA_CACHE_DIR to an empty folder"
+        )

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .elementary import decay, log1p
-from .jit import Pointer, Vector, inline, kernel
+from .jit import Pointer, Vector, inline, kernel, require_width
 from .nodes import add, f
 from .paths import PATHS, has_bit, lane_numbers, least_of_two, load, permute, select, sort_keys
 from .simd import (
@@ -164,6 +164,7 @@ def decode_lists(
     shape: tuple[int, int, int],
     limits: tuple[Any, Any],
     exact: bool | None,
+    vector_bytes: int,
     is_wide: bool | None,
     outputs: tuple[NDArray[np.int64], bool, Any, int],
     workspace: tuple[NDArray[Any], ...],
@@ -173,8 +174,10 @@ def decode_lists(
 
     `shape` is the list size, the log2 of the lanes that a list takes, and the stages of the sorting
     network. `limits` are those of g and of a metric. `outputs` is the payload's indices, whether
-    they are of x, and the precoder's syndrome and address bits.
+    they are of x, and the precoder's syndrome and address bits. A list `is_wide` if it does not
+    fit one register of `vector_bytes`.
     """
+    require_width(vector_bytes)
     llr_rows, sum_rows, origin_rows, network = workspace
     llrs, sums, origins = pointer_to(llr_rows), pointer_to(sum_rows), pointer_to(origin_rows)
     (list_size, bits, _), n = shape, frames.shape[1]

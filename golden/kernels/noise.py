@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from .elementary import cosine_and_sine, log
 from .jit import kernel
 from .simd import (
-    VECTOR_BYTES,
     bits_of_float,
     load,
     load_bytes,
@@ -18,6 +17,7 @@ from .simd import (
     store,
     to_float,
 )
+from .target import VECTOR_BYTES
 
 # Words are paired across the halves of a group, so the noise is the same for any vector size.
 AWGN_GROUP = 32

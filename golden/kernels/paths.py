@@ -8,8 +8,6 @@ from numba.core import cgutils, types
 
 from .jit import Pointer, Vector, inline
 from .simd import (
-    FEATURES,
-    VECTOR_BYTES,
     VectorType,
     define_load,
     intrinsic,
@@ -19,6 +17,7 @@ from .simd import (
     minimum,
     shuffle,
 )
+from .target import HAS_AVX2, VECTOR_BYTES
 
 PATHS = 32
 REGISTER_PATHS = VECTOR_BYTES // 4
@@ -28,7 +27,7 @@ load = define_load(PATHS)
 
 def _permute_register(builder: Any, register: Any, picks: Any) -> Any:
     """LLVM has no generic variable shuffle, so x86's are named and other CPUs go lane by lane."""
-    if "+avx2" in FEATURES:
+    if HAS_AVX2:
         name = "avx512.permvar.si.512" if VECTOR_BYTES == 64 else "avx2.permd"
         signature = ir.FunctionType(picks.type, [picks.type] * 2)
         function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.x86.{name}")

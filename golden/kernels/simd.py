@@ -10,15 +10,10 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending
-from numba.core import cgutils, codegen, config, types
+from numba.core import cgutils, types
 
 from .jit import Compiled
-
-# The features that Numba compiles for, and keys its cache on.
-_SETTINGS = vars(config)
-FEATURES = _SETTINGS["CPU_FEATURES"] if _SETTINGS["CPU_NAME"] else codegen.get_host_cpu_features()
-FEATURES = FEATURES or ""
-VECTOR_BYTES = 64 if "+avx512bw" in FEATURES else 32
+from .target import VECTOR_BYTES
 
 _INDEX = ir.IntType(32)
 Emit = Callable[..., Any]

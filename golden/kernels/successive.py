@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..program.tree import Node
+from .constants import Node
 from .interleave import interleave, stage, store_bits
-from .jit import Pointer, inline, kernel
+from .jit import Pointer, inline, kernel, require_width
 from .nodes import add, f_rows, g
 from .simd import (
     load,
@@ -143,6 +143,7 @@ def decode_frames(
     `limit`. `exact` is None for min-sum, so that Numba compiles only the f that is used.
     """
     block, bit_block, llr_rows, bit_rows, words = workspace
+    require_width(len(block) * block.itemsize)
     llrs, bits = pointer_to(llr_rows), pointer_to(bit_rows)
     sums, message = pointer_to(words[0]), pointer_to(words[1])
     n, lanes = frames.shape[1], len(block)

@@ -97,6 +97,7 @@ class ListPass:
         from ..kernels.interleave import vector_rows
         from ..kernels.list_decoding import decode_lists
         from ..kernels.paths import PATHS, REGISTER_PATHS
+        from ..kernels.target import VECTOR_BYTES
 
         def rows(count: int, dtype: Any) -> NDArray[Any]:
             return vector_rows(count * PATHS // REGISTER_PATHS, dtype)
@@ -105,6 +106,8 @@ class ListPass:
         plain, network = precoder.plain, _sorting_network(bits, PATHS)
         indices, n = plain.information_set[precoder.payload_places], plain.n
         syndrome = np.uint32(precoder.syndrome).view(np.int32)
+        # None rather than False, so that Numba compiles only the shuffle that is used.
+        is_wide = True if (1 << bits) > REGISTER_PATHS else None
         results = np.empty((len(llrs), len(indices) + 1), np.uint8)
         decode_lists(
             np.ascontiguousarray(llrs),
@@ -112,7 +115,8 @@ class ListPass:
             (self._list_size, bits, len(network) - bits),
             self._limits,
             self._exact,
-            1 << bits > REGISTER_PATHS or None,
+            VECTOR_BYTES,
+            is_wide,
             (indices, plain.systematic, syndrome, precoder.address_bits),
             (rows(2 * n, np.float32), rows(n // 32, np.int32), rows(n, np.int32), network),
             results,

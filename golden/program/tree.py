@@ -1,17 +1,9 @@
 """Where SC and Fast-SSC stop descending the decoding tree."""
 
-from enum import IntEnum
-
 import numpy as np
 from numpy.typing import NDArray
 
-
-class Node(IntEnum):
-    SPLIT = 0
-    RATE_0 = 1
-    RATE_1 = 2
-    REPETITION = 3
-    PARITY = 4
+from ..kernels.constants import Node
 
 
 def classify(information_mask: NDArray[np.bool_], *, fast: bool) -> list[NDArray[np.int8]]:

@@ -7,7 +7,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.engine import EngineConfig
 from ...golden.engine.protocol import SEED_BITS
-from ...golden.engine.tables import DRAW_BITS, SEED_FILL, XORSHIFT, flip_table
+from ...golden.engine.tables import flip_table
+from ...golden.kernels.constants import DRAW_BITS, SEED_FILL, XORSHIFT
 from ..arithmetic import hard_decision
 from ..decoder.sequencer import control_layout
 from ..decoder.tables import Sizes

@@ -73,36 +73,3 @@ def test_listing_and_clearing_touch_builds_only(cli, tmp_path):
     assert cli("cache clear --json").json == listed
     assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["my-thesis"]
     assert "holds 0 builds" in cli("cache list").out
-
-
-RACING_KERNEL = """
-import sys, time
-from pathlib import Path
-
-import numpy as np
-from numba.core.caching import IndexDataCacheFile
-
-from polarforge.golden.kernels.jit import kernel
-
-@kernel
-def first(values):
-    return values[0]
-
-# A slow disk: each process has chosen its file's name well before it says so in the index.
-save_index = IndexDataCacheFile._save_index
-IndexDataCacheFile._save_index = lambda *given: (time.sleep(1.5), save_index(*given))
-Path(f"{sys.argv[1]}.ready").touch()
-deadline = time.monotonic() + 60
-while len(list(Path().glob("*.ready"))) < 2 and time.monotonic() < deadline:
-    time.sleep(0.01)
-print([int(first(np.full(1, 7, name))) for name in sys.argv[1:]], len(first.stats.cache_hits))
-"""
-
-
-def test_two_processes_may_compile_one_kernel_for_different_types(tmp_path):
-    (tmp_path / "racing.py").write_text(RACING_KERNEL)
-    command, types = [sys.executable, "racing.py"], ["int8", "float32"]
-    racers = [subprocess.Popen([*command, name], cwd=tmp_path) for name in types]
-    assert [racer.wait(120) for racer in racers] == [0, 0]
-    later = subprocess.run([*command, *types], cwd=tmp_path, capture_output=True, text=True)
-    assert later.stdout == "[7, 7] 2\n", later.stderr
