@@ -13,6 +13,7 @@ from ..golden import (
     estimate_error_rates,
 )
 from ..golden.core_config import AnyDecoderConfig
+from ..golden.soft_bits.scaling import LlrScale
 from ..hdl import Verilog
 from .native import RtlDecoder
 
@@ -27,18 +28,20 @@ def compare_error_rates(
     cluster: Cluster | None = None,
     checkpoint: Checkpoint | None = None,
     exact: bool = False,
+    llr_scale: LlrScale = 1,
     verilog: Verilog | None = None,
     on_progress: Callable[[Estimate], None] | None = None,
 ) -> Estimate:
     """One point, with counts for "float", "golden" and "rtl".
 
     `mismatched_frames` counts the frames on which golden and RTL differ in any bit or in their
-    CRC verdict. `exact` gives the float decoder the box-plus f in place of min-sum.
+    CRC verdict. `exact` gives the float decoder the box-plus f in place of min-sum. `llr_scale`
+    is for golden and RTL; float, as the yardstick, keeps the true LLRs.
     """
     decoders = {
         "float": FloatDecoder.beside(config, exact=exact, jobs=1),
-        "golden": Decoder(config, jobs=1),
-        "rtl": RtlDecoder(config, verilog=verilog, jobs=1),
+        "golden": Decoder(config, llr_scale=llr_scale, jobs=1),
+        "rtl": RtlDecoder(config, verilog=verilog, llr_scale=llr_scale, jobs=1),
     }
     return estimate_error_rates(
         config.code,

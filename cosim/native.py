@@ -10,6 +10,8 @@ from ..golden.arrays import Bits, as_bits, as_frames, map_frames
 from ..golden.core_config import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
 from ..golden.errors import HardwareFault, InputError
 from ..golden.list_decoding.model import Decoded
+from ..golden.soft_bits.front_end import FrontEnd, decoder_input
+from ..golden.soft_bits.scaling import LlrScale, check_llr_scale
 from ..golden.stimulus import CRC_FAILED
 from ..golden.stream_layout import StreamLayout
 from ..hdl import Verilog, program_image, to_verilog
@@ -128,6 +130,22 @@ class RtlDecoder(NativeCore):
 
     config: AnyDecoderConfig
 
+    def __init__(
+        self,
+        config: AnyDecoderConfig,
+        *,
+        verilog: Verilog | None = None,
+        llr_scale: LlrScale = 1,
+        jobs: int | None = None,
+    ) -> None:
+        self._llr_scale: LlrScale = check_llr_scale(llr_scale)
+        super().__init__(config, verilog=verilog, jobs=jobs)
+
+    @property
+    def front_end(self) -> FrontEnd:
+        """The scaling and quantising that the host does, for the code that is loaded."""
+        return FrontEnd(self.config, self._llr_scale)
+
     def decode(self, llrs: ArrayLike) -> Bits:
         return self.decode_checked(llrs).bits
 
@@ -135,7 +153,7 @@ class RtlDecoder(NativeCore):
         return self.decode_checked(codes, quantized=True).bits
 
     def decode_checked(self, llrs: ArrayLike, *, quantized: bool = False) -> Decoded:
-        values = as_frames(llrs, self.config.code.n, "LLR codes" if quantized else "LLRs")
+        values = decoder_input(self.front_end, llrs, quantized)
         number_format = self.config.number_format
         return self._run(
             (number_format.check_codes if quantized else number_format.quantize)(values)

@@ -32,6 +32,8 @@ from .simulation import (
     random_frames,
     required_ebn0,
 )
+from .soft_bits.front_end import FrontEnd, LlrQuality
+from .soft_bits.levels import input_level
 from .stream_layout import StreamLayout
 from .symbol import (
     BINARY_PAIR,
@@ -69,10 +71,12 @@ __all__ = [
     "FloatDecoder",
     "FloatEngine",
     "FloatSymbolEngine",
+    "FrontEnd",
     "GoldenEngine",
     "GoldenSymbolEngine",
     "InputError",
     "LatticeConfig",
+    "LlrQuality",
     "NrCode",
     "NrDecoderConfig",
     "NrEncoderConfig",
@@ -90,6 +94,7 @@ __all__ = [
     "SymbolResult",
     "ToolError",
     "estimate_error_rates",
+    "input_level",
     "monte_carlo",
     "nr",
     "pair_tal_vardy",

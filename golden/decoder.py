@@ -6,10 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Bits, as_frames, map_frames, refuse_nan
+from .arrays import Bits, map_frames, refuse_nan
 from .code import PolarCode
 from .list_decoding.model import Decoded, ListPass
 from .program.tree import list_leaves
+from .soft_bits.checks import as_llrs, warn_of_bits
+from .soft_bits.front_end import FrontEnd, decoder_input
+from .soft_bits.levels import TrueLlrs
+from .soft_bits.scaling import LlrScale, check_llr_scale, scale_llrs
 
 if TYPE_CHECKING:
     from .core_config import AnyDecoderConfig, Code
@@ -26,11 +30,14 @@ def _unchecked(bits: Bits) -> Decoded:
 class Decoder:
     """Decodes exactly as the core generated from the same configuration does.
 
-    It runs on `jobs` threads; the default is one a core.
+    LLRs are multiplied by `llr_scale` before they are quantised; "auto" scales each frame to suit
+    the code. It runs on `jobs` threads; the default is one a core.
     """
 
-    def __init__(self, config: "AnyDecoderConfig", *, jobs: int | None = None) -> None:
-        self.config = config
+    def __init__(
+        self, config: "AnyDecoderConfig", *, llr_scale: LlrScale = 1, jobs: int | None = None
+    ) -> None:
+        self.config, self.front_end = config, FrontEnd(config, llr_scale)
         dtype, plain = config.number_format.dtype, config.code.precoder.plain
         limit, is_list = dtype.type(config.number_format.internal_limit), config.arch == "list"
         self._pass = _Pass(plain, config.arch != "sc", limit, False, 1 if is_list else jobs)
@@ -53,8 +60,12 @@ class Decoder:
         return self.decode_checked(codes, quantized=True).bits
 
     def decode_checked(self, llrs: ArrayLike, *, quantized: bool = False) -> Decoded:
-        """The bits, and whether each frame's CRC holds."""
-        values = as_frames(llrs, self.config.code.n, "LLR codes" if quantized else "LLRs")
+        """The bits, and whether each frame's CRC holds.
+
+        The verdict is the core's, to which a frame of zeros is a good one. `front_end.inspect`
+        tells such frames apart.
+        """
+        values = decoder_input(self.front_end, llrs, quantized)
         number_format = self.config.number_format
         bound = number_format.dtype.type(number_format.channel_limit)
         if not quantized and values.dtype == np.float32 and not self._list:
@@ -74,6 +85,8 @@ class FloatDecoder:
     """SC or list decoding in float32, with the min-sum f or, if `exact`, the box-plus f.
 
     An `adaptive` decoder tries Fast-SSC first, and the list only where the CRC then fails.
+    Min-sum does not mind `llr_scale`, but box-plus needs true LLRs: "auto" gives each frame the
+    size that they have where the code starts to work.
     """
 
     def __init__(
@@ -83,9 +96,11 @@ class FloatDecoder:
         list_size: int = 1,
         adaptive: bool = False,
         exact: bool = False,
+        llr_scale: LlrScale = 1,
         jobs: int | None = None,
     ) -> None:
-        self.code = code
+        self.code, self.llr_scale = code, check_llr_scale(llr_scale)
+        self._level = TrueLlrs.of(code).mean_magnitude
         plain = code.precoder.plain
         is_list = list_size != 1 or adaptive or plain is not code
         self._pass = _Pass(
@@ -104,11 +119,22 @@ class FloatDecoder:
 
     @classmethod
     def beside(
-        cls, config: "AnyDecoderConfig", *, exact: bool = False, jobs: int | None = None
+        cls,
+        config: "AnyDecoderConfig",
+        *,
+        exact: bool = False,
+        llr_scale: LlrScale = 1,
+        jobs: int | None = None,
     ) -> "FloatDecoder":
         """The yardstick for a fixed-point decoder: the same code and the same list."""
         options = {"list_size": config.list_size or 1, "adaptive": config.adaptive}
-        return cls(config.code, exact=exact, jobs=jobs, **options)
+        return cls(config.code, exact=exact, llr_scale=llr_scale, jobs=jobs, **options)
+
+    def scale(self, llrs: ArrayLike) -> NDArray[np.float32]:
+        """The LLRs after `llr_scale`, as they are decoded."""
+        scaled = scale_llrs(as_llrs(llrs, self.code.n), self.llr_scale, self._level)
+        with np.errstate(over="ignore"):
+            return scaled.astype(np.float32, copy=False)
 
     def decode(self, llrs: ArrayLike) -> Bits:
         """LLRs of shape (frames, N) or (N,), infinite ones too, to (frames, K) or (K,) bits."""
@@ -116,8 +142,9 @@ class FloatDecoder:
 
     def decode_checked(self, llrs: ArrayLike) -> Decoded:
         """The bits, and whether each frame's CRC holds."""
-        with np.errstate(over="ignore"):
-            values = as_frames(llrs, self.code.n, "LLRs").astype(np.float32, copy=False)
+        given = as_llrs(llrs, self.code.n)
+        warn_of_bits(given)
+        values = self.scale(given)
         if self._list is None:
             return _unchecked(self._pass.run(values, _FLOAT_LIMIT))
         refuse_nan(values)

@@ -10,6 +10,8 @@ from ..decoder import FloatDecoder
 from ..encoder import Encoder
 from ..errors import InputError
 from ..list_decoding.model import Decoded
+from ..soft_bits.checks import ARE_BITS, are_bits, blank_frames
+from ..soft_bits.scaling import LlrScale, check_llr_scale
 from .code import NrCode
 
 
@@ -32,18 +34,36 @@ def encode(payload: ArrayLike, e: int, channel: str = "uci", rnti: int | None = 
 
 
 def decode_checked(
-    llrs: ArrayLike, a: int, channel: str = "uci", rnti: int | None = None, *, list_size: int = 8
+    llrs: ArrayLike,
+    a: int,
+    channel: str = "uci",
+    rnti: int | None = None,
+    *,
+    list_size: int = 8,
+    llr_scale: LlrScale = 1,
 ) -> Decoded:
     """LLRs of shape (E,) or (frames, E), to payloads of `a` bits and the verdicts of their CRCs.
 
-    This is floating point. `Decoder(NrDecoderConfig(code))` decodes as the hardware does.
+    A frame with too few nonzero LLRs to fix its payload gets a failed verdict, and bits given as
+    LLRs are refused. This is floating point, which needs `llr_scale` only beyond float32's range.
+    `Decoder(NrDecoderConfig(code))` decodes as the hardware does.
     """
     code = NrCode(channel, a, _frame_length(llrs, "the LLRs"), rnti=rnti)
-    return _codec(FloatDecoder, code, list_size=list_size).decode_checked(llrs)
+    if are_bits(as_numbers(llrs, "the LLRs")):
+        raise InputError(ARE_BITS)
+    decoder = _codec(FloatDecoder, code, list_size=list_size, llr_scale=check_llr_scale(llr_scale))
+    bits, crc_ok = decoder.decode_checked(llrs)
+    return Decoded(bits, crc_ok & ~blank_frames(code, decoder.scale(llrs)))
 
 
 def decode(
-    llrs: ArrayLike, a: int, channel: str = "uci", rnti: int | None = None, *, list_size: int = 8
+    llrs: ArrayLike,
+    a: int,
+    channel: str = "uci",
+    rnti: int | None = None,
+    *,
+    list_size: int = 8,
+    llr_scale: LlrScale = 1,
 ) -> Bits:
     """As `decode_checked`, without the verdicts."""
-    return decode_checked(llrs, a, channel, rnti, list_size=list_size).bits
+    return decode_checked(llrs, a, channel, rnti, list_size=list_size, llr_scale=llr_scale).bits
