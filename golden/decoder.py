@@ -100,7 +100,7 @@ class FloatDecoder:
         jobs: int | None = None,
     ) -> None:
         self.code, self.llr_scale = code, check_llr_scale(llr_scale)
-        self._level = TrueLlrs.of(code).mean_magnitude
+        self._true_llrs = TrueLlrs.of(code)
         plain = code.precoder.plain
         is_list = list_size != 1 or adaptive or plain is not code
         self._pass = _Pass(
@@ -132,7 +132,7 @@ class FloatDecoder:
 
     def scale(self, llrs: ArrayLike) -> NDArray[np.float32]:
         """The LLRs after `llr_scale`, as they are decoded."""
-        scaled = scale_llrs(as_llrs(llrs, self.code.n), self.llr_scale, self._level)
+        scaled = scale_llrs(as_llrs(llrs, self.code.n), self.llr_scale, self._true_llrs)
         with np.errstate(over="ignore"):
             return scaled.astype(np.float32, copy=False)
 

@@ -1,6 +1,6 @@
 """Input that would decode to zeros with a good CRC, although it says nothing of the kind."""
 
-import logging
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,9 +12,11 @@ from ..errors import InputError
 if TYPE_CHECKING:
     from ..core_config import Code
 
-_log = logging.getLogger(__name__)
-
 ARE_BITS = "the LLRs are all 0 or 1, so they are bits, and decode to zeros; pass 1.0 - 2.0 * bits"
+
+
+class BitsAsLlrsWarning(UserWarning):
+    """LLRs that are all 0 or 1 were decoded."""
 
 
 def as_llrs(llrs: ArrayLike, length: int) -> NDArray[Any]:
@@ -41,7 +43,7 @@ def are_bits(values: NDArray[Any]) -> bool:
 def warn_of_bits(values: NDArray[Any]) -> None:
     """Only a warning: an all-zero codeword on an erasure channel may look just like this."""
     if are_bits(values):
-        _log.warning(ARE_BITS)
+        warnings.warn(ARE_BITS, BitsAsLlrsWarning, stacklevel=4)
 
 
 def blank_frames(code: "Code", values: NDArray[Any]) -> NDArray[np.bool_]:

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import as_frames
 from ..errors import InputError
 from .checks import as_llrs, blank_frames, warn_of_bits
-from .levels import input_level
-from .scaling import LlrScale, check_llr_scale, frame_levels, scale_llrs
+from .levels import TrueLlrs, suited_gain
+from .scaling import LlrScale, automatic_scales, check_llr_scale, scale_llrs
 
 if TYPE_CHECKING:
     from ..core_config import AnyDecoderConfig
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 class LlrQuality(NamedTuple):
     """What quantising leaves of some frames. Each field has a value for each frame."""
 
-    level: NDArray[np.float64]
-    """The mean magnitude in codes, before rounding and saturation. Compare `input_level`."""
+    suited_scale: NDArray[np.float64]
+    """The `llr_scale` that "auto" takes for the frame."""
     saturated_share: NDArray[np.float64]
     """Of the LLRs, those whose code has the largest magnitude."""
     zero_share: NDArray[np.float64]
@@ -37,25 +37,23 @@ class FrontEnd:
 
     def __init__(self, config: "AnyDecoderConfig", llr_scale: LlrScale = 1) -> None:
         self.config, self.llr_scale = config, check_llr_scale(llr_scale)
-        self._codes_per_llr = 1 << config.number_format.fraction_bits
-        self._llr_level = input_level(config) / self._codes_per_llr
+        self._true_llrs, self._gain = TrueLlrs.of(config.code), suited_gain(config)
 
     def scale(self, llrs: ArrayLike) -> NDArray[Any]:
         """The LLRs after the gain."""
-        return scale_llrs(as_llrs(llrs, self.config.code.n), self.llr_scale, self._llr_level)
+        values = as_llrs(llrs, self.config.code.n)
+        return scale_llrs(values, self.llr_scale, self._true_llrs, self._gain)
 
     def quantize(self, llrs: ArrayLike) -> NDArray[np.signedinteger]:
         """The integer codes for the core's `s_axis_tdata`."""
         return self.config.number_format.quantize(self.scale(llrs))
 
     def inspect(self, llrs: ArrayLike) -> LlrQuality:
-        """Each frame's level, and how much of it saturates or rounds to zero."""
-        scaled, number_format = np.atleast_2d(self.scale(llrs)), self.config.number_format
-        codes = number_format.quantize(scaled)
-        with np.errstate(over="ignore"):
-            level = frame_levels(scaled) * self._codes_per_llr
+        """How much of each frame saturates or rounds to zero, and the scale that would suit it."""
+        values = np.atleast_2d(as_llrs(llrs, self.config.code.n))
+        codes, number_format = self.quantize(values), self.config.number_format
         return LlrQuality(
-            level,
+            suited_scale=automatic_scales(values, self._true_llrs, self._gain),
             saturated_share=(np.abs(codes) == number_format.channel_limit).mean(axis=1),
             zero_share=(codes == 0).mean(axis=1),
             is_blank=blank_frames(self.config.code, codes),

@@ -7,6 +7,7 @@ are fitted to error counts, which `benchmarks/soft_bits.py` measures. Decisions 
 """
 
 import math
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..number_format import MAX_BITS, NumberFormat
@@ -16,14 +17,18 @@ if TYPE_CHECKING:
 
 # Polar codes of usual lengths reach an FER near 1e-3 about 0.4 dB above the cutoff rate's SNR.
 _ABOVE_CUTOFF = 1.1
-# The true LLR that g must be able to hold. A list also ranks its paths by the large sums.
-_SUM_SPAN, _LIST_SUM_SPAN = 11.5, 15.0
+# The true LLR that g must be able to hold. It rises with each doubling of K.
+_LEAST_SUM_SPAN, _SUM_SPAN, _SUM_SPAN_PER_DOUBLING = 10.0, 1.0, 1.6
+# A list also ranks its paths by the large sums.
+_LIST_SUM_SPAN = 8.0
 # The true LLR that the input must be able to hold, in standard deviations.
 _INPUT_DEVIATIONS = 2.6
 # A finer step than this many to a deviation gains nothing, so a wide format keeps its headroom.
 _MOST_STEPS = 16
 # Below this mean magnitude, rounding costs more than any saturation.
 _LOWEST_LEVEL = 1.5
+# Results are rounded, so that machines whose exp and log differ in the last place agree.
+_DIGITS = 6
 
 # The `_rounding_cost` and the shortfall of the input's range at which errors rise by about half.
 _COSTLY_ROUNDING, _COSTLY_CLIPPING = 0.33, 1.6
@@ -53,18 +58,38 @@ class TrueLlrs(NamedTuple):
         return folded + self.mean * math.erf(math.sqrt(self.mean) / 2)
 
     @property
+    def mean_doubt(self) -> float:
+        return _mean_doubt(self)
+
+    @property
     def input_span(self) -> float:
         return _INPUT_DEVIATIONS * self.deviation
 
 
+@cache
+def _mean_doubt(llrs: TrueLlrs) -> float:
+    """Of the function that `kernels.gain` takes for sech(L / 2), by the trapezoid rule."""
+    from ..kernels.gain import doubt
+
+    points = [step / 16 for step in range(-128, 129)]
+    weights = [math.exp(-z * z / 2) for z in points]
+    doubts = [vars(doubt).get("py_func", doubt)(llrs.mean + llrs.deviation * z) for z in points]
+    mean = math.fsum(w * d for w, d in zip(weights, doubts, strict=True)) / math.fsum(weights)
+    return round(mean, _DIGITS)
+
+
 def _sum_span(config: "AnyDecoderConfig") -> float:
-    return _LIST_SUM_SPAN if config.list_size else _SUM_SPAN
+    """The true LLR that g must be able to hold. More decisions need a wider margin."""
+    start = _LIST_SUM_SPAN if config.list_size else _SUM_SPAN
+    doublings = math.log2(config.code.precoder.plain.k)
+    return max(start + _SUM_SPAN_PER_DOUBLING * doublings, _LEAST_SUM_SPAN)
 
 
 def input_level(config: "AnyDecoderConfig") -> float:
     """The mean magnitude of a frame's LLR codes at which this decoder makes the fewest errors.
 
-    It counts integer codes, as they go into the core. `llr_scale="auto"` brings each frame to it.
+    It counts integer codes, as they go into the core, and holds for Gaussian noise near the code's
+    working point. `llr_scale="auto"` brings such a frame to it, and a faded one higher.
     """
     llrs, number_format = TrueLlrs.of(config.code), config.number_format
     llr_per_code = max(
@@ -72,8 +97,13 @@ def input_level(config: "AnyDecoderConfig") -> float:
         llrs.input_span / number_format.channel_limit,
         llrs.deviation / _MOST_STEPS,
     )
-    # Rounded, so that machines whose exp and log differ in the last place agree.
     return round(max(llrs.mean_magnitude / llr_per_code, _LOWEST_LEVEL), 1)
+
+
+def suited_gain(config: "AnyDecoderConfig") -> float:
+    """The factor on true LLRs that brings them to `input_level`."""
+    llr_level = input_level(config) / (1 << config.number_format.fraction_bits)
+    return round(llr_level / TrueLlrs.of(config.code).mean_magnitude, _DIGITS)
 
 
 def _rounding_cost(code: "Code", llr_per_code: float) -> float:
@@ -112,7 +142,7 @@ def suited_format(config: "AnyDecoderConfig") -> NumberFormat:
         return 1 + math.ceil(llr * (1 << fraction_bits)).bit_length()
 
     channel_bits = max(own.channel_bits, bits_to_hold(llrs.input_span), fraction_bits + 1)
-    internal_bits = max(own.internal_bits, channel_bits + 1, bits_to_hold(_LIST_SUM_SPAN))
+    internal_bits = max(own.internal_bits, channel_bits + 1, bits_to_hold(_sum_span(config)))
     return NumberFormat(
         channel_bits=min(channel_bits, MAX_BITS),
         internal_bits=min(internal_bits, MAX_BITS),

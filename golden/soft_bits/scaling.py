@@ -1,21 +1,17 @@
 """The gain between a receiver's soft bits and a decoder."""
 
 import math
+import sys
 from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import refuse_nan
 from ..errors import InputError
+from .levels import TrueLlrs
 
 LlrScale = float | Literal["auto"]
-
-# A magnitude counts for at most `_OUTLIER` times the one that nine in ten stay below.
-_USUAL_SHARE, _OUTLIER = 0.9, 2.5
-# A largest magnitude this far above all others stands for "certain", as infinity does.
-_MARKER_GAP = 8
 
 
 def check_llr_scale(llr_scale: Any) -> LlrScale:
@@ -31,38 +27,25 @@ def as_floats(llrs: NDArray[Any]) -> NDArray[np.floating]:
     return llrs if llrs.dtype == np.float32 else llrs.astype(np.float64, copy=False)
 
 
-def frame_levels(llrs: NDArray[Any]) -> NDArray[np.float64]:
-    """The mean magnitude of each frame's LLRs, or 0 if a frame has none to go by.
+def automatic_scales(llrs: NDArray[Any], true_llrs: TrueLlrs, gain: float) -> NDArray[np.float64]:
+    """For each frame, the factor that makes its LLRs `gain` times as large as `true_llrs`."""
+    from ..kernels.gain import llr_units
 
-    Erased and certain bits say nothing of a receiver's gain, so they are left out. A burst of
-    interference counts for little.
-    """
-    sizes = np.abs(as_floats(np.atleast_2d(llrs)))
-    sizes[np.isinf(sizes)] = 0
-    largest = sizes.max(axis=1, keepdims=True)
-    is_largest = sizes == largest
-    next_largest = np.where(is_largest, 0, sizes).max(axis=1, keepdims=True)
-    sizes[is_largest & (next_largest > 0) & (next_largest < largest / _MARKER_GAP)] = 0
-
-    sizes.sort(axis=1)
-    counted = np.count_nonzero(sizes, axis=1)
-    above_usual = (counted * (1 - _USUAL_SHARE)).astype(np.intp)
-    usual = sizes[np.arange(len(sizes)), -1 - above_usual]
-    # As multiples of `usual`, so that no sum overflows.
+    frames = np.ascontiguousarray(np.atleast_2d(as_floats(llrs)))
     with np.errstate(over="ignore"):
-        relative = np.minimum(sizes / np.where(counted, usual, 1)[:, None], _OUTLIER)
-    return relative.sum(axis=1, dtype=np.float64) / np.maximum(counted, 1) * usual
+        scales = gain / llr_units(frames, true_llrs.mean_doubt)
+    return scales.clip(sys.float_info.min, sys.float_info.max)
 
 
-def scale_llrs(llrs: NDArray[Any], llr_scale: LlrScale, level: float) -> NDArray[Any]:
-    """Multiply by `llr_scale`; or, for "auto", bring each frame to a mean magnitude of `level`."""
+def scale_llrs(
+    llrs: NDArray[Any], llr_scale: LlrScale, true_llrs: TrueLlrs, gain: float = 1.0
+) -> NDArray[Any]:
+    """Multiply by `llr_scale` or, if it is "auto", by each frame's `automatic_scales`."""
     if llr_scale == 1:
         return llrs
-    values = as_floats(llrs)
+    values, factor = as_floats(llrs), llr_scale
+    if llr_scale == "auto":
+        factor = automatic_scales(values, true_llrs, gain).reshape(*values.shape[:-1], 1)
+    # In float64, since the factor itself may lie outside float32's range.
     with np.errstate(over="ignore"):
-        if llr_scale != "auto":
-            # In float64, since the scale itself may lie outside float32's range.
-            return np.multiply(values, llr_scale, dtype=np.float64).astype(values.dtype)
-        refuse_nan(values)
-        levels = frame_levels(values).astype(values.dtype).reshape(*values.shape[:-1], 1)
-        return values / np.where(levels > 0, levels, 1) * level
+        return np.multiply(values, factor, out=np.empty_like(values), dtype=np.float64)
