@@ -47,3 +47,10 @@ def require_known(word: Any, known: Sequence[str], what: str) -> None:
         nearest = difflib.get_close_matches(str(word).lower(), known, 1, 0.5)
         hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
         raise InputError(f"there is no {what} {word!r}; {hint}")
+
+
+def require_flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool. Text is refused, since "no" would count as true."""
+    if isinstance(value, str | bytes) or getattr(value, "ndim", 0) or value not in (None, 0, 1):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)

@@ -69,7 +69,7 @@ def _read_toml(path: PathLike) -> dict[str, Any]:
 
 def load_markov_model(name: PathLike, /, **keys: Any) -> MarkovSource:
     """For `compress_file`: "gilbert-elliott", or a TOML file with the keys of `markov-source`."""
-    if "." in str(name) or Path(name).is_file():
+    if str(name) == "-" or "." in str(name) or "/" in str(name) or Path(name).is_file():
         content = _read_toml(name)
         require_known(content.pop("scheme", MarkovSource.name), [MarkovSource.name], "model")
         for key in content:

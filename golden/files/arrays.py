@@ -1,4 +1,4 @@
-"""NumPy's and MATLAB's array files."""
+"""The array files of NumPy, MATLAB and Octave."""
 
 import io
 import math
@@ -8,7 +8,10 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
 from typing import IO, Any
 
 import numpy as np
@@ -16,37 +19,53 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from ..errors import InputError, require_known
+from . import octave
 from .atomic import PathLike
-from .text import open_binary
+from .cells import ARE_COMPLEX
+from .sources import name_of, on_disk, open_unpacked
+from .text import as_text
 
 MAX_MAT_VALUES = 1 << 27
 
-_MAT_NUMBERS = ("double", "single", "logical", "int", "uint")
+_STARTS = {
+    "npy": (npy.MAGIC_PREFIX,),
+    "npz": (b"PK\x03\x04",),
+    "mat": (b"MATLAB 5", b"MATLAB 7", b"Octave-1-", b"\x89HDF\r\n"),
+    "octave": octave.STARTS,
+}
+_MAT_NUMBERS = ("double", "single", "logical", "int", "uint", "sparse")
 # SciPy's reader can crash the interpreter on a damaged file, so it runs in a process of its own.
 _MAT_TO_NPY = """
-import sys, numpy, scipy.io
-array = scipy.io.loadmat(sys.argv[1], appendmat=False, variable_names=sys.argv[2:])[sys.argv[2]]
+import sys, numpy, scipy.io, scipy.sparse
+sys.stdin.buffer.seek(0)
+array = scipy.io.loadmat(sys.stdin.buffer, variable_names=sys.argv[1:])[sys.argv[1]]
+array = array.toarray() if scipy.sparse.issparse(array) else array
 numpy.save(sys.stdout.buffer, array, allow_pickle=False)
 """
 
+Shapes = Mapping[str, tuple[int, ...]]
+
 
 def array_format(file: io.BufferedReader) -> str | None:
-    head = file.peek(8)
-    return (
-        "npy"
-        if head.startswith(npy.MAGIC_PREFIX)
-        else "mat"
-        if head[:8] in (b"MATLAB 5", b"MATLAB 7")
-        else None
-    )
+    """One of "npy", "npz", "mat" and "octave", if the file starts like one."""
+    head = file.peek(32)
+    return next((kind for kind, starts in _STARTS.items() if head.startswith(starts)), None)
 
 
 def read_array(
-    file: io.BufferedReader, name: PathLike, kind: str, variable: str | None
+    file: io.BufferedReader, name: str, kind: str, variable: str | None, option: str = "--variable"
 ) -> NDArray[Any]:
-    if not file.seekable():
-        raise InputError(f"{name} is a pipe, and a .{kind} array must be a file")
-    return read_npy(file, name) if kind == "npy" else _read_mat(file, name, variable)
+    """The array named `variable`, or the only one. `option` is how the user gives that name."""
+    if kind == "octave":
+        return _read_octave(file, name, variable, option)
+    if kind == "npy" and variable is not None:
+        raise InputError(f"{option} is for a .mat or .npz file, and {name} is .npy")
+    if file.peek(32).startswith((b"Octave-1-", b"\x89HDF")):
+        raise InputError(f"{name} is in Octave's binary format or HDF5; save it again with -v7")
+    with nullcontext(file) if file.seekable() else on_disk(file) as stored:
+        if kind == "npy":
+            return read_npy(stored, name)
+        return (_read_npz if kind == "npz" else _read_mat)(stored, name, variable, option)
 
 
 def slices_of(array: NDArray[Any], values: int) -> Iterator[NDArray[Any]]:
@@ -63,20 +82,26 @@ def slices_of(array: NDArray[Any], values: int) -> Iterator[NDArray[Any]]:
 
 def map_npy(path: PathLike) -> NDArray[Any]:
     """A read-only array that stays on disk."""
-    with open_binary(path) as file:
-        if array_format(file) != "npy":
-            raise InputError(f"{path} is not a NumPy .npy file; write one with numpy.save")
-        return read_npy(file, path)
+    with open_unpacked(path) as file:
+        kind, name = array_format(file), name_of(path)
+        if kind not in ("npy", "npz"):
+            raise InputError(f"{name} is not a NumPy .npy file; write one with numpy.save")
+        return read_array(file, name, kind, None, option="")
+
+
+def _read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    version = npy.read_magic(file)
+    return (npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0)(file)
 
 
 def read_npy(file: IO[bytes], name: PathLike) -> NDArray[Any]:
     """Checks the header against the file's size first, so a false one allocates nothing."""
     try:
-        version = npy.read_magic(file)
-        read_header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
-        shape, fortran_order, dtype = read_header(file)
+        shape, fortran_order, dtype = _read_header(file)
     except Exception:  # NumPy lets its tokeniser's errors through, of several types.
         raise InputError(f"{name} is damaged: its .npy header cannot be read") from None
+    if dtype.kind == "c":
+        raise InputError(f"{name} holds {dtype} values; {ARE_COMPLEX}")
     if dtype.kind not in "biuf":
         raise InputError(f"{name} holds {dtype} values; real numbers are needed")
     size = math.prod(shape) * dtype.itemsize
@@ -88,7 +113,67 @@ def read_npy(file: IO[bytes], name: PathLike) -> NDArray[Any]:
     return flat.reshape(shape, order="F" if fortran_order else "C")
 
 
-def _read_mat(file: io.BufferedReader, name: PathLike, variable: str | None) -> NDArray[Any]:
+def _choose(shapes: Shapes, name: str, variable: str | None, option: str) -> str:
+    """The variable that was asked for, or else the only one that is more than a scalar."""
+    arrays = [key for key, shape in shapes.items() if math.prod(shape) > 1]
+    if variable is None and not arrays:
+        raise InputError(f"{name} holds no array")
+    if variable is None and len(arrays) > 1:
+        remedy = f"name one with {option}" if option else "save one alone"
+        raise InputError(f"{name} holds the arrays {', '.join(arrays)}; {remedy}")
+    variable = arrays[0] if variable is None else variable
+    require_known(variable, list(shapes), f"numeric variable in {name} named")
+    return variable
+
+
+def _choose_small(shapes: Shapes, name: str, variable: str | None, option: str) -> str:
+    """For the formats that are read into memory."""
+    variable = _choose(shapes, name, variable, option)
+    if not 0 <= math.prod(shapes[variable]) <= MAX_MAT_VALUES:
+        raise InputError(
+            f"{variable} in {name} has shape {shapes[variable]}, and a .mat file may hold "
+            f"{MAX_MAT_VALUES} values; write it raw with fwrite, which has no limit"
+        )
+    return variable
+
+
+def _read_npz(file: IO[bytes], name: str, variable: str | None, option: str) -> NDArray[Any]:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            members = [member for member in archive.namelist() if member.endswith(".npy")]
+            if not members:
+                raise InputError(
+                    f"{name} is a zip archive with no array in it; save a spreadsheet as CSV"
+                )
+            shapes = {}
+            for member in members:
+                with archive.open(member) as stream:
+                    shapes[member.removesuffix(".npy")] = _read_header(stream)[0]
+            chosen = _choose(shapes, name, variable, option)
+            with archive.open(f"{chosen}.npy") as stream, on_disk(stream) as unpacked:
+                return read_npy(unpacked, name)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError) as error:
+        raise InputError(f"{name} is a damaged .npz file: {error}") from None
+    except Exception:  # NumPy's tokeniser and zipfile's decoders raise several more.
+        raise InputError(f"{name} is a damaged .npz file") from None
+
+
+def _read_octave(
+    file: io.BufferedReader, name: str, variable: str | None, option: str
+) -> NDArray[Any]:
+    try:
+        matrices = octave.octave_matrices(as_text(file), name)
+        shapes = {key: matrix.shape for key, matrix in matrices.items()}
+        return matrices[_choose_small(shapes, name, variable, option)].array(name)
+    except InputError:
+        raise
+    except (KeyError, IndexError, ValueError):
+        raise InputError(f"{name} is Octave's text, but its sizes do not fit its values") from None
+
+
+def _read_mat(file: IO[bytes], name: str, variable: str | None, option: str) -> NDArray[Any]:
     from scipy.io import whosmat
 
     damaged = InputError(f"{name} is damaged, or is not a MATLAB file")
@@ -100,23 +185,11 @@ def _read_mat(file: io.BufferedReader, name: PathLike, variable: str | None) -> 
     except Exception:  # SciPy raises a dozen kinds.
         raise damaged from None
     shapes = {key: shape for key, shape, kind in listed if kind.startswith(_MAT_NUMBERS)}
-    arrays = [key for key, shape in shapes.items() if math.prod(shape) > 1]
-    if variable is None and len(arrays) != 1:
-        advice = (
-            f"the arrays {', '.join(arrays)}; name one with --variable" if arrays else "no array"
-        )
-        raise InputError(f"{name} holds {advice}")
-    variable = variable or arrays[0]
-    require_known(variable, list(shapes), f"numeric variable in {name} named")
-    if not 0 <= math.prod(shapes[variable]) <= MAX_MAT_VALUES:
-        raise InputError(
-            f"{variable} in {name} has shape {shapes[variable]}, and a .mat file may hold "
-            f"{MAX_MAT_VALUES} values; write it raw with fwrite, which has no limit"
-        )
+    chosen = _choose_small(shapes, name, variable, option)
     with tempfile.TemporaryFile() as converted:
-        command = [sys.executable, "-P", "-c", _MAT_TO_NPY, os.fspath(name), variable]
-        done = subprocess.run(command, stdout=converted, stderr=subprocess.DEVNULL, check=False)
-        if done.returncode:
+        command = [sys.executable, "-P", "-c", _MAT_TO_NPY, chosen]
+        streams: Any = {"stdin": file, "stdout": converted, "stderr": subprocess.DEVNULL}
+        if subprocess.run(command, check=False, **streams).returncode:
             raise damaged
         converted.seek(0)
         return read_npy(converted, name)

@@ -1,9 +1,13 @@
 """Frames of bits, held on disk until all are known and then written in any format."""
 
+import gzip
+import io
+import shutil
 import tempfile
+import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
@@ -13,7 +17,8 @@ from ..arrays import Bits, as_bits
 from ..errors import InputError
 from .arrays import MAX_MAT_VALUES
 from .atomic import PathLike, replacing
-from .frames import RAW_TYPES, SUFFIXES
+from .frame_formats import RAW_TYPES, SUFFIXES
+from .sources import ending_of
 
 _BATCH_BITS = 1 << 20
 
@@ -44,27 +49,47 @@ class BitSpool:
 
     def save(self, path: PathLike) -> None:
         """The format follows the name's ending; the default is a string of bits a line."""
-        suffix = Path(path).suffix.lower()
-        kind = "int8" if suffix in (".bin", ".raw") else SUFFIXES.get(suffix)
         with replacing(path) as file:
-            if kind == "mat":
-                self._save_mat(file)
-            elif kind == "npy" or kind in RAW_TYPES:
-                if kind == "npy":
-                    header = {"descr": "|u1", "fortran_order": False}
-                    npy.write_array_header_1_0(file, header | {"shape": (self.frames, self.length)})
-                dtype = RAW_TYPES.get(kind, np.uint8)
-                file.writelines(batch.astype(dtype).tobytes() for batch in self.batches())
-            else:
-                gap = "\n" if kind == "hex" else "," if suffix == ".csv" else ""
-                file.writelines(f"{gap.join(row)}\n".encode() for row in self.strings())
+            if Path(path).suffix.lower() != ".gz":
+                self._write(file, ending_of(path))
+                return
+            # Without a name or a time, the same bits give the same bytes.
+            with gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0) as packed:
+                self._write(packed, ending_of(path))
+
+    def _write(self, file: Any, ending: str) -> None:
+        kind = "int8" if ending in (".bin", ".raw") else SUFFIXES.get(ending)
+        if kind == "mat":
+            self._save_mat(file)
+        elif kind == "npz":
+            self._save_npz(file)
+        elif kind == "npy" or kind in RAW_TYPES:
+            if kind == "npy":
+                header = {"descr": "|u1", "fortran_order": False}
+                npy.write_array_header_1_0(file, header | {"shape": (self.frames, self.length)})
+            dtype = RAW_TYPES.get(kind, np.uint8)
+            file.writelines(batch.astype(dtype).tobytes() for batch in self.batches())
+        else:
+            gap = "\n" if kind == "hex" else "," if ending == ".csv" else ""
+            file.writelines(f"{gap.join(row)}\n".encode() for row in self.strings())
+
+    def _save_npz(self, file: BinaryIO) -> None:
+        with tempfile.TemporaryFile() as draft:
+            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+                with archive.open("bits.npy", "w", force_zip64=True) as member:
+                    self._write(member, ".npy")
+            draft.seek(0)
+            shutil.copyfileobj(draft, file)
 
     def _save_mat(self, file: BinaryIO) -> None:
         from scipy.io import savemat
 
         if self.frames * self.length > MAX_MAT_VALUES:
             raise InputError(f"a .mat file takes up to {MAX_MAT_VALUES} values; write .npy")
-        savemat(file, {"bits": np.concatenate([*self.batches()])})
+        # SciPy seeks back to fill in sizes, which a gzip stream cannot.
+        buffer = io.BytesIO()
+        savemat(buffer, {"bits": np.concatenate([*self.batches()])})
+        file.write(buffer.getbuffer())
 
 
 def write_bits(path: PathLike, bits: ArrayLike) -> None:

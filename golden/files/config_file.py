@@ -1,7 +1,7 @@
 """A core's configuration as JSON, as manifests and results hold it."""
 
 from dataclasses import asdict, fields
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from ..core_config import Code, CoreConfig
 from ..errors import InputError
@@ -34,12 +34,22 @@ def config_from_json(content: Json) -> CoreConfig:
     return config(**options)
 
 
-def load_config(path: PathLike) -> CoreConfig:
-    """From the manifest of a generated core."""
+class Manifest(NamedTuple):
+    config: CoreConfig
+    top: str | None
+    """The name of the core's module, if the manifest gives one."""
+
+
+def load_manifest(path: PathLike) -> Manifest:
     content = read_json(path, "manifest")
     try:
-        return config_from_json(content)
+        return Manifest(config_from_json(content), content.get("top") and str(content["top"]))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is not a whole manifest ({error}); generate it again") from None
+
+
+def load_config(path: PathLike) -> CoreConfig:
+    """From the manifest of a generated core."""
+    return load_manifest(path).config

@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from ..errors import InputError
 from .atomic import PathLike, replacing
+from .sources import name_of, open_binary
 from .versioned import VERSIONS, check_version
 
 _SIGNATURES = {"compressed": b"\x89PFZ", "quantized": b"\x89PFQ"}
@@ -63,11 +64,8 @@ def writing(path: PathLike, kind: str) -> Iterator[Writer]:
 
 @contextmanager
 def reading(path: PathLike, kind: str) -> Iterator[Reader]:
-    try:
-        file = open(path, "rb")  # noqa: SIM115 (only a failure to open is reported as one)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    with file:
+    with open_binary(path) as file:
+        path = name_of(path)
         start = file.read(START_BYTES)
         if len(start) < START_BYTES or start[:-1] != _SIGNATURES[kind]:
             other = next((name for name, mark in _SIGNATURES.items() if mark == start[:-1]), None)

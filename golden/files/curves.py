@@ -1,13 +1,17 @@
 """Error-rate curves: our result files, and the tables that AFF3CT prints."""
 
+import csv
 import math
+import re
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from .atomic import PathLike
-from .text import is_number, read_document, split_cells, to_numbers
-from .versioned import read_json
+from .cells import Row, delimiter_of, is_number, to_numbers, with_decimal_points, without_comment
+from .sources import name_of
+from .text import read_document
+from .versioned import parse_json
 
 Point = dict[str, Any]
 Curves = dict[str, list[Point]]
@@ -15,28 +19,29 @@ Curves = dict[str, list[Point]]
 _AXES = {"Eb/N0": "ebn0_db", "Es/N0": "esn0_db", "EP": "probability"}
 _RATES = ("fer", "ber", "fer_interval", "ber_interval")
 _DECODERS = ("float", "golden", "rtl")
+_RATE = re.compile(r"((float|golden|rtl)_)?[fb]er(_low|_high)?")
 
 
 def read_curves(path: PathLike) -> tuple[str, Curves]:
     """A title, and each decoder's points: `fer`, `ber`, their intervals, and the file's axes."""
-    text = read_document(path)
+    text, name = read_document(path), name_of(path)
     try:
         if text.lstrip().startswith("{"):
-            content = read_json(path, "result")
-            title, curves = f"{path}", _split(content["points"], content["decoders"])
+            content = parse_json(text, name, "result")
+            title, curves = name, _split(content["points"], content["decoders"])
         elif "fer_low" in text.lower():
-            title, curves = f"{path}", _from_csv(path, text.lower().split("\n"))
+            title, curves = name, _from_csv(name, text.split("\n"))
         else:
-            title, curves = _from_aff3ct(path, text)
+            title, curves = _from_aff3ct(name, text)
         points = [point for each in curves.values() for point in each]
         numbers = [x for p in points for v in p.values() for x in (v if type(v) is list else [v])]
         if points and all(map(math.isfinite, numbers)) and len({tuple(p) for p in points}) == 1:
             return title, curves
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, IndexError, TypeError, ValueError, csv.Error):
         pass
-    raise InputError(f"{path} holds no error-rate curve of simulate, compare or AFF3CT")
+    raise InputError(f"{name} holds no error-rate curve of simulate, compare or AFF3CT")
 
 
 def _split(records: list[Point], decoders: list[str]) -> Curves:
@@ -47,15 +52,34 @@ def _split(records: list[Point], decoders: list[str]) -> Curves:
     return {name: [point(record, name) for record in records] for name in decoders}
 
 
-def _from_csv(path: PathLike, lines: list[str]) -> Curves:
-    start = next(number for number, line in enumerate(lines, 1) if "fer_low" in line)
-    names, records = split_cells(lines[start - 1]), list[Point]()
-    for number, cells in enumerate(map(split_cells, lines[start:]), start + 1):
-        place = f"{path}, line {number}"
-        if cells and len(cells) != len(names):
+def _csv_records(path: str, lines: list[str]) -> tuple[list[str], list[Point]]:
+    """The columns that hold rates and axes. Others, such as a user's notes, may hold anything."""
+    heading = next(i for i, line in enumerate(lines) if "fer_low" in line.lower())
+    delimiter = delimiter_of(lines[heading]) or ("\t" if "\t" in lines[heading] else " ")
+    # One reader for all the lines, since a quoted note may run over several.
+    reader = csv.reader(lines[heading:], delimiter=delimiter, skipinitialspace=True)
+    names = [name.strip(" #'").lower() for name in next(reader)]
+    wanted = [i for i, name in enumerate(names) if name in _AXES.values() or _RATE.fullmatch(name)]
+    records = []
+    for cells in reader:
+        place = f"{path}, line {heading + reader.line_num}"
+        if not without_comment(delimiter.join(cells)).strip(f"{delimiter} \t"):
+            continue
+        # Words past the end are a note. A number there means that the values have moved.
+        is_shifted = any(map(is_number, cells[len(names) : len(names) + 1]))
+        if len(cells) <= wanted[-1] or is_shifted:
             raise InputError(f"{place}: {len(cells)} values, but the heading has {len(names)}")
-        if cells:
-            records.append(dict(zip(names, to_numbers(place, cells).tolist(), strict=True)))
+        kept = [
+            without_comment(cell).strip(" '") or cell if i in wanted else "0"
+            for i, cell in enumerate(cells)
+        ]
+        values = to_numbers(place, with_decimal_points(Row(place, kept), "comma"))
+        records.append({names[i]: float(values[i]) for i in wanted})
+    return names, records
+
+
+def _from_csv(path: str, lines: list[str]) -> Curves:
+    names, records = _csv_records(path, lines)
     prefixes = {name: f"{name}_" for name in _DECODERS if f"{name}_fer" in names} or {"": ""}
     for record in records:
         for name, prefix in prefixes.items():

@@ -4,28 +4,28 @@ import io
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bits, bit_reversal
-from ..errors import InputError, require_integer, require_known
+from ..errors import InputError, require_flag, require_integer, require_known
 from ..stream_layout import StreamLayout
-from .arrays import array_format, read_array, slices_of
+from .arrays import read_array, slices_of
 from .atomic import PathLike
+from .frame_formats import FORMATS, RAW_TYPES, SUFFIXES, format_of
+from .frame_text import STREAM_HINT, FrameText
 from .memory_image import read_memory_image
-from .text import Row, as_text, open_binary, table_rows, to_numbers
+from .signs import SignCheck
+from .sources import ending_of, name_of, open_unpacked
+from .text import as_text
 
-FORMATS = ("text", "npy", "mat", "float32", "int8", "hex", "hex-beats")
 ARRANGEMENTS = ("rows", "columns", "stream")
-SUFFIXES = {".f32": "float32", ".float32": "float32", ".i8": "int8", ".int8": "int8", ".s8": "int8"}
-SUFFIXES |= {".hex": "hex", ".mem": "hex", ".memh": "hex", ".npy": "npy", ".mat": "mat"}
-RAW_TYPES = {"float32": np.dtype("<f4"), "int8": np.dtype("i1")}
+DECIMAL_MARKS = ("point", "comma")
 
 _BATCH_VALUES = 1 << 20
-_STREAM_HINT = "; if frames follow each other without breaks, pass --frames-in stream"
+_ARRAY_KINDS = ("npy", "npz", "mat", "octave")
 
 Values = NDArray[Any]
 
@@ -34,8 +34,10 @@ Values = NDArray[Any]
 class FrameFile:
     """A file of frames, and how to take it. What is left out is read off the file, if it says.
 
-    With `bit_reversed`, value i of a frame belongs at the index whose bits are i's, reversed.
-    `negate_llrs` is for tools whose LLR is ln P(1)/P(0).
+    `path` may be "-" for standard input. With `bit_reversed`, value i of a frame belongs at the
+    index whose bits are i's, reversed. `negate_llrs` is for tools whose LLR is ln P(1)/P(0).
+    `decimal` is "point" or "comma". LLRs that look like bits or unsigned bytes are refused, unless
+    `soft_bits` vouches for them. An option that does not apply to the file's format is refused.
     """
 
     path: PathLike
@@ -44,41 +46,64 @@ class FrameFile:
     frames_in: str | None = None
     variable: str | None = None
     skip_rows: int | None = None
+    decimal: str | None = None
     bit_reversed: bool = False
     negate_llrs: bool = False
+    soft_bits: bool = False
 
     def __post_init__(self) -> None:
         require_known(self.format or "text", FORMATS, "format")
         require_known(self.frames_in or "rows", ARRANGEMENTS, "arrangement")
+        require_known(self.decimal or "point", DECIMAL_MARKS, "decimal mark")
         require_integer("the rows to skip", self.skip_rows or 0, 0)
+        for flag in "bit_reversed", "negate_llrs", "soft_bits":
+            require_flag(flag, getattr(self, flag))
+
+    @property
+    def name(self) -> str:
+        """What messages call the file."""
+        return name_of(self.path)
 
     @property
     def holds_codes(self) -> bool:
         """Whether the format can hold only the integer codes that a core takes."""
-        return (self.format or SUFFIXES.get(Path(self.path).suffix.lower(), "")).startswith("hex")
+        return (self.format or SUFFIXES.get(ending_of(self.path), "")).startswith("hex")
 
     def batches(self, layout: StreamLayout) -> Iterator[Values]:
-        """Arrays of shape (frames, layout.symbols): bits if the layout's are, or else LLRs."""
+        """Arrays of shape (frames, layout.symbols): bits if the layout's are, or else LLRs.
+
+        Some faults show only at the end, so use nothing until the last batch has come.
+        """
         length, are_bits, done = layout.symbols, layout.symbol_bits == 1, 0
         order = bit_reversal(length) if self.bit_reversed else slice(None)
-        with open_binary(self.path) as file:
+        signs = SignCheck(self.name, is_waived=are_bits or self.soft_bits)
+        if are_bits and self.negate_llrs:
+            raise InputError(f"--negate-llrs is for LLRs, and {self.name} is read as bits")
+        with open_unpacked(self.path) as file:
             for batch in self._in_frames(self._values(file, layout), length):
-                is_bad = (batch != 0) & (batch != 1) if are_bits else batch != batch
-                if is_bad.any():
-                    frame, place = divmod(int(is_bad.argmax()), length)
-                    rule = "bits must be 0 or 1" if are_bits else "LLRs must not be NaN"
-                    raise InputError(
-                        f"{self.path}: {rule}, but frame {done + frame} has "
-                        f"{batch[frame, place]} at position {place}"
-                    )
+                self._check_values(batch, are_bits, done)
+                signs.add(batch)
                 done += len(batch)
                 batch = batch[:, order]
                 if are_bits:
                     yield batch.astype(np.uint8)
+                elif self.negate_llrs:
+                    yield 0.0 - batch
                 else:
-                    yield 0.0 - batch if self.negate_llrs else batch
+                    yield batch.astype(np.float64) if batch.dtype.kind in "bu" else batch
         if not done:
-            raise InputError(f"{self.path} holds no frames")
+            raise InputError(f"{self.name} holds no frames")
+        signs.conclude()
+
+    def _check_values(self, batch: Values, are_bits: bool, first_frame: int) -> None:
+        is_bad = (batch != 0) & (batch != 1) if are_bits else batch != batch
+        if is_bad.any():
+            frame, place = divmod(int(is_bad.argmax()), batch.shape[1])
+            rule = "bits must be 0 or 1" if are_bits else "LLRs must not be NaN"
+            raise InputError(
+                f"{self.name}: {rule}, but frame {first_frame + frame} has "
+                f"{batch[frame, place]} at position {place}"
+            )
 
     def _in_frames(self, pieces: Iterable[Values], length: int) -> Iterator[Values]:
         held, size, total = [], 0, 0
@@ -90,80 +115,77 @@ class FrameFile:
                 held, size = [rest], len(rest)
                 yield whole.reshape(-1, length)
         if size % length:
+            hint = "; if the first is a column's number, pass --skip-rows 1"
             raise InputError(
-                f"{self.path} has {total} values, which is no whole number of frames of {length}"
+                f"{self.name} has {total} values, which is no whole number of frames of {length}"
+                + (hint if size % length == 1 and ending_of(self.path) == ".csv" else "")
             )
         if size:
             yield np.concatenate(held).reshape(-1, length)
 
     def _values(self, file: io.BufferedReader, layout: StreamLayout) -> Iterator[Values]:
-        suffix = Path(self.path).suffix.lower()
-        kind = self.format or array_format(file) or SUFFIXES.get(suffix)
-        if kind is None and suffix in (".bin", ".raw"):
-            raise InputError(f"{self.path} does not say its type; pass --format float32 or int8")
+        kind = format_of(file, self.path, self.format)
+        if kind == "octave" and self.skip_rows is not None:
+            kind = "text"
+        self._refuse_idle_options(kind)
         if kind in RAW_TYPES:
             return self._raw_values(file, RAW_TYPES[kind])
         if kind in ("hex", "hex-beats"):
             in_beats = None if self.format is None else kind == "hex-beats"
-            return read_memory_image(as_text(file), self.path, layout, in_beats)
-        if kind in ("npy", "mat"):
-            array = read_array(file, self.path, kind, self.variable)
+            return read_memory_image(as_text(file), self.name, layout, in_beats)
+        if kind in _ARRAY_KINDS:
+            array = read_array(file, self.name, kind, self.variable)
             return slices_of(self._in_rows(array, layout.symbols, kind), _BATCH_VALUES)
-        rows = table_rows(as_text(file), self.path, skip_rows=self.skip_rows or 0)
-        return self._text_values(rows, layout)
+        table = FrameText(
+            self.name,
+            layout.symbols,
+            are_bits=layout.symbol_bits == 1,
+            is_stream=self.frames_in == "stream",
+            skip_rows=self.skip_rows,
+            decimal=self.decimal,
+        )
+        return table.values(as_text(file))
+
+    def _refuse_idle_options(self, kind: str) -> None:
+        is_text, is_array = kind == "text", kind in _ARRAY_KINDS
+        for option, is_idle, purpose in (
+            ("--variable", self.variable is not None and not is_array, "a .mat or .npz file"),
+            ("--skip-rows", bool(self.skip_rows) and not is_text, "text"),
+            ("--decimal", self.decimal is not None and not is_text, "text"),
+            ("--frames-in columns", self.frames_in == "columns" and not is_array, "an array file"),
+        ):
+            if is_idle:
+                raise InputError(f"{option} is for {purpose}, and {self.name} is read as {kind}")
 
     def _raw_values(self, file: io.BufferedReader, dtype: Any) -> Iterator[Values]:
         while data := file.read(_BATCH_VALUES * dtype.itemsize):
             if len(data) % dtype.itemsize:
-                raise InputError(f"{self.path} ends within a value, so it is not whole {dtype}")
+                raise InputError(f"{self.name} ends within a value, so it is not whole {dtype}")
             yield np.frombuffer(data, dtype)
 
     def _in_rows(self, array: Values, length: int, kind: str) -> Values:
         """MATLAB users keep frames in columns as often as in rows."""
         shape, arrangement = array.shape, self.frames_in
+        # Under another name, Octave's text is a text file like any other: a frame a row.
+        if kind == "octave" and (ending_of(self.path) == ".mat" or shape[1:] != (length,)):
+            kind = "mat"
         if arrangement == "stream" or (array.size == length and length in shape):
             return array.T if kind == "mat" else array
         if kind == "mat" and shape == (length, length) and arrangement is None:
             raise InputError(
-                f"the matrix in {self.path} is square; pass --frames-in rows or columns"
+                f"the matrix in {self.name} is square; pass --frames-in rows or columns"
             )
         if arrangement is None and kind == "mat" and shape[0] == length:
             arrangement = "columns"
         rows = array.T if arrangement == "columns" else array
         if rows.ndim != 2 or rows.shape[1] != length:
-            hint = _STREAM_HINT * (math.prod(shape) % length == 0)
+            hint = STREAM_HINT if math.prod(shape) % length == 0 else ""
             if rows.ndim == 2 and len(rows) == length:
                 hint = f"; pass --frames-in {'rows' if arrangement == 'columns' else 'columns'}"
             raise InputError(
-                f"the array in {self.path} has shape {shape}, but a frame has {length}{hint}"
+                f"the array in {self.name} has shape {shape}, but a frame has {length}{hint}"
             )
         return rows
-
-    def _text_values(self, rows: Iterator[Row], layout: StreamLayout) -> Iterator[Values]:
-        if self.frames_in == "columns":
-            raise InputError("text holds a frame a row; save columns as .mat or .npy, or transpose")
-        length, width = layout.symbols, None
-        for place, cells in rows:
-            if layout.symbol_bits == 1 and len(cells) == 1 and cells[0].isdigit():
-                cells = list(cells[0])
-            values = to_numbers(place, cells)
-            if width is None:
-                self._refuse_column_numbers(place, values)
-                # One value a line can only be a stream.
-                width = 1 if len(values) == 1 else length
-            if len(values) != width and self.frames_in != "stream":
-                expected = f"a frame has {length}" if width == length else "the first row has 1"
-                hint = _STREAM_HINT * (len(values) % length == 0 and width == length)
-                raise InputError(f"{place}: {len(values)} values, but {expected}{hint}")
-            yield values
-
-    def _refuse_column_numbers(self, place: str, values: Values) -> None:
-        is_counting = len(values) >= 8 and values[0] in (0, 1) and (np.diff(values) == 1).all()
-        if is_counting and self.skip_rows is None:
-            raise InputError(
-                f"{place}: this may be a frame or column numbers; "
-                "pass --skip-rows 0 to keep it, or its line number to drop it"
-            )
 
 
 def read_bits(path: PathLike, length: int, **options: Any) -> Bits:

@@ -1,18 +1,17 @@
 """Frozen sets as other tools store them."""
 
 import logging
-from typing import Any
+import re
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arrays import bit_reversal
 from ..code import check_length
 from ..construction import bhattacharyya_logits
-from ..errors import InputError, require_integer, require_known
-from .arrays import array_format, read_array
+from ..errors import InputError, require_flag, require_integer, require_known
 from .atomic import PathLike
-from .text import as_text, is_number, open_binary, read_document, split_cells, table_rows
+from .index_lists import Indices, read_index_list
+from .sources import name_of
 
 FROZEN_FORMATS = (
     "frozen-indices",
@@ -23,11 +22,15 @@ FROZEN_FORMATS = (
     "least-reliable-first",
 )
 
-_CHANNELS = ("awgn", "bec", "bsc")
+_OPPOSITES = {
+    "frozen-indices": "information-indices",
+    "frozen-mask": "information-mask",
+    "most-reliable-first": "least-reliable-first",
+}
+_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
+_LONGEST_SHOWN = 16
 
 _log = logging.getLogger(__name__)
-
-Indices = NDArray[np.int64]
 
 
 def read_frozen_set(
@@ -44,15 +47,21 @@ def read_frozen_set(
 
     `information_bits` counts the CRC too. A reliability order needs it.
     """
-    n = check_length(n)
-    if (values := _aff3ct_order(path, n)) is not None:
+    n, name = check_length(n), name_of(path)
+    listed = read_index_list(path, n, variable)
+    if listed.is_aff3ct_order:
         format, one_based = format or "most-reliable-first", bool(one_based)
-    else:
-        values = _integers(path, n, variable)
-    frozen = to_frozen_set(values, n, f"{path}", information_bits, format, one_based, bit_reversed)
+    if format is None and re.search(r"info|unfrozen|non.?frozen", listed.label, re.I):
+        raise InputError(
+            f"{name} calls its list {listed.label[:40]!r}; pass --frozen-format, "
+            "such as information-indices"
+        )
+    frozen = to_frozen_set(
+        listed.values, n, name, information_bits, format, one_based, bit_reversed
+    )
     if _is_far_worse(frozen, bit_reversal(n)[frozen], n):
         change = "without" if bit_reversed else "with"
-        _log.warning("%s would make a far better code %s --frozen-bit-reversed", path, change)
+        _log.warning("%s would make a far better code %s --frozen-bit-reversed", name, change)
     return frozen
 
 
@@ -65,22 +74,48 @@ def to_frozen_set(
     one_based: bool | None,
     bit_reversed: bool,
 ) -> Indices:
+    """As `read_frozen_set`, from the numbers themselves. It warns if they seem back to front."""
     format = format or _only_format(values, n, name, information_bits)
     require_known(format, FROZEN_FORMATS, "frozen format")
     if format.endswith("mask"):
         if len(values) != n or not np.isin(values, (0, 1)).all():
             raise InputError(f"{name} is not a mask: that has {n} values, each 0 or 1")
-        frozen = np.flatnonzero(values == (format == "frozen-mask"))
+        if one_based:
+            raise InputError(f"--one-based is for indices, and {name} is a mask")
+        marked = np.flatnonzero(values)
     elif format.endswith("indices"):
-        frozen = _zero_based(values, n, name, one_based, format == "frozen-indices")
-        frozen = frozen if format == "frozen-indices" else np.setdiff1d(np.arange(n), frozen)
+        marked = _zero_based(values, n, name, one_based, format == "frozen-indices")
     else:
         order = _zero_based(values, max(n, len(values)), name, one_based, True)
         if len(order) < n or information_bits is None:
             raise InputError(f"{name} as a reliability order needs all {n} indices, and --k")
-        order = order[order < n][:: 1 if format == "least-reliable-first" else -1]
-        frozen = order[: n - require_integer("K with its CRC", information_bits, 1, n)]
-    return np.sort(bit_reversal(n)[frozen] if bit_reversed else frozen)
+        # A longer order serves a shorter code, as the one of 5G NR does.
+        marked = order[order < n]
+        information_bits = require_integer("K with its CRC", information_bits, 1, n)
+    marked = bit_reversal(n)[marked] if require_flag("bit_reversed", bit_reversed) else marked
+    frozen, opposite = (
+        _frozen_as(reading, marked, n, information_bits or 0)
+        for reading in (format, _OPPOSITES[format])
+    )
+    if _is_back_to_front(frozen, opposite, n):
+        better = np.setdiff1d(np.arange(n), opposite).tolist()
+        shown = f" {{{','.join(map(str, better))}}}" if len(better) <= _LONGEST_SHOWN else ""
+        _log.warning(
+            "%s makes a very poor code as %s; the information set%s of --frozen-format %s "
+            "was probably meant",
+            *(name, format, shown, _OPPOSITES[format]),
+        )
+    return frozen
+
+
+def _frozen_as(format: str, marked: Indices, n: int, information_bits: int) -> Indices:
+    """`marked` is the listed indices in their order, or the ones of a mask."""
+    if format.startswith("frozen"):
+        return np.sort(marked)
+    if format.startswith("information"):
+        return np.setdiff1d(np.arange(n), marked)
+    worst_first = marked if format == "least-reliable-first" else marked[::-1]
+    return np.sort(worst_first[: n - information_bits])
 
 
 def _only_format(values: Indices, n: int, name: str, information_bits: int | None) -> str:
@@ -106,11 +141,9 @@ def _zero_based(
     values: Indices, n: int, name: str, one_based: bool | None, has_first: bool
 ) -> Indices:
     """Any useful code freezes its first index and uses its last, so a list shows its base."""
-    if one_based is None and len(values) and 0 not in values:
-        if n in values or (has_first and 1 in values):
-            raise InputError(f"{name} has no index 0; pass --one-based or --zero-based")
-        if has_first and n - 1 in values:
-            _log.warning("%s lists the last index and not the first; see --frozen-format", name)
+    may_count_from_one = 0 not in values and (n in values or (has_first and 1 in values))
+    if one_based is None and may_count_from_one:
+        raise InputError(f"{name} has no index 0; pass --one-based or --zero-based")
     low = int(bool(one_based))
     if (outside := values[(values < low) | (values >= n + low)]).size:
         raise InputError(f"{name} has index {outside[0]}, outside {low} to {n + low - 1}")
@@ -120,48 +153,22 @@ def _zero_based(
     return values - low
 
 
-def _is_far_worse(frozen: Indices, other: Indices, n: int) -> bool:
+def _expected_erasures(frozen: Indices, n: int) -> float:
+    """Among the information bits, on a channel that a good code of this rate would manage."""
     from scipy.special import expit
 
-    erased = expit(bhattacharyya_logits(n, np.log(max(1, len(frozen)) / (n + 1) / 2)))
-    own, others = (np.delete(erased, each).sum() for each in (frozen, other))
-    return own > 1 and own > 4 * others
+    erasure = max(1, len(frozen)) / (n + 1) / 2
+    return float(np.delete(expit(bhattacharyya_logits(n, np.log(erasure))), frozen).sum())
 
 
-def _aff3ct_order(path: PathLike, n: int) -> Indices | None:
-    """Its file has N, the channel's name, its noise, and then the indices, best first."""
-    rows = [row for line in read_document(path).split("\n") if (row := split_cells(line))]
-    start = next((i for i, row in enumerate(rows[:20]) if " ".join(row).lower() in _CHANNELS), 0)
-    if not start or len(rows[start - 1]) > 1:
-        return None
-    words = [cell for row in rows[start + 2 :] for cell in row]
-    if rows[start - 1] != [str(n)] or len(words) != n:
-        found = f"N = {rows[start - 1][0]}, with {len(words)} indices"
-        raise InputError(f"{path} is AFF3CT's file for {found}; N is {n}")
-    return np.array([_index(f"{path}", word) for word in words], np.int64)
+def _is_far_worse(frozen: Indices, other: Indices, n: int) -> bool:
+    return _expected_erasures(frozen, n) > max(1, 4 * _expected_erasures(other, n))
 
 
-def _index(place: str, cell: Any) -> int:
-    cell = {"true": "1", "false": "0"}.get(str(cell).lower(), str(cell))
-    if not is_number(cell) or not float(cell).is_integer() or abs(float(cell)) > 1 << 40:
-        raise InputError(f"{place}: {cell[:20]!r} is not an integer index")
-    return int(float(cell))
+def _is_back_to_front(frozen: Indices, opposite: Indices, n: int) -> bool:
+    """The first index is the worst and the last the best, in either bit order, on any channel."""
 
+    def is_sound(indices: Indices) -> bool:
+        return 0 in indices and n - 1 not in indices
 
-def _integers(path: PathLike, n: int, variable: str | None) -> Indices:
-    """In any arrangement of rows and columns, with or without brackets."""
-    with open_binary(path) as file:
-        if kind := array_format(file):
-            array = read_array(file, path, kind, variable)
-            if array.size != max(array.shape, default=1):
-                raise InputError(f"the array in {path} has shape {array.shape}, and is no list")
-            cells = [(f"{path}", value) for value in array.ravel().tolist()]
-        else:
-            rows = table_rows(as_text(file), path)
-            cells = [(place, cell.strip("[]{} ")) for place, row in rows for cell in row]
-    if len(cells) == 1 and len(text := str(cells[0][1])) == n > 2 and set(text) <= {"0", "1"}:
-        cells = [(cells[0][0], digit) for digit in text]
-    values = [_index(place, cell) for place, cell in cells if cell != ""]
-    if not values:
-        raise InputError(f"{path} holds no indices")
-    return np.array(values, np.int64)
+    return is_sound(opposite) and not is_sound(frozen)

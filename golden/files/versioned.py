@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InputError, require_integer
 from .atomic import PathLike, write_atomically
+from .sources import name_of
 from .text import read_document
 
 Json = dict[str, Any]
@@ -29,8 +30,13 @@ def stamp(kind: str) -> Json:
 
 
 def write_json(path: PathLike, content: Json) -> Path:
+    """Write `content` with its checksum, whole or not at all."""
+    return write_atomically(path, json_text(content))
+
+
+def json_text(content: Json) -> str:
     """Two levels are indented; anything deeper, such as a list of indices, stays on its line."""
-    return write_atomically(path, _layout({"checksum": _checksum(content)} | content, 0) + "\n")
+    return _layout({"checksum": _checksum(content)} | content, 0) + "\n"
 
 
 def _checksum(content: Json) -> str:
@@ -53,6 +59,13 @@ def read_json(path: PathLike, *kinds: str, check: Callable[[Json], Any] | None =
 
     `check` comes before the checksum, since it can say better what is wrong.
     """
+    return parse_json(read_document(path), name_of(path), *kinds, check=check)
+
+
+def parse_json(
+    text: str, path: str, *kinds: str, check: Callable[[Json], Any] | None = None
+) -> Json:
+    """As `read_json`, of text that has been read from `path`."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> Json:
         keys = [key for key, _ in pairs]
@@ -60,7 +73,6 @@ def read_json(path: PathLike, *kinds: str, check: Callable[[Json], Any] | None =
             raise InputError(f"{path} has the key {max(keys, key=keys.count)!r} twice")
         return dict(pairs)
 
-    text = read_document(path)
     if "\ufffd" in text:
         raise InputError(f"{path} is not a {kinds[0]} file in UTF-8; save it in that encoding")
     try:

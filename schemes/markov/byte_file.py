@@ -20,7 +20,7 @@ from ...golden.engine import GoldenEngine
 from ...golden.errors import InputError, require_integer
 from ...golden.files import container
 from ...golden.files.atomic import PathLike, replacing
-from ...golden.files.text import open_binary
+from ...golden.files.sources import open_binary
 from ...golden.simulation.workers import in_order
 from ...golden.symbol.alphabet import Alphabet, Symbols
 from .block_coding import read_block, write_block
