@@ -1,5 +1,6 @@
 """Error-rate curves as progress bars, tables and files."""
 
+import logging
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,11 +12,14 @@ from tqdm import tqdm
 from ..golden import Channel, Estimate, StopRule
 from ..golden.files import config_to_json
 from .campaign import campaign, check_campaign
+from .input_notes import format_note
 from .options import Args
 from .plots import Curve, plot_error_rates
 from .report import Report
 from .resolve import decoder_config_from, points_from
 from .results import save_result
+
+_log = logging.getLogger(__name__)
 
 AXIS_LABELS = {"ebn0_db": "Eb/N0 (dB)", "esn0_db": "Es/N0 (dB)", "probability": "Probability"}
 
@@ -27,10 +31,18 @@ class Sweep:
         self._args, self._command = args, command
         self.points = [(decoder_config_from(args, code), at) for code, at in points_from(args)]
         self.axis = "esn0_db" if args.esn0 else self.points[0][1].parameter_name
+        self.llr_scale: Any = args.llr_scale or 1.0
         self._stop = StopRule(min_errors=args.min_errors, max_frames=args.max_frames)
         check_campaign(args)
         for config, _ in self.points if command == "compare" else ():
             config.check_hardware()
+
+    def note_a_poor_format(self) -> None:
+        """Not under a fixed gain, which is a study of its own, nor for LLRs of one magnitude."""
+        if self.llr_scale not in (1, "auto") or self._args.channel not in ("awgn", "rayleigh"):
+            return
+        if note := format_note(self.points[0][0], is_scaled=self.llr_scale == "auto"):
+            _log.warning("%s", note)
 
     def measure(self, estimate: Callable[..., Estimate], **settings: Any) -> list[Estimate]:
         """Call `estimate(config, channel, ...)` for each point. Its counts depend on `settings`."""
@@ -38,6 +50,9 @@ class Sweep:
         names = "channel", "seed", "min_errors", "max_frames", "exact"
         settings |= {"command": self._command, **{name: getattr(args, name) for name in names}}
         settings["modulation"] = getattr(self.points[0][1], "modulation", None)
+        # Left out at 1, so that a checkpoint without it still resumes.
+        if self.llr_scale != 1:
+            settings["llr_scale"] = self.llr_scale
         settings["list_of_points"] = [channel.parameter for _, channel in self.points]
         settings["code_or_decoder"] = [config_to_json(config) for config, _ in self.points]
         with campaign(args, settings) as shared:
@@ -60,6 +75,7 @@ class Sweep:
             "max_frames": args.max_frames,
             "decoders": list(points[0].counts),
             "exact": args.exact,
+            "llr_scale": self.llr_scale,
             "config": config_to_json(config),
             "code_rebuilt_at_each_point": any(other != config for other, _ in self.points),
             "points": records,
@@ -71,6 +87,8 @@ class Sweep:
             title += f"; float is {'exact' if args.exact else 'min-sum'}"
         if config.list_size:
             title += f"; list of {config.list_size}"
+        if self.llr_scale != 1:
+            title += f"; LLR scale {self.llr_scale}"
         data["title"] = title
         files = _save(args.out, self._command, title, points, data) if args.out else []
         lines = [title, text, *(f"Wrote {path}" for path in files)]

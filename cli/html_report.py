@@ -69,6 +69,7 @@ def write_comparison(out: Path, data: dict[str, Any], verilog: Verilog | None) -
     names = (
         "channel",
         "modulation",
+        "llr_scale",
         "seed",
         "min_errors",
         "max_frames",

@@ -11,7 +11,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 from .commands import COMMANDS
 from .report import Report
@@ -57,12 +57,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(arguments, argparse.Namespace(arguments=arguments))
 
     from ..golden.errors import HardwareFault, PolarforgeError
+    from .paths import guarding_inputs, writes_to_standard_output
 
     log, handler = logging.getLogger("polarforge"), logging.StreamHandler()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        return _show(args.run(args), args.json)
+        with guarding_inputs(args):
+            report = args.run(args)
+        # Where a file went to standard output, nothing may follow it there.
+        return _show(
+            report, args.json, sys.stderr if writes_to_standard_output(args) else sys.stdout
+        )
     except HardwareFault as error:
         return _complain(error, CHECK_FAILED)
     except BrokenPipeError:
@@ -85,12 +91,12 @@ def _can_resume(args: argparse.Namespace) -> bool:
     return hasattr(args, "resume") and args.out is not None
 
 
-def _show(report: Report, as_json: bool) -> int:
+def _show(report: Report, as_json: bool, stream: TextIO) -> int:
     text = json.dumps(report.data, default=os.fspath) if as_json else report.text
-    encoding = sys.stdout.encoding or "utf-8"
+    encoding = stream.encoding or "utf-8"
     for piece in report.pieces or [f"{text}\n"]:
-        sys.stdout.write(piece.encode(encoding, "backslashreplace").decode(encoding))
-    sys.stdout.flush()
+        stream.write(piece.encode(encoding, "backslashreplace").decode(encoding))
+    stream.flush()
     if report.failure:
         print(f"polarforge: {report.failure}", file=sys.stderr)
     return CHECK_FAILED if report.failure else 0

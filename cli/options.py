@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,6 +74,30 @@ def integer(text: str) -> int:
     return int(text, 16 if text.lower().startswith("0x") else 10)
 
 
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    try:
+        number = Decimal(text)
+        if number.adjusted() < 100 and number == int(number):
+            return int(number)
+    except (InvalidOperation, ValueError, OverflowError):
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, such as 500 or 1e6")
+
+
+def llr_scale(text: str) -> float | str:
+    if text.lower() == "auto":
+        return "auto"
+    try:
+        scale = float(text)
+    except ValueError:
+        scale = math.nan
+    if not 0 < scale < math.inf:
+        hint = "; for the opposite sign, decode takes --negate-llrs" if scale < 0 else ""
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a positive number nor auto{hint}")
+    return scale
+
+
 def add_code_options(parser: Parser) -> None:
     add = parser.add_argument_group("code").add_argument
     add("--n", type=int, help="code length, a power of two")
@@ -103,7 +128,7 @@ def add_code_options(parser: Parser) -> None:
     add("--one-based", action="store_true", help="its indices count from 1, as MATLAB's do")
     add("--zero-based", action="store_true", help="they count from 0, even if 0 is not there")
     add("--frozen-bit-reversed", action="store_true", help="they are in bit-reversed order")
-    add("--frozen-variable", metavar="NAME", help="in a .mat file that has several")
+    add("--frozen-variable", metavar="NAME", help="in a .mat or .npz file that has several")
     add = parser.add_argument_group("5G NR, in place of the code options").add_argument
     add("--nr", choices=("uci", "dci", "pbch"), help="the whole chain of TS 38.212")
     add("--payload-bits", type=int, metavar="A")
@@ -161,7 +186,18 @@ def add_verilog_options(parser: Parser) -> None:
     add("--top", metavar="NAME", help="its top module (default: polar_CORE)")
 
 
+def add_llr_scale_option(add: Callable[..., Any]) -> None:
+    help_text = "multiply the LLRs by this; auto scales each frame to suit the code (default: 1)"
+    add("--llr-scale", type=llr_scale, metavar="NUMBER|auto", help=help_text)
+
+
+def result_files(command: str) -> tuple[str, ...]:
+    """What a measuring command leaves in its --out folder."""
+    return *(f"{command}.{ending}" for ending in ("json", "csv", "png", "html")), "checkpoint.json"
+
+
 def add_out_option(parser: Parser, command: str, contents: str) -> None:
+    parser.set_defaults(out_files=result_files(command))
     default = Path("build", command)
     help_text = f"for {contents} (default: {default})"
     parser.add_argument("--out", type=Path, default=default, metavar="DIR", help=help_text)
@@ -195,12 +231,15 @@ def add_curve_options(parser: Parser, *, max_frames: int) -> None:
     add("--esn0", type=sweep, metavar="DB", help="in place of --ebn0")
     add("--modulation", choices=("bpsk", "qpsk"), help="default: bpsk, or qpsk with --nr")
     add("--probability", type=sweep, metavar="P", help="for bsc and bec, in the same forms")
-    add("--min-errors", type=int, default=100, help="frame errors that end a point (default: 100)")
+    add(
+        "--min-errors", type=count, default=100, help="frame errors that end a point (default: 100)"
+    )
     add(
         "--max-frames",
-        type=int,
+        type=count,
         default=max_frames,
         help=f"frames that end a point (default: {max_frames})",
     )
     add("--exact", action="store_true", help="the float decoder uses the exact f, not min-sum")
+    add_llr_scale_option(add)
     add_campaign_options(parser)

@@ -1,6 +1,7 @@
 """Plots, as PNG bytes."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -21,6 +22,17 @@ class Curve(NamedTuple):
     """Each has `fer` and `ber`, and perhaps their intervals."""
 
 
+def _drawable(text: str) -> str:
+    """A byte of a command line or a file name that is not UTF-8 is taken as Windows-1252."""
+
+    def decoded(stray: re.Match[str]) -> str:
+        return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace")
+
+    return re.sub(
+        "[\x00-\x09\x0b-\x1f\ud800-\udfff]", " ", re.sub("[\udc80-\udcff]", decoded, text)
+    )
+
+
 def new_figure(width: float, height: float) -> Any:
     from matplotlib.figure import Figure
 
@@ -36,7 +48,7 @@ def to_image(figure: Any, kind: str = "png") -> bytes:
 def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str, kind: str = "png") -> bytes:
     """FER and BER with their 95% intervals. A point without errors shows its upper bound."""
     figure = new_figure(9.5, 4.2)
-    figure.suptitle(title, parse_math=False, size=11, wrap=True)
+    figure.suptitle(_drawable(title), parse_math=False, size=11, wrap=True)
     for axes, rate, label in zip(
         figure.subplots(1, 2), ("fer", "ber"), ("Frame error rate", "Bit error rate"), strict=True
     ):
@@ -61,7 +73,7 @@ def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str, kind: st
         # Names come from users' files, so no $ or leading underscore in them is markup.
         legend = axes.legend(axes.lines, [""] * len(axes.lines), fontsize=8)
         for line, text in zip(axes.lines, legend.get_texts(), strict=True):
-            text.set(text=line.get_label(), parse_math=False)
+            text.set(text=_drawable(line.get_label()), parse_math=False)
     return to_image(figure, kind)
 
 

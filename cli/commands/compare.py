@@ -19,13 +19,17 @@ def add_options(parser: Parser) -> None:
 
 def run(args: Args) -> Report:
     from ...cosim import compare_error_rates, cosimulate
+    from ...golden import FrontEnd
     from ..curves import AXIS_LABELS, Sweep, point_json
     from ..html_report import write_comparison
     from ..resolve import verilog_from
 
     sweep = Sweep(args, "compare")
     verilog = verilog_from(args, sweep.points[0][0])
-    estimate = partial(compare_error_rates, exact=args.exact, verilog=verilog)
+    sweep.note_a_poor_format()
+    estimate = partial(
+        compare_error_rates, exact=args.exact, llr_scale=sweep.llr_scale, verilog=verilog
+    )
     points = sweep.measure(estimate, verilog=verilog and asdict(verilog))
     records = [
         point_json(point)
@@ -56,7 +60,7 @@ def run(args: Args) -> Report:
         if first := point.first_mismatch:
             rerun = cosimulate(
                 config,
-                inputs=config.number_format.quantize(first.llrs),
+                inputs=FrontEnd(config, sweep.llr_scale).quantize(first.llrs),
                 scenarios=["back_to_back"],
                 verilog=verilog,
                 out=args.out / "mismatch",

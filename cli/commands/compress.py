@@ -31,9 +31,8 @@ def _report(args: Args, result: Any) -> Report:
 
 def _compress(args: Args) -> Report:
     from ...schemes import compress_file, load_markov_model
-    from ..resolve import given, refuse_same_file
+    from ..resolve import given
 
-    refuse_same_file(args.input, args.output)
     model = load_markov_model(args.model, **given(args, "n", "columns"))
     with progress_bar(args.input.stat().st_size if args.input.is_file() else 0, "B") as bar:
         result = compress_file(
@@ -44,9 +43,7 @@ def _compress(args: Args) -> Report:
 
 def _decompress(args: Args) -> Report:
     from ...schemes import decompress_file
-    from ..resolve import refuse_same_file
 
-    refuse_same_file(args.input, args.output)
     return _report(args, decompress_file(args.input, args.output, jobs=args.jobs))
 
 

@@ -22,7 +22,12 @@ def add_options(parser: Parser) -> None:
         default="verilator",
         help="default: verilator",
     )
-    add("--frames", type=int, default=32, help="random frames, beside the directed (default: 32)")
+    add(
+        "--frames",
+        type=options.count,
+        default=32,
+        help="random frames, beside the directed (default: 32)",
+    )
     add("--ebn0", type=float, metavar="DB", help="their noise (default: 0 to 8 dB in turn)")
     add("--input", type=Path, metavar="FILE", help="your own LLR codes or messages in their place")
     add(
@@ -33,7 +38,13 @@ def add_options(parser: Parser) -> None:
     )
     options.add_seed_option(parser)
     options.add_verilog_options(parser)
-    add("--timeout-cycles", type=int, default=0, metavar="C", help="wait longer, for a slow core")
+    add(
+        "--timeout-cycles",
+        type=options.count,
+        default=0,
+        metavar="C",
+        help="wait longer, for a slow core",
+    )
     add("--waves", action="store_true", help="keep a waveform even if every check passes")
     options.add_out_option(parser, "cosim", "the waveform and the replay")
 
@@ -55,7 +66,7 @@ def _read_inputs(path: Path, config: Any) -> Any:
     from ...golden.files import FrameFile
 
     batches = []
-    for batch in FrameFile(path).batches(config.input_layout):
+    for batch in FrameFile(path, soft_bits=True).batches(config.input_layout):
         batches.append(batch)
         if sum(map(len, batches)) > MAX_FRAMES:
             raise InputError(f"{path} has over {MAX_FRAMES} frames; use decode --backend rtl")
@@ -66,10 +77,10 @@ def run(args: Args) -> Report:
     from ...cosim import cosimulate
     from ...cosim.runner import scenarios_for
     from ...hdl import to_verilog
-    from ..resolve import config_from, verilog_from
+    from ..resolve import core_from, verilog_from
 
-    config = config_from(args)
-    verilog, scenarios = verilog_from(args, config), args.scenario
+    config, top = core_from(args)
+    verilog, scenarios = verilog_from(args, config, top), args.scenario
     if verilog and not scenarios and verilog != to_verilog(config, top=verilog.top):
         _log.info("This is not the generated core, so its clocks count only with --scenario timing")
         scenarios = [name for name in scenarios_for(config) if name != "timing"]

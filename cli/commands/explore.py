@@ -48,7 +48,12 @@ def add_options(parser: Parser) -> None:
         add(f"--{name.replace('_', '-')}", type=_integers, metavar="LIST", help=f"default: {text}")
     add = parser.add_argument
     add("--target-fer", type=float, default=1e-3, help="where loss is measured (default: 1e-3)")
-    add("--min-errors", type=int, default=1000, help="errors expected there (default: 1000)")
+    add(
+        "--min-errors",
+        type=options.count,
+        default=1000,
+        help="errors expected there (default: 1000)",
+    )
     add("--max-loss", type=float, metavar="DB", help="name the narrowest format within this loss")
     add("--board", choices=BOARDS, default="ecp5-evn", help="default: ecp5-evn")
     add("--no-synth", action="store_true", help="measure loss and cycles only")

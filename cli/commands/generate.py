@@ -1,9 +1,12 @@
 """`polarforge generate`"""
 
+import logging
 from pathlib import Path
 
 from ..options import Args, Command, Parser, add_code_options, add_core_options
 from ..report import Report
+
+_log = logging.getLogger(__name__)
 
 
 def add_options(parser: Parser) -> None:
@@ -11,15 +14,23 @@ def add_options(parser: Parser) -> None:
     add_core_options(parser, choose_core=True)
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", required=True, help="the folder to write")
-    add("--top", metavar="NAME", help="module name (default: polar_CORE)")
+    add("--top", metavar="NAME", help="module name (default: the manifest's, or polar_CORE)")
+    add("--force", action="store_true", help="replace files that were edited after generation")
+    # A manifest may generate its own core again, in its own folder.
+    parser.set_defaults(out_files=(), rewrites=("config",))
 
 
 def run(args: Args) -> Report:
     from ...hdl import generate
-    from ..resolve import config_from
+    from ..input_notes import format_note
+    from ..resolve import core_from
 
-    config = config_from(args)
-    generated = generate(config, args.out, top=args.top)
+    config, top = core_from(args)
+    generated = generate(
+        config, args.out, top=top if args.top is None else args.top, force=args.force
+    )
+    if note := format_note(config):
+        _log.warning("%s", note)
     heading = (
         f"{generated.top}: {config}, P = {config.parallelism}, "
         f"{config.cycles_per_frame} cycles a frame, latency {config.latency_cycles} cycles"

@@ -21,10 +21,11 @@ def add_options(parser: Parser) -> None:
 def run(args: Args) -> Report:
     from ...golden import InputError
     from ...golden.files import read_curves, write_atomically
+    from ...golden.files.atomic import descriptor_of
     from ..curves import AXIS_LABELS
     from ..plots import Curve, plot_error_rates
 
-    kind = args.out.suffix.lower().lstrip(".")
+    kind = args.out.suffix.lower().lstrip(".") if descriptor_of(args.out) is None else "png"
     if kind not in _KINDS:
         raise InputError(f"--out must end in .png, .svg or .pdf, and {args.out} does not")
     if args.label and len(args.label) != len(args.files):

@@ -20,9 +20,7 @@ def _add_quantize_options(parser: Parser) -> None:
 def _quantize(args: Args) -> Report:
     from ...golden.files.arrays import map_npy
     from ...schemes import quantize_array
-    from ..resolve import refuse_same_file
 
-    refuse_same_file(args.input, args.output)
     samples = map_npy(args.input)
     with progress_bar(samples.size, "sample") as bar:
         result = quantize_array(
@@ -49,9 +47,7 @@ def _add_dequantize_options(parser: Parser) -> None:
 
 def _dequantize(args: Args) -> Report:
     from ...schemes import dequantize_file
-    from ..resolve import refuse_same_file
 
-    refuse_same_file(args.input, args.output)
     shape, size = dequantize_file(args.input, args.output, jobs=args.jobs)
     data = {"rate": 8 * size / max(1, math.prod(shape)), "shape": shape, "bytes": size}
     return Report(data, f"Wrote {args.output}: an array of shape {shape}")

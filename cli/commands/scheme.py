@@ -44,7 +44,7 @@ def _add_run_options(parser: Parser) -> None:
     add = parser.add_argument
     add("scheme", metavar="NAME|FILE", help="a preset, a .toml file, or a saved design.json")
     add("--n", type=int, help="block length (default: 4096)")
-    add("--blocks", type=int, help="default: about 2**22 symbols, from 16 to 1000 blocks")
+    add("--blocks", type=options.count, help="default: about 2**22 symbols, from 16 to 1000 blocks")
     add(
         "--set",
         type=_setting,
@@ -96,6 +96,7 @@ def _run(args: Args) -> Report:
 
     from ...golden.errors import require_integer
     from ...golden.files import write_atomically
+    from ...golden.files.atomic import is_input
     from ...schemes import load_scheme, make_scheme, run_scheme, save_design
     from ...schemes.catalog import design_to_json
     from ..campaign import campaign, check_campaign
@@ -106,7 +107,8 @@ def _run(args: Args) -> Report:
 
     check_campaign(args)
     keys = dict(args.set) | given(args, "n")
-    is_file = "." in args.scheme or Path(args.scheme).is_file()
+    is_file = args.scheme == "-" or "." in args.scheme or "/" in args.scheme
+    is_file = is_file or Path(args.scheme).is_file()
     scheme = (load_scheme if is_file else make_scheme)(args.scheme, **keys)
     engine, reference = _engines(args, scheme)
     blocks = (
@@ -135,7 +137,8 @@ def _run(args: Args) -> Report:
     region = scheme.region(result.rates, [mean.value for mean in result.distortions])
     picture = plot_rates(caption, result.limits, result.rates, region)
     files = save_result(args.out, "scheme", data, [as_row(result)], picture)
-    files.append(save_design(args.out / "design.json", scheme))
+    design = args.out / "design.json"
+    files.append(design if is_input(design) else save_design(design, scheme))
     if profiles := {layer.name: layer.entropies for layer in scheme.layers if layer.entropies}:
         files.append(write_atomically(args.out / "polarization.png", plot_polarization(profiles)))
     lines = [title, as_text(scheme, result), *(f"Wrote {path}" for path in files)]

@@ -13,6 +13,7 @@ def add_options(parser: Parser) -> None:
     options.add_core_options(parser)
     options.add_curve_options(parser, max_frames=10_000_000)
     parser.add_argument("--float", action="store_true", help="floating point, not fixed point")
+    parser.set_defaults(out_files=options.result_files("simulate"))
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="for the results and the checkpoint"
     )
@@ -27,12 +28,16 @@ def run(args: Args) -> Report:
         refuse(args, "needs --float; the fixed-point f is always min-sum", "exact")
     sweep = Sweep(args, "simulate")
     name = "float" if args.float else "golden"
+    if not args.float:
+        sweep.note_a_poor_format()
 
     def estimate(config: Any, channel: Any, **options: Any) -> Any:
         if args.float:
-            decoder = FloatDecoder.beside(config, exact=args.exact, jobs=1)
+            decoder = FloatDecoder.beside(
+                config, exact=args.exact, llr_scale=sweep.llr_scale, jobs=1
+            )
         else:
-            decoder = Decoder(config, jobs=1)
+            decoder = Decoder(config, llr_scale=sweep.llr_scale, jobs=1)
         return estimate_error_rates(config.code, channel, {name: decoder}, **options)
 
     points = sweep.measure(estimate, decoder=name)

@@ -27,10 +27,10 @@ def add_options(parser: Parser) -> None:
 def run(args: Args) -> Report:
     from ...cosim import cosimulate, cosimulate_self_test
     from ...hdl import SelfTestPlan, netlist_of, synthesize
-    from ..resolve import config_from, refuse
+    from ..resolve import core_from, refuse
     from .cosim import describe_failure
 
-    config: Any = config_from(args)
+    config: Any = core_from(args).config
     design, extras = config, {}
     if args.bitstream:
         refuse(args, "makes no bitstream", "no_route")

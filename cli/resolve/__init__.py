@@ -1,10 +1,10 @@
 """From parsed options to the objects that they describe."""
 
-from .checks import given, refuse, refuse_same_file
+from .checks import given, refuse
 from .codes import code_from, points_from
 from .cores import (
     build_decoder_config,
-    config_from,
+    core_from,
     decoder_config_from,
     default_arch,
     encoder_config_from,
@@ -15,7 +15,7 @@ from .cores import (
 __all__ = [
     "build_decoder_config",
     "code_from",
-    "config_from",
+    "core_from",
     "decoder_config_from",
     "default_arch",
     "encoder_config_from",
@@ -23,6 +23,5 @@ __all__ = [
     "number_format_from",
     "points_from",
     "refuse",
-    "refuse_same_file",
     "verilog_from",
 ]

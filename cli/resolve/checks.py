@@ -1,6 +1,5 @@
 """Which options were given, and refusing those that make no sense."""
 
-from pathlib import Path
 from typing import Any
 
 from ...golden import InputError
@@ -18,8 +17,3 @@ def refuse(args: Args, reason: str, *names: str) -> None:
             raise InputError(f"--min-sum {reason}")
         if value is not False:
             raise InputError(f"--{name.replace('_', '-')} {reason}")
-
-
-def refuse_same_file(source: Path, target: Path) -> None:
-    if source.exists() and target.is_file() and source.samefile(target):
-        raise InputError(f"{target} is the input too; choose another name for the output")

@@ -86,13 +86,20 @@ def _nr_code(args: Args) -> NrCode:
 def _frozen_set(args: Args) -> Any:
     if args.one_based:
         refuse(args, "and --one-based exclude each other", "zero_based")
+    if not args.frozen.strip():
+        raise InputError(
+            "--frozen is empty; give a file or a list, or for no frozen bits only --k N"
+        )
     text, n, crc = args.frozen, check_length(args.n), as_crc(args.crc)
+    if (args.frozen_format or "").endswith("mask"):
+        refuse(args, "is for indices, not for a mask", "one_based", "zero_based")
     options = {
         "information_bits": None if args.k is None else args.k + (crc.bits if crc else 0),
         "format": args.frozen_format,
         "bit_reversed": args.frozen_bit_reversed,
     }
     if re.fullmatch(r"\s*(-?\d{1,12}(\s*,\s*|\s+|$))*", text) and not Path(text[:200]).is_file():
+        refuse(args, "is for a .mat or .npz file, not for a list", "frozen_variable")
         values = np.array(re.findall(r"-?\d+", text), np.int64)
         return to_frozen_set(values, n, "--frozen", one_based=args.one_based, **options)
     base = args.one_based if args.one_based or args.zero_based else None
@@ -153,8 +160,10 @@ def points_from(args: Args) -> list[tuple[Code, Channel]]:
     if values is None:
         example = "1:3:0.5" if is_gaussian else "0.02,0.05"
         raise InputError(f"give the points to simulate, such as --{needed} {example}")
+    # A given code is read once, since it may come through a pipe.
+    given_code = None if args.code is None and args.frozen is None else code_from(args)
     if is_gaussian:
-        code = code_from(args, AwgnChannel(values[0], 1))
+        code = given_code or code_from(args, AwgnChannel(values[0], 1))
         modulation = args.modulation or ("qpsk" if isinstance(code, NrCode) else "bpsk")
         noisy = AwgnChannel if args.channel == "awgn" else RayleighChannel
         make = noisy.from_esn0 if args.esn0 else noisy
@@ -162,4 +171,4 @@ def points_from(args: Args) -> list[tuple[Code, Channel]]:
     else:
         kind = BinarySymmetricChannel if args.channel == "bsc" else BinaryErasureChannel
         channels = [kind(value) for value in values]
-    return [(code_from(args, channel), channel) for channel in channels]
+    return [(given_code or code_from(args, channel), channel) for channel in channels]

@@ -1,5 +1,6 @@
 """Configurations of cores, and users' own Verilog."""
 
+import re
 from typing import Any
 
 from ...golden import (
@@ -17,7 +18,7 @@ from ...golden import (
     SymbolConfig,
 )
 from ...golden.core_config import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
-from ...golden.files import load_config
+from ...golden.files.config_file import Manifest, load_manifest
 from ...golden.number_format import MAX_BITS
 from ..options import Args
 from .checks import given, refuse
@@ -88,19 +89,19 @@ _CORE_OPTIONS = {
 }
 
 
-def config_from(args: Args) -> CoreConfig:
-    """For the commands that take `--core`."""
+def core_from(args: Args) -> Manifest:
+    """For the commands that take `--core`: the configuration, and a manifest's module name."""
     every = dict.fromkeys(name for names in _CORE_OPTIONS.values() for name in names)
     if args.config is not None:
         refuse(args, "and --config exclude each other", "core", "n", "parallelism", *every)
-        config = load_config(args.config)
+        chosen = load_manifest(args.config)
     else:
         core = args.core or "decoder"
         others = (name for name in every if name not in _CORE_OPTIONS[core])
         refuse(args, f"is not for the {core} core", *others)
-        config = _build_config(args, core)
-    config.check_hardware()
-    return config
+        chosen = Manifest(_build_config(args, core), None)
+    chosen.config.check_hardware()
+    return chosen
 
 
 def _build_config(args: Args, core: str) -> CoreConfig:
@@ -128,13 +129,15 @@ def _build_config(args: Args, core: str) -> CoreConfig:
     return LatticeQuantizer(**given(args, "n", "rate")).core_config(**options)
 
 
-def verilog_from(args: Args, config: CoreConfig) -> Any:
-    """The user's own source, or None."""
+def verilog_from(args: Args, config: CoreConfig, manifest_top: str | None = None) -> Any:
+    """The user's own source, or None. Its top is --top, or else the manifest's if it has that."""
     from ...golden.files.text import read_document
     from ...hdl.export.bundle import Verilog, default_top
 
     if args.verilog is None:
         refuse(args, "needs --verilog", "top")
         return None
-    texts = [read_document(path) for path in args.verilog]
-    return Verilog("\n".join(texts), args.top or default_top(config))
+    text, top = "\n".join(read_document(path) for path in args.verilog), default_top(config)
+    if manifest_top and re.search(rf"\bmodule\s+{re.escape(manifest_top)}\b", text):
+        top = manifest_top
+    return Verilog(text, args.top or top)

@@ -1,16 +1,17 @@
 """Everything that `generate` writes for a core."""
 
-import hashlib
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 
 from ...golden.core_config import CoreConfig
-from ...golden.files import config_to_json, stamp, write_atomically, write_json
-from ...golden.files.atomic import PathLike, make_folder
+from ...golden.files import config_to_json, stamp, write_atomically
+from ...golden.files.atomic import PathLike, is_input, make_folder, refuse_input
+from ...golden.files.versioned import json_text
 from ..cores import build_core
 from ..streams import Port, ports_of
 from .datasheet import datasheet, summary
+from .edits import digest_of, refuse_edited
 from .testbench import testbench_files
 from .verilog import check_module_name, convert
 
@@ -62,8 +63,13 @@ def export(config: CoreConfig, top: str | None) -> tuple[Verilog, list[Port]]:
     return Verilog(text, top), ports_of(core)
 
 
-def generate(config: CoreConfig, folder: PathLike, *, top: str | None = None) -> Generated:
-    """Write the Verilog, a datasheet, a bench, a FuseSoC file and a manifest, named after `top`."""
+def generate(
+    config: CoreConfig, folder: PathLike, *, top: str | None = None, force: bool = False
+) -> Generated:
+    """Write the Verilog, a datasheet, a bench, a FuseSoC file and a manifest, named after `top`.
+
+    A file in the way that was edited since, or was never ours, raises `InputError` unless `force`.
+    """
     verilog, ports = export(config, top)
     top = verilog.top
     texts = {f"{top}.v": verilog.text, f"{top}.md": datasheet(config, top, ports)}
@@ -74,9 +80,14 @@ def generate(config: CoreConfig, folder: PathLike, *, top: str | None = None) ->
         **config.timing._asdict(),
         "input": asdict(config.input_layout),
         "output": asdict(config.output_layout),
-        "sha256": {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()},
+        "sha256": {name: digest_of(text) for name, text in texts.items()},
         **config_to_json(config),
     }
+    texts[f"{top}.json"] = json_text(manifest)
     folder = make_folder(folder)
-    files = [write_atomically(folder / name, text) for name, text in texts.items()]
-    return Generated(top, [*files, write_json(folder / f"{top}.json", manifest)])
+    for name, text in texts.items():
+        if is_input(folder / name) and (folder / name).read_bytes() != text.encode():
+            refuse_input(folder / name)
+    if not force:
+        refuse_edited(folder, texts, f"{top}.json")
+    return Generated(top, [write_atomically(folder / name, text) for name, text in texts.items()])

@@ -17,6 +17,7 @@ from ...golden.lattice.chain import CENTRE_FRACTION_BITS
 from ...golden.nr import NrDecoderConfig, NrEncoderConfig
 from ...golden.nr.config import MAX_CODES
 from ...golden.number_format import NumberFormat
+from ...golden.soft_bits.levels import input_level, suited_gain
 from ...golden.symbol import config as symbol
 from ..decoder.tables import Sizes
 
@@ -70,6 +71,24 @@ def _number_format(number_format: NumberFormat) -> list[str]:
     ]
 
 
+def _input_level(config: AnyDecoderConfig) -> list[str]:
+    gain = suited_gain(config) * (1 << config.number_format.fraction_bits)
+    other_codes = " Another code has a level of its own." if config.programmable else ""
+    return [
+        "## Input level",
+        paragraph(
+            f"This code decodes best when a frame's codes have a mean magnitude near "
+            f"{input_level(config):g}, which is true LLRs times {gain:.2g} where it starts to work "
+            "in Gaussian noise. Much above that, sums saturate; much below, LLRs round to zero. "
+            "Set the receiver's gain for it: `polarforge simulate --llr-scale` shows what an "
+            f"error costs.{other_codes}"
+        ),
+        paragraph(
+            "A frame of zeros decodes to zeros, and passes most CRCs. The core does not flag it."
+        ),
+    ]
+
+
 def _list_facts(config: AnyDecoderConfig) -> dict[str, str]:
     return {"List size": str(config.list_size), "Path metric bits": str(config.metric_bits)}
 
@@ -101,7 +120,7 @@ def _(config: EncoderConfig, top: str) -> Description:
 def _(config: DecoderConfig, top: str) -> Description:
     facts = _code_facts(config.code, config.core)
     facts |= {"Architecture": config.arch, "Number format": str(config.number_format)}
-    sections = _number_format(config.number_format)
+    sections = _number_format(config.number_format) + _input_level(config)
     if config.is_unrolled:
         facts["Pipeline depth"] = str(config.schedule.depth)
     else:
@@ -140,7 +159,7 @@ def _(config: NrDecoderConfig, top: str) -> Description:
     facts = {"Code": str(config), "Number format": str(config.number_format)} | _list_facts(config)
     facts |= {"Frames in flight": str(config.interleave), "Table depth": str(config.table_depth)}
     facts["Program depth"] = str(config.program_depth)
-    sections = _number_format(config.number_format) + _selection(top)
+    sections = _number_format(config.number_format) + _input_level(config) + _selection(top)
     return Description(facts, ("LLR", "payload bit"), [], sections)
 
 

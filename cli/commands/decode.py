@@ -1,0 +1,125 @@
+"""`polarforge decode`"""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..frame_io import add_frame_options, frame_file_from, report_bits
+from ..options import Args, Command, Parser, add_llr_scale_option
+from ..report import Report
+
+_log = logging.getLogger(__name__)
+
+
+def add_options(parser: Parser) -> None:
+    add_frame_options(parser)
+    add = parser.add_argument_group("its values").add_argument
+    add_llr_scale_option(add)
+    add("--negate-llrs", action="store_true", help="they are ln P(1)/P(0): Sionna, GNU Radio")
+    add("--quantized", action="store_true", help="they are integer codes, as hex always is")
+    add("--hard-bits", action="store_true", help="they are received bits, 0 or 1")
+    add("--soft-bits", action="store_true", help="they are LLRs, even if they look like bits")
+    add = parser.add_argument_group("floating point").add_argument
+    add("--float", action="store_true", help="decode in floating point, not as the core does")
+    add("--exact", action="store_true", help="with the exact f, not min-sum")
+
+
+def _check_options(args: Args, holds_codes: bool) -> None:
+    from ...golden import InputError
+    from ..resolve import refuse
+
+    if not args.float:
+        refuse(args, "needs --float; the fixed-point f is always min-sum", "exact")
+    elif args.backend == "rtl":
+        raise InputError("--float and --backend rtl exclude each other: the core is fixed point")
+    if args.hard_bits:
+        others = "llr_scale", "negate_llrs", "quantized", "soft_bits"
+        refuse(args, "and --hard-bits exclude each other", *others)
+    elif holds_codes:
+        refuse(args, "is for LLRs, and integer codes go to the decoder as they are", "llr_scale")
+
+
+def _decoder(args: Args, config: Any, llr_scale: Any) -> Any:
+    from ...golden import Decoder, FloatDecoder
+
+    options = {"llr_scale": llr_scale, "jobs": args.jobs}
+    if args.float:
+        return FloatDecoder.beside(config, exact=args.exact, **options)
+    if args.backend == "rtl":
+        from ...cosim import RtlDecoder
+
+        return RtlDecoder(config, **options)
+    return Decoder(config, **options)
+
+
+def _llr_batches(args: Args, source: Any, config: Any, holds_codes: bool) -> Iterator[Any]:
+    """Whatever the file holds, as LLRs. Codes become the LLRs that they stand for, exactly."""
+    from ...golden import InputError
+
+    number_format, layout, done = config.number_format, config.input_layout, 0
+    for batch in source.batches(replace(layout, symbol_bits=1) if args.hard_bits else layout):
+        if args.hard_bits:
+            yield 1.0 - 2.0 * batch
+        elif holds_codes:
+            if args.negate_llrs:
+                # The most negative code has no opposite, and the core would have clamped it.
+                batch[batch == number_format.channel_limit + 1] -= 1
+            try:
+                yield number_format.check_codes(batch) / (1 << number_format.fraction_bits)
+            except InputError as error:
+                where = f", counting from frame {done}" if done else ""
+                raise InputError(f"{source.name}{where}: {error}") from None
+        else:
+            if batch.dtype.itemsize == 1 and not done and args.llr_scale is None:
+                _log.warning("%s: taken as LLRs; if they are codes, pass --quantized", source.name)
+            yield batch if batch.dtype.kind == "f" else batch.astype(float)
+        done += len(batch)
+
+
+def run(args: Args) -> Report:
+    from ...golden.files.bit_output import BitSpool
+    from ...golden.soft_bits.checks import BitsAsLlrsWarning
+    from ...golden.soft_bits.tally import InputTally
+    from ..input_notes import input_notes
+    from ..resolve import code_from, decoder_config_from, given
+
+    config = decoder_config_from(args, code_from(args))
+    reading = given(args, "bit_reversed", "negate_llrs", "soft_bits")
+    source = frame_file_from(args, config.code, **reading)
+    holds_codes = not args.hard_bits and (args.quantized or source.holds_codes)
+    _check_options(args, holds_codes)
+    llr_scale = "auto" if args.hard_bits else args.llr_scale or 1.0
+    decoder = _decoder(args, config, llr_scale)
+    tally = InputTally(config, decoder)
+
+    def decoded() -> Iterator[Any]:
+        for llrs in _llr_batches(args, source, config, holds_codes):
+            bits, crc_ok = decoder.decode_checked(llrs)
+            tally.add(llrs, crc_ok)
+            yield bits
+
+    # The file's reader has its own word on zeros and ones, once it has seen them all.
+    with warnings.catch_warnings(action="ignore", category=BitsAsLlrsWarning):
+        spool = BitSpool(decoded())
+    for note in input_notes(tally, holds_codes=holds_codes):
+        _log.warning("%s", note)
+    return report_bits(
+        args,
+        spool,
+        **({"crc_ok": map(bool, tally.is_good)} if config.has_verdict else {}),
+        llr_scale=llr_scale,
+        saturated_share=tally.saturated_share,
+        zero_share=tally.zero_share,
+        blank_frames=(frame for frame, is_blank in enumerate(tally.is_blank) if is_blank),
+    )
+
+
+COMMAND = Command(
+    "decode",
+    "decode the LLRs, ln P(0)/P(1), in a file",
+    "decode llrs.csv --n 1024 --k 512 --llr-scale auto --backend rtl",
+    add_options,
+    run,
+)

@@ -1,0 +1,68 @@
+"""What `encode` and `decode` share: a file of frames in, and frames of bits out."""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from . import options
+from .options import Args, Parser
+from .report import Report
+
+_FORMATS = ("text", "npy", "npz", "mat", "float32", "int8", "hex", "hex-beats")
+
+
+def add_frame_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="text, CSV, .npy, .npz, .mat, raw or $readmemh hex, perhaps gzipped; - for stdin",
+    )
+    options.add_code_options(parser)
+    options.add_core_options(parser)
+    add("--backend", choices=("golden", "rtl"), default="golden", help="default: golden")
+    options.add_jobs_option(parser)
+    add("--out", type=Path, metavar="FILE", help="write the bits here, in the format of its ending")
+    add = parser.add_argument_group("the file").add_argument
+    add("--format", choices=_FORMATS, help="default: from its contents or its ending")
+    add("--frames-in", choices=("rows", "columns", "stream"), help="default: rows")
+    add("--variable", metavar="NAME", help="in a .mat or .npz file that has several")
+    add("--skip-rows", type=int, metavar="LINES", help="lines to pass over at the top")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where a comma is in doubt")
+    add("--bit-reversed", action="store_true", help="codewords are in bit-reversed order")
+
+
+def frame_file_from(args: Args, code: Any, **more: Any) -> Any:
+    from ..golden.files import FrameFile
+    from .resolve import given, refuse
+
+    if code.rate_matching:
+        refuse(args, "is not for 5G NR, whose order is the standard's", "bit_reversed")
+    more |= given(args, "format", "frames_in", "variable", "skip_rows", "decimal")
+    return FrameFile(args.file, **more)
+
+
+def report_bits(args: Args, spool: Any, **more: Any) -> Report:
+    """Writes `--out`, and prints the rest. `more` joins the JSON; an iterator becomes a list."""
+    if args.out:
+        spool.save(args.out)
+    if args.json:
+        content = {"frames": spool.frames, "bits": spool.strings(), **more}
+        return Report({}, "", pieces=_json_pieces(content))
+    if args.out:
+        return Report({}, f"Wrote {spool.frames} frames to {args.out}")
+    return Report({}, "", pieces=(f"{row}\n" for row in spool.strings()))
+
+
+def _json_pieces(content: dict[str, Any]) -> Iterable[str]:
+    for number, (key, value) in enumerate(content.items()):
+        yield f"{', ' if number else '{'}{json.dumps(key)}: "
+        if isinstance(value, Iterator):
+            yield "["
+            yield from (f"{', ' if i else ''}{json.dumps(item)}" for i, item in enumerate(value))
+            yield "]"
+        else:
+            yield json.dumps(value)
+    yield "}\n"

@@ -1,0 +1,53 @@
+"""Notes on a decoder's input: its scale, blank frames, and a number format that costs errors."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..golden import LIST_FORMAT, NumberFormat, input_level
+from ..golden.soft_bits.levels import format_fault, suited_format
+from ..golden.soft_bits.tally import InputTally
+
+# Short frames vary so much that a few of any long file look off.
+_NOTABLE_SHARE = 0.01
+
+
+def input_notes(tally: InputTally, *, holds_codes: bool) -> Iterator[str]:
+    remedy = "pass --llr-scale auto"
+    if holds_codes:
+        remedy = (
+            f"quantise to a mean magnitude near {input_level(tally.config):g}, "
+            "or decode the LLRs themselves with --llr-scale auto"
+        )
+    shares = f"{tally.saturated_share:.0%} saturate and {tally.zero_share:.0%} round to zero"
+    for count, fault in (tally.too_large, "large"), (tally.too_small, "small"):
+        if count > _NOTABLE_SHARE * tally.frames:
+            yield (
+                f"The LLRs of {count} of {tally.frames} frames are too {fault} for this decoder, "
+                f"which costs errors ({shares}); {remedy}"
+            )
+    blank = tally.is_blank.count(1)
+    if blank:
+        yield (
+            f"{blank} of {tally.frames} frames have too few nonzero LLRs to decide from, and "
+            f"their bits mean nothing, first frame {tally.is_blank.index(1)}"
+        )
+    if (failed := tally.is_good.count(0)) > blank:
+        hint = "; check the code, and --negate-llrs" if failed == tally.frames else ""
+        yield f"{failed} frames fail their CRC, first frame {tally.is_good.index(0)}{hint}"
+
+
+def format_note(config: Any, *, is_scaled: bool = False) -> str | None:
+    """For a decoder in its default format. One that the user chose is the user's business."""
+    if "decoder" not in config.core or config.number_format not in (NumberFormat(), LIST_FORMAT):
+        return None
+    if (fault := format_fault(config, is_scaled=is_scaled)) is None:
+        return None
+    wider = suited_format(config)
+    remedy = (
+        f"--channel-bits {wider.channel_bits} --internal-bits {wider.internal_bits} "
+        f"--fraction-bits {wider.fraction_bits}"
+    )
+    if not is_scaled and format_fault(config, is_scaled=True) is None:
+        remedy += f", or scale its input to a mean magnitude of {input_level(config):g} codes"
+        remedy += " (--llr-scale auto)"
+    return f"The default number format suits the {config.code} code badly: {fault}; try {remedy}"
