@@ -23,7 +23,7 @@ from ..selftest import SelfTestPlan, self_test_verilog
 from . import advice
 from .frame import framed
 from .report import Placement, SynthesisResult, count_cells, read_placement
-from .tools import find_synthesis_tool
+from .tools import find_synthesis_tool, is_wheel
 
 _log = logging.getLogger(__name__)
 
@@ -182,7 +182,7 @@ def _run_yosys(verilog: Verilog, commands: str) -> Path:
 
     def build(folder: Path) -> None:
         first_time = " (its first run ever compiles WebAssembly, for up to 3 minutes)"
-        _log.info("Running Yosys%s", first_time * ("yowasp" in yosys.path.name))
+        _log.info("Running Yosys%s", first_time if is_wheel(yosys) else "")
         (folder / "design.v").write_text(verilog.text)
         yosys.run("-q", "-l", "yosys.log", "-p", script, folder=folder)
 
