@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..golden.arrays import Bits
 from ..golden.distributions import Reals
-from ..golden.errors import InputError
+from ..golden.errors import InputError, ToolError
 from .layer import Layer, Use
 
 # Blocks, and bytes.
@@ -29,7 +29,13 @@ def surprises_for(probabilities: Reals) -> NDArray[np.uint8]:
 
 
 def _coding() -> tuple[Any, Any]:
-    import constriction
+    try:
+        import constriction
+    except ImportError:
+        raise ToolError(
+            "range coding needs constriction; `pip install '.[streams]'` brings it, "
+            "and builds it with Rust where there is no wheel"
+        ) from None
 
     stream = constriction.stream  # pyright: ignore[reportAttributeAccessIssue]
     return stream.queue, stream.model.Bernoulli(perfect=False)
