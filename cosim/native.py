@@ -1,13 +1,19 @@
 """NumPy batches through the generated Verilog, at the speed of compiled C++."""
 
 import ctypes
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import Bits, as_bits, as_frames, map_frames
-from ..golden.core_config import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
+from ..golden.core_config import (
+    AnyDecoderConfig,
+    AnyEncoderConfig,
+    Code,
+    CoreConfig,
+    require_config,
+)
 from ..golden.errors import HardwareFault, InputError
 from ..golden.list_decoding.model import Decoded
 from ..golden.soft_bits.front_end import FrontEnd, decoder_input
@@ -50,9 +56,12 @@ class Streamed(NamedTuple):
 class NativeCore:
     """Each call resets a fresh instance of the core, so threads can share this object."""
 
+    _config_kind: ClassVar[Any] = CoreConfig
+
     def __init__(
         self, config: CoreConfig, *, verilog: Verilog | None = None, jobs: int | None = None
     ) -> None:
+        require_config(type(self).__name__, config, self._config_kind)
         config.check_hardware()
         self.config: Any = config
         self._built_for, self._jobs, self._image = self.config, jobs, np.zeros(0, np.uint32)
@@ -129,6 +138,7 @@ class RtlDecoder(NativeCore):
     """
 
     config: AnyDecoderConfig
+    _config_kind = AnyDecoderConfig
 
     def __init__(
         self,
@@ -164,6 +174,7 @@ class RtlEncoder(NativeCore):
     """As `golden.Encoder`, but every bit comes out of the simulated Verilog."""
 
     config: AnyEncoderConfig
+    _config_kind = AnyEncoderConfig
 
     def encode(self, messages: ArrayLike) -> Bits:
         values = as_frames(messages, self.config.code.k, "message bits")

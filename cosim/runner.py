@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..golden.arrays import as_bits, as_frames
 from ..golden.code import check_ebn0
-from ..golden.core_config import CoreConfig
+from ..golden.core_config import CoreConfig, require_config
 from ..golden.errors import InputError, require_integer
 from ..golden.files import config_to_json, stamp, write_atomically, write_json
 from ..golden.files.atomic import PathLike, make_folder, replacing
@@ -90,6 +90,7 @@ def cosimulate(
     `inputs` replaces the `frames` random frames by your own LLR codes or message bits. `verilog`
     replaces the generated source. The folder `out` is written only on failure, or with `waves`.
     """
+    require_config("cosimulate", config)
     available = scenarios_for(config)
     scenarios = available if scenarios is None else scenarios
     if not scenarios or not set(scenarios) <= set(available):

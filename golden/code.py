@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import construction
 from .distributions import as_channel
-from .errors import InputError, require_integer, require_power_of_two
+from .errors import InputError, require_flag, require_integer, require_power_of_two
 from .index_sets import check_parity_checks, encodes_systematically, sorted_indices
 from .outer.crc import Crc, as_crc
 from .outer.precoder import Precoder
@@ -51,7 +51,7 @@ class PolarCode:
         parity_checks: Mapping[int, ArrayLike] | None = None,
         origin: str = "user's own set",
     ) -> None:
-        n = check_length(n)
+        n, systematic = check_length(n), require_flag("systematic", systematic)
         indices = sorted_indices(information_set, n, "information set")
         crc = as_crc(crc)
         if len(indices) <= _width(crc):
@@ -62,7 +62,7 @@ class PolarCode:
         indices.flags.writeable = False
         object.__setattr__(self, "n", n)
         object.__setattr__(self, "information_set", indices)
-        object.__setattr__(self, "systematic", bool(systematic))
+        object.__setattr__(self, "systematic", systematic)
         object.__setattr__(self, "crc", crc)
         object.__setattr__(
             self, "parity_checks", check_parity_checks(parity_checks or {}, indices, n)

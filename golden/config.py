@@ -93,6 +93,7 @@ class DecoderConfig(ConfigBase):
             object.__setattr__(
                 self, "number_format", LIST_FORMAT if self.is_list else NumberFormat()
             )
+        self._check_field_types()
         if self.is_list:
             check_list_options(self)
         elif self.code.has_checks:

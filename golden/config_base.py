@@ -1,10 +1,25 @@
 """The timing and the ports that every core declares."""
 
+from dataclasses import fields
+from typing import Any
+
+from .errors import require_flag, require_kind
+from .number_format import NumberFormat
 from .program.timing import Timing
 
 
 class ConfigBase:
     """What the configuration of every core declares."""
+
+    def _check_field_types(self) -> None:
+        """Flags become plain bools, so that equal configurations are stored and hashed alike."""
+        own: Any = self
+        for field in fields(own):
+            value = getattr(self, field.name)
+            if field.type is bool:
+                object.__setattr__(self, field.name, require_flag(field.name, value))
+            elif field.type is NumberFormat:
+                require_kind(field.name, value, NumberFormat)
 
     @property
     def timing(self) -> Timing:

@@ -1,8 +1,11 @@
 """Any code, and the configuration of any core."""
 
+from typing import Any
+
 from .code import PolarCode
 from .config import DecoderConfig, EncoderConfig
 from .engine import EngineConfig
+from .errors import require_kind
 from .lattice import LatticeConfig
 from .nr import NrCode, NrDecoderConfig, NrEncoderConfig
 from .symbol import SymbolConfig
@@ -11,3 +14,13 @@ Code = PolarCode | NrCode
 AnyDecoderConfig = DecoderConfig | NrDecoderConfig
 AnyEncoderConfig = EncoderConfig | NrEncoderConfig
 CoreConfig = AnyDecoderConfig | AnyEncoderConfig | EngineConfig | LatticeConfig | SymbolConfig
+
+
+def require_code(taker: str, code: object) -> None:
+    hint = "; pass its `code`" if isinstance(code, CoreConfig) else ""
+    require_kind(taker, code, Code, hint)
+
+
+def require_config(taker: str, config: object, kind: Any = CoreConfig) -> None:
+    hint = "; make one from the code first" if isinstance(config, Code) else ""
+    require_kind(taker, config, kind, hint)

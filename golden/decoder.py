@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bits, map_frames, refuse_nan
 from .code import PolarCode
+from .errors import require_flag
 from .list_decoding.model import Decoded, ListPass
 from .program.tree import list_leaves
 from .soft_bits.checks import as_llrs, warn_of_bits
@@ -37,6 +38,9 @@ class Decoder:
     def __init__(
         self, config: "AnyDecoderConfig", *, llr_scale: LlrScale = 1, jobs: int | None = None
     ) -> None:
+        from .core_config import AnyDecoderConfig, require_config
+
+        require_config("Decoder", config, AnyDecoderConfig)
         self.config, self.front_end = config, FrontEnd(config, llr_scale)
         dtype, plain = config.number_format.dtype, config.code.precoder.plain
         limit, is_list = dtype.type(config.number_format.internal_limit), config.arch == "list"
@@ -99,6 +103,10 @@ class FloatDecoder:
         llr_scale: LlrScale = 1,
         jobs: int | None = None,
     ) -> None:
+        from .core_config import require_code
+
+        require_code("FloatDecoder", code)
+        exact, adaptive = require_flag("exact", exact), require_flag("adaptive", adaptive)
         self.code, self.llr_scale = code, check_llr_scale(llr_scale)
         self._true_llrs = TrueLlrs.of(code)
         plain = code.precoder.plain
@@ -127,6 +135,9 @@ class FloatDecoder:
         jobs: int | None = None,
     ) -> "FloatDecoder":
         """The yardstick for a fixed-point decoder: the same code and the same list."""
+        from .core_config import AnyDecoderConfig, require_config
+
+        require_config("FloatDecoder.beside", config, AnyDecoderConfig)
         options = {"list_size": config.list_size or 1, "adaptive": config.adaptive}
         return cls(config.code, exact=exact, llr_scale=llr_scale, jobs=jobs, **options)
 

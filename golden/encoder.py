@@ -15,6 +15,9 @@ class Encoder:
     """Encodes on `jobs` threads; the default is one a core."""
 
     def __init__(self, code: "Code", *, jobs: int | None = None) -> None:
+        from .core_config import require_code
+
+        require_code("Encoder", code)
         self.code = code
         self._jobs = jobs
         self._frozen_set = code.precoder.plain.frozen_set

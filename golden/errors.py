@@ -3,7 +3,7 @@
 import difflib
 import operator
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, get_args
 
 
 class PolarforgeError(Exception):
@@ -54,3 +54,10 @@ def require_flag(name: str, value: Any) -> bool:
     if isinstance(value, str | bytes) or getattr(value, "ndim", 0) or value not in (None, 0, 1):
         raise InputError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def require_kind(taker: str, value: Any, kind: Any, hint: str = "") -> None:
+    """`kind` is a class or a union of classes, and `taker` the name that the user called."""
+    if not isinstance(value, kind):
+        wanted = " or ".join(each.__name__ for each in get_args(kind) or [kind])
+        raise InputError(f"{taker} takes {wanted}, not {type(value).__name__}{hint}")

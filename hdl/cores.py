@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..golden.config import DecoderConfig
-from ..golden.core_config import CoreConfig
+from ..golden.core_config import CoreConfig, require_config
 from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore
@@ -32,4 +32,5 @@ _CORES: dict[str, Callable[[Any], StreamCore]] = {
 
 
 def build_core(config: CoreConfig) -> StreamCore:
+    require_config("build_core", config)
     return _CORES[config.arch if isinstance(config, DecoderConfig) else config.core](config)

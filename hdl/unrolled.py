@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from amaranth.lib import fifo
 
 from ..golden.config import DecoderConfig
+from ..golden.core_config import require_config
 from ..golden.errors import InputError
 from ..golden.program.unrolling import Operation, Step
 from . import arithmetic
@@ -24,6 +25,7 @@ class UnrolledDecoderCore(StreamCore):
     """
 
     def __init__(self, config: DecoderConfig) -> None:
+        require_config("UnrolledDecoderCore", config, DecoderConfig)
         if not config.is_unrolled:
             raise InputError("this is the unrolled core; use DecoderCore or build_core")
         self._schedule = config.schedule

@@ -49,6 +49,7 @@ class EngineConfig(ConfigBase):
     core: ClassVar[str] = "engine"
 
     def __post_init__(self) -> None:
+        self._check_field_types()
         n = require_power_of_two("the engine core's N", self.n, 8, MAX_HARDWARE_LENGTH)
         lanes = require_power_of_two("the engine's parallelism", self.parallelism, 2, 64)
         check_engine_format(self.number_format)

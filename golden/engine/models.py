@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Bits, as_bits
 from ..code import PolarCode
 from ..encoder import Encoder
+from ..errors import require_flag
 from ..number_format import NumberFormat
 from ..symbol import SYMBOL_FORMAT, FloatSymbolEngine, GoldenSymbolEngine
 from .config import ENGINE_FORMAT, check_engine_format
@@ -96,6 +97,7 @@ class GoldenEngine(_Model):
         symbol_format: NumberFormat = SYMBOL_FORMAT,
     ) -> None:
         check_engine_format(number_format)
+        correct_f = require_flag("correct_f", correct_f)
         self.number_format, self.correct_f = number_format, correct_f
         self.symbols = GoldenSymbolEngine(symbol_format)
         self._scale = np.float32(1 << number_format.fraction_bits)

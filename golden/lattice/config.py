@@ -44,12 +44,17 @@ class LatticeConfig(ConfigBase):
     core: ClassVar[str] = "lattice"
 
     def __post_init__(self) -> None:
+        self._check_field_types()
         object.__setattr__(self, "parallelism", self.engine.parallelism)
+        object.__setattr__(self, "n", self.engine.n)
+        object.__setattr__(self, "sample_deviation", float(self.sample_deviation))
         for name in "frozen_sets", "tables":
             rows = tuple(tuple(map(int, row)) for row in getattr(self, name))
             object.__setattr__(self, name, rows)
         require_integer("the lattice core's number of levels", self.levels, 2, MAX_CORE_LEVELS)
-        require_integer("the sample limit", self.sample_limit, 1, (1 << self.sample_bits - 1) - 1)
+        largest = (1 << (self.sample_bits - 1)) - 1
+        limit = require_integer("the sample limit", self.sample_limit, 1, largest)
+        object.__setattr__(self, "sample_limit", limit)
         sizes = [2 << level + CENTRE_FRACTION_BITS for level in range(len(self.frozen_sets))]
         if [len(table) for table in self.tables] != sizes:
             raise InputError(f"the levels' tables must have {sizes} entries")

@@ -43,6 +43,7 @@ class _NrConfig(ConfigBase):
     def __post_init__(self) -> None:
         if not isinstance(self.code, NrCode):
             raise InputError(f"a 5G NR core needs an NrCode, not {self.code!r}")
+        self._check_field_types()
         depth = require_integer("table depth", self.table_depth, _SHORTEST_BLOCK, MAX_DEPTH)
         object.__setattr__(self, "table_depth", depth)
 

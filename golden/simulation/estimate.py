@@ -41,8 +41,9 @@ class StopRule:
     max_frames: int = 1_000_000
 
     def __post_init__(self) -> None:
-        require_integer("min errors", self.min_errors, 1)
-        require_integer("max frames", self.max_frames, 1)
+        for name in "min_errors", "max_frames":
+            value = require_integer(name.replace("_", " "), getattr(self, name), 1)
+            object.__setattr__(self, name, value)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import as_frames
-from ..errors import InputError
+from ..errors import InputError, require_flag
 from .checks import as_llrs, blank_frames, warn_of_bits
 from .levels import TrueLlrs, suited_gain
 from .scaling import LlrScale, automatic_scales, check_llr_scale, scale_llrs
@@ -63,7 +63,7 @@ class FrontEnd:
 def decoder_input(front_end: FrontEnd, llrs: ArrayLike, quantized: bool) -> NDArray[Any]:
     """For `decode_checked`, in the model and in RTL: scaled LLRs, or codes as they were given."""
     length = front_end.config.code.n
-    if not quantized:
+    if not require_flag("quantized", quantized):
         values = as_llrs(llrs, length)
         warn_of_bits(values)
         return front_end.scale(values)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import as_numbers, refuse_first
 from ..code import MAX_LENGTH
-from ..errors import InputError, require_integer
+from ..errors import InputError, require_flag, require_integer
 
 ARIKAN = ((1, 0), (1, 1))
 MAX_Q = 31
@@ -54,6 +54,7 @@ class Alphabet:
 
     def __post_init__(self) -> None:
         q = require_integer("q", self.q, 2, MAX_Q)
+        object.__setattr__(self, "pair", require_flag("pair", self.pair))
         if any(q % factor == 0 for factor in range(2, q)):
             raise InputError(f"q must be a prime, not {q}")
         matrix = as_numbers(self.kernel, "the kernel's rows")

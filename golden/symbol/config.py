@@ -40,7 +40,10 @@ class SymbolConfig(ConfigBase):
     parallelism: ClassVar[int] = 1
 
     def __post_init__(self) -> None:
-        require_power_of_two("the symbol core's N", self.n, 4, MAX_HARDWARE_LENGTH)
+        self._check_field_types()
+        n = require_power_of_two("the symbol core's N", self.n, 4, MAX_HARDWARE_LENGTH)
+        object.__setattr__(self, "n", n)
+        object.__setattr__(self, "q", self.alphabet.q)
         if self.alphabet.q not in CORE_FIELDS:
             raise InputError(f"there is no RTL for q = {self.q}: the core takes 2, 3, 5 or 7")
         if self.number_format.internal_bits > 9:

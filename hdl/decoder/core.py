@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...golden.config import DecoderConfig
+from ...golden.core_config import require_config
 from ...golden.errors import InputError
 from ..arithmetic import channel_codes, hard_decisions
 from ..image_port import PROGRAM_PORTS, forward_program_ports
@@ -23,9 +24,10 @@ class DecoderCore(StreamCore):
     """
 
     def __init__(self, config: DecoderConfig) -> None:
-        if config.is_unrolled:
+        require_config("DecoderCore", config, DecoderConfig)
+        if config.arch not in ("sc", "fast"):
             raise InputError(
-                "this is the semi-parallel core; use UnrolledDecoderCore or build_core"
+                f"this is the semi-parallel core; build_core gives the {config.arch} one"
             )
         self.config = config
         self._sizes = Sizes.of(config)

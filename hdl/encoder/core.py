@@ -5,6 +5,7 @@ from typing import Any
 from amaranth.lib import data, wiring
 
 from ...golden.config import EncoderConfig
+from ...golden.core_config import require_config
 from ..language import Cat, EnableInserter, Module, Signal, Wire
 from ..logic import bits_to_int, register, rom
 from ..streams import StreamCore, beat_stream
@@ -21,6 +22,7 @@ class EncoderCore(StreamCore):
     """
 
     def __init__(self, config: EncoderConfig) -> None:
+        require_config("EncoderCore", config, EncoderConfig)
         config.check_hardware()
         self.config = config
         super().__init__(config.input_layout, config.output_layout)

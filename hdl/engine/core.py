@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...golden.core_config import require_config
 from ...golden.engine import EngineConfig
 from ...golden.engine.config import POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT
 from ...golden.engine.tables import correction_table
@@ -23,6 +24,7 @@ class EngineCore(StreamCore):
     """
 
     def __init__(self, config: EngineConfig) -> None:
+        require_config("EngineCore", config, EngineConfig)
         self.config = config
         super().__init__(config.input_layout, config.output_layout)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from amaranth.lib import data, fifo, memory
 
+from ...golden.core_config import require_config
 from ...golden.engine.config import POSTERIOR_AT, ROLE_AT, X_AT
 from ...golden.lattice import LatticeConfig
 from ..arithmetic import lanes_of
@@ -24,6 +25,7 @@ class LatticeCore(StreamCore):
     """
 
     def __init__(self, config: LatticeConfig) -> None:
+        require_config("LatticeCore", config, LatticeConfig)
         self.config = config
         super().__init__(config.input_layout, config.output_layout)
 

@@ -5,6 +5,8 @@ from typing import Any
 from amaranth.lib import wiring
 
 from ...golden.config import DecoderConfig
+from ...golden.core_config import require_config
+from ...golden.errors import InputError
 from ...golden.list_decoding.program import ListGeometry
 from ..arithmetic import channel_codes, from_twos_complement
 from ..language import Const, Module
@@ -43,6 +45,9 @@ class ListDecoderCore(StreamCore):
     """
 
     def __init__(self, config: DecoderConfig) -> None:
+        require_config("ListDecoderCore", config, DecoderConfig)
+        if not config.is_list:
+            raise InputError(f"this is the list core; build_core gives the {config.arch} one")
         config.check_hardware()
         self.config = config
         super().__init__(config.input_layout, config.output_layout, has_verdict=True)

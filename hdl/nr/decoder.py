@@ -4,6 +4,7 @@ from typing import Any
 
 from amaranth.lib import wiring
 
+from ...golden.core_config import require_config
 from ...golden.nr import NrDecoderConfig
 from ..language import Cat, Module, Signal
 from ..list_decoder.core import add_list_decoder
@@ -21,6 +22,7 @@ class NrDecoderCore(NrCore):
     """
 
     def __init__(self, config: NrDecoderConfig) -> None:
+        require_config("NrDecoderCore", config, NrDecoderConfig)
         self.config = config
         super().__init__(config)
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ...golden.core_config import require_config
 from ...golden.list_decoding.program import MESSAGE_LANES
 from ...golden.nr import NrEncoderConfig
 from ...golden.nr.config import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
@@ -21,6 +22,7 @@ class NrEncoderCore(NrCore):
     """
 
     def __init__(self, config: NrEncoderConfig) -> None:
+        require_config("NrEncoderCore", config, NrEncoderConfig)
         self.config = config
         super().__init__(config)
 

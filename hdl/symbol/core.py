@@ -4,6 +4,7 @@ from typing import Any
 
 from amaranth.lib import memory
 
+from ...golden.core_config import require_config
 from ...golden.symbol import SymbolConfig
 from ...golden.symbol.config import DECIDED_AT, SPLIT_AT, SYMBOL_AT, SYMBOL_BITS, X_AT
 from ..arithmetic import lanes_of
@@ -29,6 +30,7 @@ class SymbolCore(StreamCore):
     """
 
     def __init__(self, config: SymbolConfig) -> None:
+        require_config("SymbolCore", config, SymbolConfig)
         self.config = config
         super().__init__(config.input_layout, config.output_layout)
 

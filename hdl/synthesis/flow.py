@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ...constraints import BOARDS, Board
 from ...golden.arrays import resolve_jobs
 from ...golden.cache import cached_build
-from ...golden.core_config import CoreConfig
+from ...golden.core_config import CoreConfig, require_config
 from ...golden.errors import InputError, ToolError, require_integer
 from ...golden.files import write_atomically
 from ...golden.files.atomic import PathLike
@@ -86,6 +86,7 @@ def synthesize(
     A design that does not fit, or misses `clock_mhz`, has `problem` set. Without `route` only
     the area is found. `out` receives the Verilog, the logs and a passing self-test's bitstream.
     """
+    require_config("synthesize", design, CoreConfig | SelfTestPlan)
     target = find_board(board)
     if clock_mhz is not None and not 0 < clock_mhz < math.inf:
         raise InputError(f"the clock must be a positive number of MHz, not {clock_mhz}")
