@@ -22,6 +22,12 @@ _log = logging.getLogger(__name__)
 # A task costs the scheduler milliseconds, so it is given about this much work.
 _TASK_SECONDS = 0.5
 _CONNECT_SECONDS, _POLL_SECONDS = 10, 5
+_DASK_LOGS = (
+    "distributed.client",
+    "distributed.batched",
+    "distributed.core",
+    "distributed.comm.tcp",
+)
 _unpickling = threading.Lock()
 
 
@@ -42,6 +48,11 @@ def in_order(
         pool.shutdown(cancel_futures=True)
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback for each attempt to reach a dead scheduler. Our error says it once."""
+    return not record.exc_info and "reconnect" not in record.getMessage()
+
+
 class Cluster:
     """A connection to a Dask scheduler, whose workers have this release of polarforge.
 
@@ -60,6 +71,8 @@ class Cluster:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise ToolError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        for name in _DASK_LOGS:
+            logging.getLogger(name).addFilter(_is_news)
 
     def __enter__(self) -> Self:
         return self
@@ -68,7 +81,11 @@ class Cluster:
         self.close()
 
     def close(self) -> None:
-        self._client.close()
+        try:
+            self._client.close()
+        finally:
+            for name in _DASK_LOGS:
+                logging.getLogger(name).removeFilter(_is_news)
 
     def in_order(
         self, work: Callable[[_Item], _Result], items: Iterable[_Item]
@@ -95,10 +112,17 @@ class Cluster:
                 results, seconds = pending.popleft().result()
                 size = max(1, min(4 * len(results), int(_TASK_SECONDS * len(results) / seconds)))
                 yield from results
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise ToolError(f"the cluster failed ({error!r}); --resume goes on from here") from None
         except ImportError as error:
             raise ToolError(f"a worker cannot import polarforge ({error}); install it") from None
+        except Exception as error:
+            # A client that has lost its scheduler raises whatever its next call runs into.
+            if self._client.status != "running":
+                cause = "its scheduler is gone"
+            elif isinstance(error, KilledWorker | CancelledError | OSError):
+                cause = repr(error)
+            else:
+                raise
+            raise ToolError(f"the cluster failed ({cause}); --resume goes on from here") from None
         finally:
             for future in pending:
                 future.release()

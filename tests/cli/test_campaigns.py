@@ -159,3 +159,21 @@ def test_a_scheduler_that_is_not_there(cli, monkeypatch):
         port = unanswered.getsockname()[1]
         outcome = cli(f"{SIMULATE} 100 --out run --scheduler tcp://127.0.0.1:{port}")
     assert (outcome.status, "cannot reach" in outcome.err, os.listdir()) == (2, True, [])
+
+
+def test_a_scheduler_that_dies_is_one_line(tmp_path):
+    from distributed import LocalCluster
+
+    script = (
+        "import sys; from polarforge.golden.simulation import workers; "
+        "workers._CONNECT_SECONDS = 3; from polarforge.cli import main; sys.exit(main())"
+    )
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp://", "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", threads_per_worker=1, **options) as cluster:
+        line = f"{SIMULATE} 1e12 --out run --scheduler {cluster.scheduler_address}"
+        command = [sys.executable, "-c", script, *line.split()]
+        child = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
+        wait_until(lambda: (tmp_path / "run/checkpoint.json").exists() or child.poll())
+    errors = child.communicate(timeout=120)[1]
+    assert (child.returncode, "Traceback" in errors) == (2, False), errors
+    assert "the cluster failed" in errors.splitlines()[-1]
