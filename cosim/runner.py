@@ -4,6 +4,7 @@ import json
 import logging
 import shlex
 import shutil
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -24,8 +25,21 @@ from .launch import check_simulator, launch
 
 _log = logging.getLogger(__name__)
 
-SCENARIOS = ("back_to_back", "timing", "extremes", "stalls", "reset", "framing")
+SCENARIOS = (
+    "back_to_back",
+    "timing",
+    "extremes",
+    "stalls",
+    "reset",
+    "framing",
+    "random",
+    "long_run",
+)
 MAX_FRAMES = 100_000
+
+# By default `long_run` passes a 10-bit count of frames, unless that takes more clocks than these.
+_LONG_RUN_FRAMES = 1100
+_MOST_SOAK_CYCLES = {"verilator": 64_000, "icarus": 8_000}
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,9 @@ class CosimResult:
     waveform: Path | None = None
     replay: str | None = None
     """A command line that runs the first failing scenario again."""
+    covered: dict[str, int] = field(default_factory=dict)
+    """The `cycles` simulated; the `resets`, `misframed_packets` and `junk_cycles` of `random`; and
+    the `frames_without_reset` of `long_run`."""
 
     @property
     def passed(self) -> bool:
@@ -65,6 +82,7 @@ class _Job:
     seed: int
     ebn0_db: float | None
     timeout_cycles: int
+    soak_cycles: int
 
 
 def scenarios_for(config: CoreConfig) -> list[str]:
@@ -84,11 +102,13 @@ def cosimulate(
     out: PathLike = "build/cosim",
     waves: bool = False,
     timeout_cycles: int = 0,
+    soak_cycles: int | None = None,
 ) -> CosimResult:
     """Check a core against the model under cocotb.
 
     `inputs` replaces the `frames` random frames by your own LLR codes or message bits. `verilog`
     replaces the generated source. The folder `out` is written only on failure, or with `waves`.
+    `long_run` takes about `soak_cycles` clocks, and `random` at least a quarter as many.
     """
     require_config("cosimulate", config)
     available = scenarios_for(config)
@@ -102,8 +122,20 @@ def cosimulate(
     ebn0_db = None if ebn0_db is None else check_ebn0(ebn0_db)
     timeout_cycles = require_integer("timeout cycles", timeout_cycles, 0, 1 << 40)
     check_simulator(simulator)
-    verilog = verilog or to_verilog(config)
-    job = _Job(config, verilog, simulator, scenarios, frames, given, seed, ebn0_db, timeout_cycles)
+    if soak_cycles is None:
+        soak_cycles = min(_LONG_RUN_FRAMES * config.cycles_per_frame, _MOST_SOAK_CYCLES[simulator])
+    job = _Job(
+        config=config,
+        simulator=simulator,
+        scenarios=scenarios,
+        frames=frames,
+        inputs=given,
+        seed=seed,
+        ebn0_db=ebn0_db,
+        timeout_cycles=timeout_cycles,
+        soak_cycles=require_integer("soak cycles", soak_cycles, 0, 1 << 40),
+        verilog=verilog or to_verilog(config),
+    )
 
     result = _run(job, Path(out) if waves else None)
     if result.passed:
@@ -136,6 +168,7 @@ def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
         "seed": job.seed,
         "ebn0_db": job.ebn0_db,
         "timeout_cycles": job.timeout_cycles,
+        "soak_cycles": job.soak_cycles,
         "is_timed": "timing" in job.scenarios,
     }
     waves = waveform_folder is not None
@@ -166,11 +199,12 @@ def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
 
 def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
     frames: dict[str, int] = {}
-    failures, mismatched = [], 0
+    failures, mismatched, covered = [], 0, Counter[str]()
     for name, problem in problems.items():
         path = folder / f"{name}.json"
         report = json.loads(path.read_text()) if path.exists() else {"frames": 0, "mismatches": []}
         frames[name] = report["frames"]
+        covered.update(report.get("covered", {}))
         mismatched += len(report["mismatches"])
         if report["mismatches"]:
             first = report["mismatches"][0]
@@ -179,7 +213,7 @@ def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
         elif problem or not report["frames"]:
             failures.append(Failure(name, problem or "no frame was checked"))
     asked_for = frames.pop("back_to_back", 0)
-    return CosimResult(asked_for, sum(frames.values()), mismatched, failures)
+    return CosimResult(asked_for, sum(frames.values()), mismatched, failures, covered=dict(covered))
 
 
 def _save_replay(job: _Job, folder: Path) -> str:
@@ -195,6 +229,7 @@ def _save_replay(job: _Job, folder: Path) -> str:
         "seed": job.seed,
         "ebn0": job.ebn0_db,
         "timeout-cycles": job.timeout_cycles or None,
+        "soak-cycles": job.soak_cycles,
         "out": folder,
     }
     if job.inputs is not None:

@@ -1,6 +1,6 @@
 """For each kind of core: input frames to test it with, and what the model makes of them."""
 
-from functools import singledispatch
+from functools import lru_cache, singledispatch
 from typing import Any
 
 import numpy as np
@@ -31,10 +31,16 @@ def expected_output(config: CoreConfig, frames: Frames) -> Frames:
     raise TypeError(config)
 
 
+@lru_cache(maxsize=8)
+def _model(config: AnyDecoderConfig) -> Decoder:
+    """A scoreboard asks for one frame at a time, and a decoder takes longer to set up than that."""
+    return Decoder(config)
+
+
 def expected_replies(config: CoreConfig, frames: Frames) -> tuple[Frames, Frames]:
     """The output, and each frame's `m_axis_tuser` if its framing is good."""
     if isinstance(config, AnyDecoderConfig):
-        bits, crc_ok = Decoder(config).decode_checked(frames, quantized=True)
+        bits, crc_ok = _model(config).decode_checked(frames, quantized=True)
         return bits, CRC_FAILED * ~crc_ok
     return expected_output(config, frames), np.zeros(len(frames), int)
 
@@ -91,7 +97,7 @@ def _(config: AnyEncoderConfig, rng: Random) -> Frames:
 
 @expected_output.register
 def _(config: AnyDecoderConfig, frames: Frames) -> Frames:
-    return Decoder(config).decode_quantized(frames)
+    return _model(config).decode_quantized(frames)
 
 
 @noisy_frames.register

@@ -74,5 +74,5 @@ def test_decisions(record):
 def test_verilog_that_was_generated_earlier_still_passes(core, cli, icarus):
     Path("core.v").write_bytes(gzip.decompress(core.read_bytes()))
     manifest = core.with_name(core.name.replace(".v.gz", ".json"))
-    outcome = cli("cosim --simulator icarus --verilog core.v --config", manifest)
+    outcome = cli("cosim --simulator icarus --soak-cycles 0 --verilog core.v --config", manifest)
     assert outcome.status == 0, outcome.err

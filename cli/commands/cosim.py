@@ -34,7 +34,14 @@ def add_options(parser: Parser) -> None:
         "--scenario",
         action="append",
         metavar="NAME",
-        help="run only these: back_to_back, timing, extremes, stalls, reset, framing, reprogram",
+        help="run only these: back_to_back, timing, extremes, stalls, reset, framing, random, "
+        "long_run, reprogram",
+    )
+    add(
+        "--soak-cycles",
+        type=options.count,
+        metavar="C",
+        help="clocks of long_run, and four times those of random (default: by core and simulator)",
     )
     options.add_seed_option(parser)
     options.add_verilog_options(parser)
@@ -58,6 +65,23 @@ def describe_failure(result: Any) -> str:
     return f"co-simulation failed\n{failures}\n{evidence(result)}"
 
 
+def _describe_coverage(result: Any, config: Any, scenarios: list[str]) -> str:
+    """A pass on a user's own Verilog says how far it goes."""
+    covered = result.covered
+    lines = [f"Covered in {covered['cycles']} clocks: {', '.join(scenarios)}"]
+    if "random" in scenarios:
+        lines.append(
+            f"  random: {covered['resets']} resets, {covered['misframed_packets']} misframed "
+            f"packets, and junk on the inputs for {covered['junk_cycles']} idle clocks"
+        )
+    if "long_run" in scenarios:
+        lines.append(f"  long_run: {covered['frames_without_reset']} frames without a reset")
+    remedy = "raise --soak-cycles, or change --seed"
+    if "decoder" in config.core:
+        remedy = f"for volume run `polarforge compare --verilog`; for the protocol {remedy}"
+    return "\n".join([*lines, f"A rarer fault can pass so few frames: {remedy}."])
+
+
 def _read_inputs(path: Path, config: Any) -> Any:
     import numpy as np
 
@@ -66,7 +90,7 @@ def _read_inputs(path: Path, config: Any) -> Any:
     from ...golden.files import FrameFile
 
     batches = []
-    for batch in FrameFile(path, soft_bits=True).batches(config.input_layout):
+    for batch in FrameFile(path).batches(config.input_layout):
         batches.append(batch)
         if sum(map(len, batches)) > MAX_FRAMES:
             raise InputError(f"{path} has over {MAX_FRAMES} frames; use decode --backend rtl")
@@ -94,6 +118,7 @@ def run(args: Args) -> Report:
         ebn0_db=args.ebn0,
         verilog=verilog,
         timeout_cycles=args.timeout_cycles,
+        soak_cycles=args.soak_cycles,
         out=args.out,
         waves=args.waves,
     )
@@ -103,6 +128,8 @@ def run(args: Args) -> Report:
         f"{result.frames} random and {result.directed_frames} directed frames, "
         f"{result.mismatched_frames} mismatched"
     )
+    if result.passed and verilog:
+        text += f"\n{_describe_coverage(result, config, scenarios or scenarios_for(config))}"
     if result.passed:
         return Report(data, text + (f"\nWaveform: {result.waveform}" if args.waves else ""))
     return Report(data, text, describe_failure(result))

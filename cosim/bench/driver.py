@@ -151,16 +151,30 @@ class CoreDriver:
                 await RisingEdge(self.dut.clk)
 
         await self.wait_for(accepted(), "s_axis_tready")
-        return _cycle()
+        return current_cycle()
 
     async def drain(self) -> None:
         """Check every outstanding frame. Fails the test at the end if any was wrong."""
         while self.scoreboard.outstanding or not self.sink.empty():
-            frame = await self.wait_for(
-                self.sink.recv(compact=False), f"output frame {self.scoreboard.frames}"
-            )
-            self.finish_cycles.append(_cycle())
-            self.scoreboard.check(bytes(frame.tdata), frame.tuser)
+            await self.check_next()
+        self._require_no_mismatch()
+
+    async def check_next(self) -> None:
+        """Wait for one output frame, and give it to the scoreboard."""
+        what = f"output frame {self.scoreboard.frames}"
+        self._check(await self.wait_for(self.sink.recv(compact=False), what))
+
+    def check_arrived(self) -> None:
+        """Check the frames that have come out whole. Fails the test if any so far was wrong."""
+        while not self.sink.empty():
+            self._check(self.sink.recv_nowait(compact=False))
+        self._require_no_mismatch()
+
+    def _check(self, frame: Any) -> None:
+        self.finish_cycles.append(current_cycle())
+        self.scoreboard.check(bytes(frame.tdata), frame.tuser)
+
+    def _require_no_mismatch(self) -> None:
         if self.scoreboard.mismatches:
             raise AssertionError(str(self.scoreboard.mismatches[0]))
 
@@ -189,5 +203,5 @@ class CoreDriver:
                 await RisingEdge(dut.m_axis_tvalid)
 
 
-def _cycle() -> int:
+def current_cycle() -> int:
     return int(get_sim_time("ns")) // CLOCK_NS

@@ -19,17 +19,23 @@ from ...golden.core_config import CoreConfig
 from ...golden.files import config_from_json
 from ...golden.stimulus import extreme_frames, noisy_frames
 from ...hdl import program_image
-from .driver import CoreDriver, ProtocolError, random_stalls
+from .disorder import Disorder, frames_to_fill
+from .driver import CoreDriver, ProtocolError, current_cycle, random_stalls
 
 _FOLDER = Path(os.environ["POLARFORGE_JOB"])
 _JOB = json.loads((_FOLDER / "job.json").read_text())
 _CONFIG = config_from_json(_JOB["config"])
+_QUEUED_FRAMES = 256
 
 Random = np.random.Generator
+Counts = dict[str, int]
 
 
-def scenario(body: Callable[[CoreDriver, Random], Awaitable[None]]) -> Any:
-    """Each scenario starts from reset with its own random stream, so it can be replayed alone."""
+def scenario(body: Callable[[CoreDriver, Random], Awaitable[Counts | None]]) -> Any:
+    """Each scenario starts from reset with its own random stream, so it can be replayed alone.
+
+    It may return counts of what it covered.
+    """
     name = body.__name__
 
     async def test(dut: Any) -> None:
@@ -38,15 +44,18 @@ def scenario(body: Callable[[CoreDriver, Random], Awaitable[None]]) -> Any:
         except InputError as error:
             (_FOLDER / "refused.txt").write_text(str(error))
             raise
+        started, covered = current_cycle(), None
+        rng = np.random.default_rng([_JOB["seed"], zlib.crc32(name.encode())])
         try:
             await driver.reset()
-            await body(driver, np.random.default_rng([_JOB["seed"], zlib.crc32(name.encode())]))
+            covered = await body(driver, rng)
             await driver.drain()
         finally:
             scoreboard = driver.scoreboard
             report = {
                 "frames": scoreboard.frames,
                 "mismatches": [*map(asdict, scoreboard.mismatches)],
+                "covered": {"cycles": current_cycle() - started, **(covered or {})},
             }
             (_FOLDER / f"{name}.json").write_text(json.dumps(report))
 
@@ -62,11 +71,6 @@ def _require_cycles(what: str, measured: int, declared: int) -> None:
         raise ProtocolError(f"{what} took {measured} clocks, but {declared} are declared")
 
 
-def _frames_to_fill() -> int:
-    """More than the core can hold."""
-    return min(_CONFIG.latency_cycles // _CONFIG.cycles_per_frame + 3, 256)
-
-
 @scenario
 async def back_to_back(driver: CoreDriver, rng: Random) -> None:
     given = _FOLDER / "frames.npy"
@@ -80,7 +84,7 @@ async def timing(driver: CoreDriver, rng: Random) -> None:
 
 async def _measure(driver: CoreDriver, rng: Random) -> None:
     config = driver.scoreboard.config
-    for count in 1, _frames_to_fill():
+    for count in 1, frames_to_fill(_CONFIG):
         driver.send(_noisy(count, rng, config))
         started = await driver.next_input_cycle()
         await driver.drain()
@@ -103,7 +107,7 @@ async def stalls(driver: CoreDriver, rng: Random) -> None:
     # The output is blocked at first, so that the core fills and has to refuse input.
     driver.sink.pause = True
     driver.source.set_pause_generator(random_stalls(rng, longest=_CONFIG.input_layout.beats))
-    driver.send(_noisy(_frames_to_fill() + 4, rng))
+    driver.send(_noisy(frames_to_fill(_CONFIG) + 4, rng))
     await driver.wait_for(RisingEdge(driver.dut.m_axis_tvalid), "m_axis_tvalid without tready")
     await ClockCycles(driver.dut.clk, _CONFIG.latency_cycles + _CONFIG.cycles_per_frame)
     driver.sink.set_pause_generator(random_stalls(rng, longest=_CONFIG.cycles_per_frame))
@@ -130,6 +134,24 @@ async def framing(driver: CoreDriver, rng: Random) -> None:
     for beats in sorted({1, layout.beats - 1, 2 * layout.beats, layout.beats + 1} - {0}):
         driver.send_packet(layout.pack(_noisy(2, rng)).tobytes()[: beats * layout.beat_bytes])
         driver.send(_noisy(1, rng))
+
+
+@scenario
+async def random(driver: CoreDriver, rng: Random) -> Counts:
+    disorder = Disorder(driver, rng, lambda count: _noisy(count, rng))
+    await disorder.run(_JOB["soak_cycles"] // 4)
+    return disorder.counts
+
+
+@scenario
+async def long_run(driver: CoreDriver, rng: Random) -> Counts:
+    """For counters that wrap, and pointers that drift."""
+    frames = max(2, _JOB["soak_cycles"] // _CONFIG.cycles_per_frame)
+    for first in range(0, frames, _QUEUED_FRAMES):
+        driver.send(_noisy(min(_QUEUED_FRAMES, frames - first), rng))
+        while driver.scoreboard.outstanding > _QUEUED_FRAMES:
+            await driver.check_next()
+    return {"frames_without_reset": frames}
 
 
 def _loadable_code(core: DecoderConfig, n: int, rng: Random) -> PolarCode:

@@ -19,11 +19,12 @@ from polarforge.golden import (
 from polarforge.schemes import LatticeQuantizer
 
 
-def check(config, simulator, tmp_path):
-    result = cosimulate(config, simulator=simulator, frames=9, out=tmp_path / "out")
+def check(config, simulator, tmp_path, soak_cycles=0):
+    options = {"frames": 9, "soak_cycles": soak_cycles, "out": tmp_path / "out"}
+    result = cosimulate(config, simulator=simulator, **options)
     assert result.failures == []
     assert (result.frames, result.mismatched_frames) == (9, 0)
-    assert result.directed_frames > 20
+    assert result.directed_frames > 20 and result.covered["resets"] >= 6
     assert not (tmp_path / "out").exists()
 
 
@@ -64,7 +65,7 @@ def check(config, simulator, tmp_path):
     ids=lambda config: f"{config.core}{config.frame_sizes[1]}",
 )
 def test_both_simulators(config, simulator, tmp_path):
-    check(config, simulator, tmp_path)
+    check(config, simulator, tmp_path, soak_cycles=8000 if simulator == "verilator" else 0)
 
 
 @pytest.mark.parametrize("interleave", range(1, 7))

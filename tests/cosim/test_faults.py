@@ -67,6 +67,70 @@ def test_protocol_faults_are_caught(scenario, wires, message, icarus, tmp_path):
     assert message in result.failures[0].message
 
 
+def without_reset(block, register):
+    """The good core, but one register of one block keeps its value through a reset."""
+    text = to_verilog(CONFIG).text
+    module = re.search(rf"module polar_decoder__{block}\(.*?endmodule", text, re.S)[0]
+    wire = re.search(rf"{register} +<= (\S+);", module)[1]
+    wire = re.search(rf"assign {wire} = (\S+);", module)[1]
+    edited, edits = re.subn(rf"(assign {wire} = )\S+ \?", r"\g<1>1'b0 ?", module)
+    assert edits == 1
+    return Verilog(text.replace(module, edited), "polar_decoder")
+
+
+def with_state(state, **wires):
+    verilog = rewired(CONFIG, **wires)
+    return Verilog(verilog.text.replace("inner core(", f"{state}\ninner core("), verilog.top)
+
+
+def wrong_after(frames):
+    counter = """integer sent = 0;
+        always @(posedge clk)
+            sent <= rst ? 0 : sent + (m_axis_tvalid & m_axis_tready & m_axis_tlast);
+    """
+    return with_state(counter, m_axis_tdata=f"core_m_axis_tdata ^ (sent >= {frames})")
+
+
+IDLE_LAST = (
+    "reg saw = 0; always @(posedge clk) saw <= ~rst & (saw | s_axis_tlast & ~s_axis_tvalid);"
+)
+IDLE_DATA = """reg [31:0] held = 0; reg moved = 0;
+    always @(posedge clk) held <= s_axis_tdata;
+    always @(posedge clk)
+        moved <= ~rst & (moved | ~s_axis_tvalid & held != s_axis_tdata & |s_axis_tdata);
+"""
+SUBTLE_FAULTS = {
+    "padding has no reset": lambda: without_reset("framer", "padding"),
+    "the spare output register has no reset": lambda: without_reset("output", "spare_is_free"),
+    "tlast counts while idle": lambda: with_state(
+        IDLE_LAST, m_axis_tuser="core_m_axis_tuser | saw"
+    ),
+    "tdata counts while idle": lambda: with_state(
+        IDLE_DATA, m_axis_tuser="core_m_axis_tuser | moved"
+    ),
+    "wrong after 256 frames": lambda: wrong_after(256),
+}
+
+
+@pytest.mark.parametrize("fault", SUBTLE_FAULTS)
+def test_faults_that_only_random_traffic_or_a_long_run_shows(fault, icarus, tmp_path):
+    scenario = "long_run" if "256" in fault else "random"
+    verilog = SUBTLE_FAULTS[fault]()
+    result = cosimulate(
+        CONFIG, simulator="icarus", scenarios=[scenario], verilog=verilog, out=tmp_path
+    )
+    assert [failure.scenario for failure in result.failures] == [scenario]
+    assert result.failures[0].frame == 256 or scenario == "random"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("fault", [*SUBTLE_FAULTS, "wrong after 1024 frames"])
+def test_the_default_run_catches_them_with_any_seed(fault, seed, verilator, tmp_path):
+    verilog = SUBTLE_FAULTS.get(fault, lambda: wrong_after(1024))()
+    assert not cosimulate(CONFIG, verilog=verilog, seed=seed, out=tmp_path).passed
+
+
 def test_wrong_timing_is_caught(icarus, tmp_path):
     slower = to_verilog(DecoderConfig(CONFIG.code, parallelism=4, interleave=5))
     result = cosimulate(
@@ -76,8 +140,15 @@ def test_wrong_timing_is_caught(icarus, tmp_path):
     assert f"but {CONFIG.latency_cycles} are declared" in result.failures[0].message
 
 
-def test_the_wrapper_alone_passes(icarus, tmp_path):
-    assert cosimulate(CONFIG, simulator="icarus", verilog=rewired(CONFIG), out=tmp_path).passed
+def test_the_wrapper_alone_passes_and_says_what_was_covered(cli, icarus):
+    Path("outer.v").write_text(rewired(CONFIG).text)
+    outcome = cli(
+        f"cosim {OPTIONS} --verilog outer.v --top outer --simulator icarus --soak-cycles 1e3"
+    )
+    assert outcome.status == 0
+    assert re.search(r"random: [1-9]\d* resets, [1-9]\d* misframed .* [1-9]\d* idle", outcome.out)
+    assert f"{1000 // CONFIG.cycles_per_frame} frames without a reset" in outcome.out
+    assert "compare --verilog" in outcome.out
 
 
 def test_a_simulation_that_ends_early_is_no_pass(icarus, tmp_path):
@@ -88,7 +159,8 @@ def test_a_simulation_that_ends_early_is_no_pass(icarus, tmp_path):
 
 def test_a_mismatch_exits_1_and_its_replay_repeats_it(cli, simulator, tmp_path):
     (tmp_path / "bad.v").write_text(wrapping_g().text)
-    first = cli(f"cosim {OPTIONS} --verilog bad.v --simulator {simulator} --json --out", "my out")
+    line = f"cosim {OPTIONS} --verilog bad.v --simulator {simulator} --soak-cycles 0 --json"
+    first = cli(f"{line} --out", "my out")
     assert first.status == 1
     assert re.search(r"frame \d+: first differing bit is \d+", first.err)
     assert (tmp_path / first.json["waveform"]).stat().st_size > 1000
