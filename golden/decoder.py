@@ -107,7 +107,8 @@ class FloatDecoder:
 
         require_code("FloatDecoder", code)
         exact, adaptive = require_flag("exact", exact), require_flag("adaptive", adaptive)
-        self.code, self.llr_scale = code, check_llr_scale(llr_scale)
+        self.code = code
+        self.llr_scale: LlrScale = check_llr_scale(llr_scale)
         self._true_llrs = TrueLlrs.of(code)
         plain = code.precoder.plain
         is_list = list_size != 1 or adaptive or plain is not code

@@ -36,7 +36,8 @@ class FrontEnd:
     """
 
     def __init__(self, config: "AnyDecoderConfig", llr_scale: LlrScale = 1) -> None:
-        self.config, self.llr_scale = config, check_llr_scale(llr_scale)
+        self.config = config
+        self.llr_scale: LlrScale = check_llr_scale(llr_scale)
         self._true_llrs, self._gain = TrueLlrs.of(config.code), suited_gain(config)
 
     def scale(self, llrs: ArrayLike) -> NDArray[Any]:

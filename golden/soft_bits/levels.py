@@ -25,8 +25,10 @@ _LIST_SUM_SPAN = 8.0
 _INPUT_DEVIATIONS = 2.6
 # A finer step than this many to a deviation gains nothing, so a wide format keeps its headroom.
 _MOST_STEPS = 16
+# The gain that is read off a short frame is uncertain, so it gets a margin against saturation.
+_SHORT_FRAME = 8
 # Below this mean magnitude, rounding costs more than any saturation.
-_LOWEST_LEVEL = 1.5
+_LOWEST_LEVEL = 1.1
 # Results are rounded, so that machines whose exp and log differ in the last place agree.
 _DIGITS = 6
 
@@ -97,6 +99,7 @@ def input_level(config: "AnyDecoderConfig") -> float:
         llrs.input_span / number_format.channel_limit,
         llrs.deviation / _MOST_STEPS,
     )
+    llr_per_code *= 1 + _SHORT_FRAME / config.code.n
     return round(max(llrs.mean_magnitude / llr_per_code, _LOWEST_LEVEL), 1)
 
 
