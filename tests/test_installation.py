@@ -96,3 +96,22 @@ def test_a_git_url_into_a_new_environment(source, tmp_path, oldest):
         reference = os.environ.get("POLARFORGE_REFERENCE", ROOT.parent / "shared" / "reference")
         variables = {"POLARFORGE_REFERENCE": str(Path(reference).absolute())}
         run(python, "-m", "pytest", "-q", *tests, cwd=source, env=os.environ | variables)
+
+
+def test_the_main_job_needs_no_range_coder(tmp_path):
+    """It has no wheel for ARM Linux."""
+    (tmp_path / "constriction.py").write_text("raise ImportError")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    script = (
+        "import numpy; from polarforge.cli import main; numpy.save('w.npy', numpy.arange(99.0)); "
+        "print(main('generate --n 8 --k 4 --out rtl'.split()), "
+        "main('quantize w.npy w.pfq --rate 2 --n 64'.split()))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.stdout.splitlines()[-1], "[streams]" in done.stderr) == ("0 2", True), done.stderr

@@ -72,7 +72,7 @@ def _llr_batches(args: Args, source: Any, config: Any, holds_codes: bool) -> Ite
                 where = f", counting from frame {done}" if done else ""
                 raise InputError(f"{source.name}{where}: {error}") from None
         else:
-            if batch.dtype.itemsize == 1 and not done and args.llr_scale is None:
+            if batch.dtype.name == "int8" and not done and args.llr_scale is None:
                 _log.warning("%s: taken as LLRs; if they are codes, pass --quantized", source.name)
             yield batch if batch.dtype.kind == "f" else batch.astype(float)
         done += len(batch)
@@ -86,8 +86,8 @@ def run(args: Args) -> Report:
     from ..resolve import code_from, decoder_config_from, given
 
     config = decoder_config_from(args, code_from(args))
-    reading = given(args, "bit_reversed", "negate_llrs", "soft_bits")
-    source = frame_file_from(args, config.code, **reading)
+    reading = given(args, "bit_reversed", "negate_llrs")
+    source = frame_file_from(args, config.code, check_signs=not args.soft_bits, **reading)
     holds_codes = not args.hard_bits and (args.quantized or source.holds_codes)
     _check_options(args, holds_codes)
     llr_scale = "auto" if args.hard_bits else args.llr_scale or 1.0

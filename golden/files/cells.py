@@ -11,7 +11,7 @@ from ..errors import InputError
 
 ARE_COMPLEX = "complex values are samples or symbols, and must be demodulated to real numbers first"
 
-BOOLEANS = dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero"), "1")
+BOOLEANS: dict[str, str] = dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero"), "1")
 BOOLEANS |= dict.fromkeys(("false", "falsch", "faux", "falso"), "0")
 
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": None, "\x1a": None})

@@ -63,7 +63,10 @@ def _csv_records(path: str, lines: list[str]) -> tuple[list[str], list[Point]]:
     records = []
     for cells in reader:
         place = f"{path}, line {heading + reader.line_num}"
-        if not without_comment(delimiter.join(cells)).strip(f"{delimiter} \t"):
+        is_empty = not without_comment(delimiter.join(cells)).strip(f"{delimiter} \t")
+        # A note in the first column may start like a comment.
+        is_noted_row = wanted[0] > 0 and len(cells) > wanted[-1] and any(cells)
+        if is_empty and not is_noted_row:
             continue
         # Words past the end are a note. A number there means that the values have moved.
         is_shifted = any(map(is_number, cells[len(names) : len(names) + 1]))

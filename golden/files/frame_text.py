@@ -33,7 +33,9 @@ def holds_run_of_values(cells: list[str], run: int) -> bool:
 
 def has_words(cells: list[str]) -> bool:
     words = [cell for cell in cells if not is_value(cell) or _DATE_OR_TIME.fullmatch(cell)]
-    return any(words) and all(word.isprintable() for word in words)
+    # Signs alone make a rule, such as -----. Beside a number they make a sum, such as 1e3 *.
+    is_text = len(words) == len(cells) or any(re.search(r"\w", word) for word in words)
+    return is_text and any(words) and all(word.isprintable() for word in words)
 
 
 def note_headings(places: list[str]) -> None:
@@ -127,6 +129,7 @@ class FrameText:
     def _rows(self, lines: Iterator[Line]) -> Iterator[Row]:
         """Passes over the headings, and reads the rest in the way that its first line shows."""
         headings: list[str] = []
+        titled_columns = 0
         for line in lines:
             label, rest = split_label(line.text)
             row = split_row(line.place, line.text, self.decimal)
@@ -138,11 +141,16 @@ class FrameText:
             elif self._heads_an_index(row):
                 headings.append(line.place)
                 rows = self._rows_after_index(lines)
-            elif not row.cells or self._is_heading(row):
-                headings += [line.place] if row.cells else []
+            elif not row.cells:
+                continue
+            elif self._is_heading(row):
+                headings.append(line.place)
+                titled_columns = len(row.cells) if row.delimiter else 0
                 continue
             else:
                 rows = self._plain_rows(itertools.chain([line], lines))
+                if titled_columns > self.length:
+                    rows = map(self._without_notes, rows)
             yield from rows
             note_headings(headings)
             return
@@ -184,6 +192,11 @@ class FrameText:
             if (row := split_row(line.place, line.text, self.decimal)).cells:
                 is_column = len(row.cells) == 1
                 yield row
+
+    def _without_notes(self, row: Row) -> Row:
+        """Words under a heading of their own, to the right of the frame."""
+        has_more_values = any(map(is_value, row.cells[self.length :]))
+        return row if has_more_values else row._replace(cells=row.cells[: self.length])
 
     def _rows_after_index(self, lines: Iterator[Line]) -> Iterator[Row]:
         for row in self._plain_rows(lines):

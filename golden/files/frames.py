@@ -36,8 +36,8 @@ class FrameFile:
 
     `path` may be "-" for standard input. With `bit_reversed`, value i of a frame belongs at the
     index whose bits are i's, reversed. `negate_llrs` is for tools whose LLR is ln P(1)/P(0).
-    `decimal` is "point" or "comma". LLRs that look like bits or unsigned bytes are refused, unless
-    `soft_bits` vouches for them. An option that does not apply to the file's format is refused.
+    `decimal` is "point" or "comma". With `check_signs`, LLRs that look like bits or unsigned bytes
+    are refused. An option that does not apply to the file's format is refused.
     """
 
     path: PathLike
@@ -49,14 +49,14 @@ class FrameFile:
     decimal: str | None = None
     bit_reversed: bool = False
     negate_llrs: bool = False
-    soft_bits: bool = False
+    check_signs: bool = False
 
     def __post_init__(self) -> None:
         require_known(self.format or "text", FORMATS, "format")
         require_known(self.frames_in or "rows", ARRANGEMENTS, "arrangement")
         require_known(self.decimal or "point", DECIMAL_MARKS, "decimal mark")
         require_integer("the rows to skip", self.skip_rows or 0, 0)
-        for flag in "bit_reversed", "negate_llrs", "soft_bits":
+        for flag in "bit_reversed", "negate_llrs", "check_signs":
             require_flag(flag, getattr(self, flag))
 
     @property
@@ -76,7 +76,7 @@ class FrameFile:
         """
         length, are_bits, done = layout.symbols, layout.symbol_bits == 1, 0
         order = bit_reversal(length) if self.bit_reversed else slice(None)
-        signs = SignCheck(self.name, is_waived=are_bits or self.soft_bits)
+        signs = SignCheck(self.name, is_waived=are_bits or not self.check_signs)
         if are_bits and self.negate_llrs:
             raise InputError(f"--negate-llrs is for LLRs, and {self.name} is read as bits")
         with open_unpacked(self.path) as file:
@@ -87,10 +87,8 @@ class FrameFile:
                 batch = batch[:, order]
                 if are_bits:
                     yield batch.astype(np.uint8)
-                elif self.negate_llrs:
-                    yield 0.0 - batch
                 else:
-                    yield batch.astype(np.float64) if batch.dtype.kind in "bu" else batch
+                    yield 0.0 - batch if self.negate_llrs else batch
         if not done:
             raise InputError(f"{self.name} holds no frames")
         signs.conclude()

@@ -109,9 +109,21 @@ def _text_rows(lines: list[Line], n: int) -> tuple[list[Row], str]:
         else:
             rows, label = _plain_rows(lines[number:]), ""
         found = list(rows)
+        _refuse_ranks_by_index(lines[:number], found)
         note_headings(headings)
         return found, label
     return [], ""
+
+
+def _refuse_ranks_by_index(headings: list[Line], rows: list[Row]) -> None:
+    """A table of each index's rank is the inverse of an order, and looks just like one."""
+    heading = next((line for line in reversed(headings) if line.text.strip()), None)
+    if heading is None or any(len(row.cells) != 2 for row in rows):
+        return
+    for column, title in enumerate(split_row(heading.place, heading.text).cells[:2]):
+        ranks = [_index(row.place, row.cells[column]) for row in rows if title.lower() == "rank"]
+        if ranks and not _counts_rows(ranks):
+            raise InputError(f"{heading.place}: the rows are not in order of rank; sort them by it")
 
 
 def _is_title(text: str) -> bool:
@@ -126,8 +138,8 @@ def _refuse_indices_in_heading(line: Line, below: list[Line], n: int) -> None:
         return
     words = re.findall(r"[^\s,;:=]+", " ".join(cells))
     stands_apart = bool(below) and not below[0].text.strip() and not split_label(line.text)[0]
-    ends_in_index = bool(words) and words[-1].isdecimal() and int(words[-1][:20]) <= n
-    if holds_run_of_values(words, 2) or (ends_in_index and not stands_apart):
+    has_index = any(word.isdecimal() and int(word[:20]) <= n for word in words)
+    if holds_run_of_values(words, 2) or (has_index and not stands_apart):
         raise InputError(
             f"{line.place}: {line.text.strip()[:40]!r} may be a title or hold indices; "
             "start a title with '# ', or leave only the numbers"
@@ -160,7 +172,12 @@ def _from_rows(rows: list[Row], name: str, n: int) -> Indices:
         raise InputError(f"{name} holds no indices")
     is_mask = len(values) == n and np.isin(values, (0, 1)).all()
     is_plain_list = is_mask or len(np.unique(values)) == len(values)
-    if not is_plain_list and all(len(row) == 2 for row in table) and _counts_rows(values[::2]):
-        _log.warning("%s: its first column counts the rows, so the second is taken", name)
-        return values[1::2]
+    if is_plain_list or any(len(row) != 2 for row in table):
+        return values
+    for counter, (which, other) in enumerate((("first", "second"), ("second", "first"))):
+        if _counts_rows(values[counter::2]):
+            _log.warning(
+                "%s: its %s column counts the rows, so the %s is taken", name, which, other
+            )
+            return values[1 - counter :: 2]
     return values

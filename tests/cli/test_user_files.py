@@ -117,7 +117,7 @@ def edited_mat(old, new):
         ("l.npy", lambda path: np.save(path, CODES[:3].T), "--frames-in columns"),
         ("l.mat", lambda path: savemat(path, {"y": CODES}), "square; pass --frames-in"),
         ("l.mat", lambda path: savemat(path, {"y": CODES, "u": MESSAGES}), "--variable"),
-        ("l.mat", lambda path: savemat(path, {"y": CODES * 1j}), "real numbers"),
+        ("l.mat", lambda path: savemat(path, {"y": CODES * 1j}), "complex values"),
         ("l.mat", edited_mat((3, 16), (1 << 30, 16)), "may hold"),
         ("l.mat", edited_mat((9, 384), (0x6009, 384)), "damaged"),
         ("l.mat", lambda path: Path(path).write_bytes(b"MATLAB 7.3".ljust(124) + b"\0\2IM"), "-v7"),
