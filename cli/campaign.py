@@ -5,9 +5,9 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ..golden import Checkpoint, Cluster
-from ..golden.arrays import resolve_jobs
-from ..golden.errors import require_integer
-from ..golden.files.atomic import make_folder
+from ..golden.base.arrays import resolve_jobs
+from ..golden.base.atomic import make_folder
+from ..golden.base.errors import require_integer
 from .options import Args
 from .resolve import refuse
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..golden import LIST_FORMAT, NumberFormat, input_level
-from ..golden.soft_bits.levels import format_fault, suited_format
-from ..golden.soft_bits.tally import InputTally
+from ..golden.decoders.soft_bits.levels import format_fault, suited_format
+from ..golden.simulation.input_tally import InputTally
 
 # Short frames vary so much that a few of any long file look off.
 _NOTABLE_SHARE = 0.01

@@ -56,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     args = build_parser().parse_args(arguments, argparse.Namespace(arguments=arguments))
 
-    from ..golden.errors import HardwareFault, PolarforgeError
+    from ..golden.base.errors import HardwareFault, PolarforgeError
     from .paths import guarding_inputs, writes_to_standard_output
 
     log, handler = logging.getLogger("polarforge"), logging.StreamHandler()

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..golden.errors import InputError
-from ..golden.files.atomic import (
+from ..golden.base.atomic import (
     STANDARD_OUTPUT,
     PathLike,
     descriptor_of,
@@ -14,6 +13,7 @@ from ..golden.files.atomic import (
     protecting,
     refuse_input,
 )
+from ..golden.base.errors import InputError
 from .options import Args
 
 _INPUTS = (

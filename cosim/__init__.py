@@ -1,6 +1,6 @@
 """Runs the generated Verilog against the model. For your own cocotb bench, see `cosim.bench`."""
 
-from ..golden.errors import HardwareFault
+from ..golden.base.errors import HardwareFault
 from .comparison import compare_error_rates
 from .engine import RtlEngine, RtlSymbolEngine
 from .launch import SIMULATORS

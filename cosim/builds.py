@@ -11,8 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
 
-from ..golden.arrays import resolve_jobs
-from ..golden.cache import cached_build
+from ..golden.base.arrays import resolve_jobs
+from ..golden.base.cache import cached_build
 from ..hdl import Verilog
 from .tools import find_compiler, find_icarus, find_verilator
 

@@ -12,8 +12,8 @@ from ..golden import (
     StopRule,
     estimate_error_rates,
 )
-from ..golden.core_config import AnyDecoderConfig
-from ..golden.soft_bits.scaling import LlrScale
+from ..golden.cores.catalog import AnyDecoderConfig
+from ..golden.decoders.soft_bits.scaling import LlrScale
 from ..hdl import Verilog
 from .native import RtlDecoder
 

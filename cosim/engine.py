@@ -5,16 +5,21 @@ import threading
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..golden.arrays import Bits
-from ..golden.core_config import CoreConfig
-from ..golden.engine import ENGINE_FORMAT, EngineConfig, PassResult
+from ..golden.base.arrays import Bits
+from ..golden.base.number_format import NumberFormat
+from ..golden.codes.alphabet import Alphabet, Symbols
+from ..golden.cores.catalog import CoreConfig
+from ..golden.cores.engine import EngineConfig
+from ..golden.cores.engine_records import pack_request, unpack_result
+from ..golden.cores.symbol import SymbolConfig, pack_symbol_request, unpack_symbol_result
+from ..golden.engine import ENGINE_FORMAT, PassResult
 from ..golden.engine.protocol import check_frames, check_request
-from ..golden.engine.symbols import pack_request, unpack_result
-from ..golden.number_format import NumberFormat
-from ..golden.symbol import SYMBOL_FORMAT, Alphabet, SymbolConfig, SymbolResult
-from ..golden.symbol.alphabet import Symbols
-from ..golden.symbol.config import pack_symbol_request, unpack_symbol_result
-from ..golden.symbol.protocol import check_symbol_frames, check_symbol_request
+from ..golden.engine.symbol_protocol import (
+    SYMBOL_FORMAT,
+    SymbolResult,
+    check_symbol_frames,
+    check_symbol_request,
+)
 from .native import NativeCore
 
 

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
-from ..golden.errors import InputError, ToolError
+from ..golden.base.errors import InputError, ToolError
 from ..hdl import Verilog
 from ..hdl.tool import first_error
 from .builds import build_for_icarus, build_for_verilator

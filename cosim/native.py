@@ -6,20 +6,20 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..golden.arrays import Bits, as_bits, as_frames, map_frames
-from ..golden.core_config import (
+from ..golden.base.arrays import Bits, as_bits, as_frames, map_frames
+from ..golden.base.errors import HardwareFault, InputError
+from ..golden.cores.catalog import (
     AnyDecoderConfig,
     AnyEncoderConfig,
     Code,
     CoreConfig,
     require_config,
 )
-from ..golden.errors import HardwareFault, InputError
-from ..golden.list_decoding.model import Decoded
-from ..golden.soft_bits.front_end import FrontEnd, decoder_input
-from ..golden.soft_bits.scaling import LlrScale, check_llr_scale
-from ..golden.stimulus import CRC_FAILED
-from ..golden.stream_layout import StreamLayout
+from ..golden.cores.stimulus import CRC_FAILED
+from ..golden.cores.stream_layout import StreamLayout
+from ..golden.decoders.list_decoding import Decoded
+from ..golden.decoders.soft_bits.front_end import FrontEnd, decoder_input
+from ..golden.decoders.soft_bits.scaling import LlrScale, check_llr_scale
 from ..hdl import Verilog, program_image, to_verilog
 from .builds import build_native
 from .tools import find_compiler, find_verilator

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..golden.arrays import as_bits, as_frames
-from ..golden.code import check_ebn0
-from ..golden.core_config import CoreConfig, require_config
-from ..golden.errors import InputError, require_integer
+from ..golden.base.arrays import as_bits, as_frames
+from ..golden.base.atomic import PathLike, make_folder, replacing
+from ..golden.base.errors import InputError, require_integer
+from ..golden.base.number_format import MAX_BITS, NumberFormat
+from ..golden.codes.polar import check_ebn0
+from ..golden.cores.catalog import CoreConfig, require_config
 from ..golden.files import config_to_json, stamp, write_atomically, write_json
-from ..golden.files.atomic import PathLike, make_folder, replacing
-from ..golden.number_format import MAX_BITS, NumberFormat
 from ..hdl import Verilog, to_verilog
 from .launch import check_simulator, launch
 

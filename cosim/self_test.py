@@ -2,7 +2,7 @@
 
 import json
 
-from ..golden.errors import HardwareFault
+from ..golden.base.errors import HardwareFault
 from ..hdl import SelfTestPlan, Verilog
 from ..hdl.selftest import BAUD, self_test_verilog
 from ..hdl.synthesis import find_board

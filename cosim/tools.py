@@ -8,7 +8,7 @@ from functools import cache, partial
 from importlib import metadata, util
 from pathlib import Path
 
-from ..golden.errors import ToolError
+from ..golden.base.errors import ToolError
 from ..hdl.synthesis.tools import find_synthesis_tool
 from ..hdl.tool import Tool, on_path
 

@@ -1,6 +1,8 @@
 """Polar codes, channels, and the bit-exact model that defines what the hardware does."""
 
 from . import nr
+from .base.errors import InputError, PolarforgeError, ToolError
+from .base.number_format import NumberFormat
 from .channels import (
     AwgnChannel,
     BinaryErasureChannel,
@@ -8,20 +10,26 @@ from .channels import (
     Channel,
     RayleighChannel,
 )
-from .code import PolarCode
-from .config import DecoderConfig, EncoderConfig
-from .construction.pair_polarization import pair_tal_vardy
-from .construction.polarization import Polarization, monte_carlo, tal_vardy
-from .decoder import Decoder, FloatDecoder
-from .encoder import Encoder
-from .engine import ENGINE_FORMAT, Engine, EngineConfig, FloatEngine, GoldenEngine, PassResult, Role
-from .errors import InputError, PolarforgeError, ToolError
-from .lattice import LatticeConfig
-from .list_decoding.model import Decoded
-from .list_decoding.program import LIST_FORMAT
+from .codes.alphabet import BINARY_PAIR, Alphabet
+from .codes.construction.pair_polarization import pair_tal_vardy
+from .codes.construction.polarization import Polarization, monte_carlo, tal_vardy
+from .codes.crc import Crc
+from .codes.encoder import Encoder
+from .codes.polar import PolarCode
+from .cores.decoder.config import DecoderConfig, EncoderConfig
+from .cores.decoder.models import Decoder, FloatDecoder
+from .cores.engine import EngineConfig
+from .cores.lattice import LatticeConfig
+from .cores.programs.list_program import LIST_FORMAT
+from .cores.stream_layout import StreamLayout
+from .cores.symbol import SymbolConfig
+from .decoders.list_decoding import Decoded
+from .decoders.soft_bits.front_end import FrontEnd, LlrQuality
+from .decoders.soft_bits.levels import input_level
+from .engine import ENGINE_FORMAT, Engine, FloatEngine, GoldenEngine, PassResult, Role
+from .engine.symbol_models import FloatSymbolEngine, GoldenSymbolEngine
+from .engine.symbol_protocol import SYMBOL_FORMAT, SymbolEngine, SymbolResult
 from .nr import NrCode, NrDecoderConfig, NrEncoderConfig
-from .number_format import NumberFormat
-from .outer.crc import Crc
 from .simulation import (
     Checkpoint,
     Cluster,
@@ -31,19 +39,6 @@ from .simulation import (
     estimate_error_rates,
     random_frames,
     required_ebn0,
-)
-from .soft_bits.front_end import FrontEnd, LlrQuality
-from .soft_bits.levels import input_level
-from .stream_layout import StreamLayout
-from .symbol import (
-    BINARY_PAIR,
-    SYMBOL_FORMAT,
-    Alphabet,
-    FloatSymbolEngine,
-    GoldenSymbolEngine,
-    SymbolConfig,
-    SymbolEngine,
-    SymbolResult,
 )
 
 __all__ = [

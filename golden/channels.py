@@ -7,9 +7,9 @@ from typing import ClassVar, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import as_bits
-from .code import check_ebn0
-from .errors import InputError
+from .base.arrays import as_bits
+from .base.errors import InputError
+from .codes.polar import check_ebn0
 
 Llrs = NDArray[np.float32]
 

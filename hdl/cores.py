@@ -5,8 +5,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..golden.config import DecoderConfig
-from ..golden.core_config import CoreConfig, require_config
+from ..golden.cores.catalog import CoreConfig, require_config
+from ..golden.cores.decoder.config import DecoderConfig
 from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from .. import golden
 from ..golden import Decoder, FloatDecoder, InputError, required_ebn0
-from ..golden.arrays import resolve_jobs
-from ..golden.cache import cached_build
-from ..golden.core_config import AnyDecoderConfig, Code
-from ..golden.errors import require_integer
+from ..golden.base.arrays import resolve_jobs
+from ..golden.base.cache import cached_build
+from ..golden.base.errors import require_integer
+from ..golden.cores.catalog import AnyDecoderConfig, Code
 from ..golden.files import code_to_json
 from ..golden.simulation.threshold import check_target_fer
 from .synthesis import SynthesisResult, find_board, synthesize

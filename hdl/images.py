@@ -1,9 +1,9 @@
 """What a host sends to a core to give it other codes."""
 
-from ..golden.code import PolarCode
-from ..golden.config import DecoderConfig
-from ..golden.core_config import Code, CoreConfig
-from ..golden.errors import InputError
+from ..golden.base.errors import InputError
+from ..golden.codes.polar import PolarCode
+from ..golden.cores.catalog import Code, CoreConfig
+from ..golden.cores.decoder.config import DecoderConfig
 from ..golden.nr import NrDecoderConfig, NrEncoderConfig
 from .decoder.image import decoder_image
 from .image_port import Image

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..golden.stream_layout import StreamLayout
+from ..golden.cores.stream_layout import StreamLayout
 from .language import Cat, Module, Mux, Signal, Wire
 from .logic import gate
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..golden.errors import ToolError
+from ..golden.base.errors import ToolError
 
 _NO_MEMORY = re.compile(
     r"allocate memory|out of memory|memory ?error|bad_alloc|alloc\w* .*failed", re.I

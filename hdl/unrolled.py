@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 from amaranth.lib import fifo
 
-from ..golden.config import DecoderConfig
-from ..golden.core_config import require_config
-from ..golden.errors import InputError
-from ..golden.program.unrolling import Operation, Step
+from ..golden.base.errors import InputError
+from ..golden.cores.catalog import require_config
+from ..golden.cores.decoder.config import DecoderConfig
+from ..golden.cores.programs.unrolling import Operation, Step
 from . import arithmetic
 from .language import Cat, Const, Module, Signal, Wire
 from .logic import index_bits, next_in_ring, polar_transform, ram, register, select_bits, wire

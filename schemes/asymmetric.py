@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.arrays import Bits
-from ..golden.distributions import Reals, as_channel, as_distribution, information, transmit
+from ..golden.base.arrays import Bits
+from ..golden.base.distributions import Reals, as_channel, as_distribution, information, transmit
 from ..golden.engine import Engine
 from .design import Designer, bits_for
 from .layer import Layer

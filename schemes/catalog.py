@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..golden.errors import InputError, require_known
+from ..golden.base.atomic import PathLike
+from ..golden.base.errors import InputError, require_known
 from ..golden.files import read_json, stamp, write_json
-from ..golden.files.atomic import PathLike
 from ..golden.files.text import read_document
 from .asymmetric import AsymmetricChannel
 from .deterministic import DeterministicBroadcast

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.arrays import Bits, as_bits, as_numbers
-from ..golden.distributions import as_distribution, entropy
+from ..golden.base.arrays import Bits, as_bits, as_numbers
+from ..golden.base.distributions import as_distribution, entropy
+from ..golden.base.errors import InputError, require_integer
 from ..golden.engine import Engine
-from ..golden.errors import InputError, require_integer
 from .design import Designer, bits_for, choose
 from .layer import Layer, Symbols, Use
 from .scheme import (

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.arrays import Bits, as_numbers
-from ..golden.distributions import (
+from ..golden.base.arrays import Bits, as_numbers
+from ..golden.base.distributions import (
     MAX_TABLE_SIZE,
     Reals,
     as_distribution,
@@ -23,8 +23,8 @@ from ..golden.distributions import (
     marginal,
     sample,
 )
+from ..golden.base.errors import InputError, require_integer
 from ..golden.engine import Engine
-from ..golden.errors import InputError, require_integer
 from .design import Axes, Designer, bits_for
 from .layer import Layer, Symbols
 from .packets import from_packets, mean_rate, to_packets

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..golden.arrays import Bits, as_bits
-from ..golden.distributions import Reals
+from ..golden.base.arrays import Bits, as_bits
+from ..golden.base.distributions import Reals
+from ..golden.base.errors import InputError, require_integer
 from ..golden.engine import Engine, PassResult, Role
 from ..golden.engine.protocol import SEED_BITS
-from ..golden.errors import InputError, require_integer
 
 Table = NDArray[np.float32]
 Symbols = NDArray[np.integer]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.arrays import Bits
-from ..golden.distributions import as_distribution, entropy, sample
+from ..golden.base.arrays import Bits
+from ..golden.base.distributions import as_distribution, entropy, sample
 from ..golden.engine import Engine
 from .design import Designer, bits_for, choose
 from .layer import Layer, Use

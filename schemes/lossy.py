@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.arrays import Bits, as_numbers
-from ..golden.distributions import Reals, as_distribution, information, sample
+from ..golden.base.arrays import Bits, as_numbers
+from ..golden.base.distributions import Reals, as_distribution, information, sample
+from ..golden.base.errors import InputError
 from ..golden.engine import Engine
-from ..golden.errors import InputError
 from .design import Designer, bits_for
 from .layer import Layer
 from .packets import RANGE_OVERHEAD_BITS, from_packets, mean_rate, to_packets

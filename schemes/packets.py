@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..golden.arrays import Bits
-from ..golden.distributions import Reals
-from ..golden.errors import InputError, ToolError
+from ..golden.base.arrays import Bits
+from ..golden.base.distributions import Reals
+from ..golden.base.errors import InputError, ToolError
 from .layer import Layer, Use
 
 # Blocks, and bytes.

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..golden.arrays import resolve_jobs
-from ..golden.distributions import Reals
+from ..golden.base.arrays import resolve_jobs
+from ..golden.base.distributions import Reals
+from ..golden.base.errors import require_integer
 from ..golden.engine import Engine
-from ..golden.errors import require_integer
 from ..golden.simulation import Checkpoint, Cluster, ErrorCounts
 from ..golden.simulation.workers import run_batches
 from .scheme import Scheme, Trial

@@ -10,11 +10,11 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..golden.arrays import Bits, as_numbers, refuse_first
-from ..golden.code import MAX_LENGTH
-from ..golden.distributions import Reals, transmit
+from ..golden.base.arrays import Bits, as_numbers, refuse_first
+from ..golden.base.distributions import Reals, transmit
+from ..golden.base.errors import InputError, require_power_of_two
+from ..golden.codes.polar import MAX_LENGTH
 from ..golden.engine import Engine
-from ..golden.errors import InputError, require_power_of_two
 from .layer import Layer, Symbols, Use
 
 Tables = dict[str, NDArray[np.int64]]

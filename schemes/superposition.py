@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.arrays import Bits
-from ..golden.distributions import (
+from ..golden.base.arrays import Bits
+from ..golden.base.distributions import (
     as_channel,
     as_distribution,
     information,
     is_degraded,
     marginal,
 )
+from ..golden.base.errors import InputError, require_integer
 from ..golden.engine import Engine
-from ..golden.errors import InputError, require_integer
 from .design import Designer, bits_for
 from .layer import Layer
 from .scheme import (

@@ -8,7 +8,7 @@ from ..report import Report, table
 
 
 def _report(entries: list[Any], verb: str, rows: str = "") -> Report:
-    from ...golden.cache import cache_folder
+    from ...golden.base.cache import cache_folder
 
     size = sum(entry.size for entry in entries)
     data = {"cache": cache_folder(), "bytes": size, "entries": [e._asdict() for e in entries]}
@@ -16,7 +16,7 @@ def _report(entries: list[Any], verb: str, rows: str = "") -> Report:
 
 
 def _list(args: Args) -> Report:
-    from ...golden.cache import list_cache
+    from ...golden.base.cache import list_cache
 
     entries = sorted(list_cache(), key=lambda entry: entry.built)
     rows = (
@@ -27,7 +27,7 @@ def _list(args: Args) -> Report:
 
 
 def _clear(args: Args) -> Report:
-    from ...golden.cache import clear_cache
+    from ...golden.base.cache import clear_cache
 
     return _report(clear_cache(), "was cleared of")
 

@@ -79,9 +79,9 @@ def _llr_batches(args: Args, source: Any, config: Any, holds_codes: bool) -> Ite
 
 
 def run(args: Args) -> Report:
+    from ...golden.decoders.soft_bits.checks import BitsAsLlrsWarning
     from ...golden.files.bit_output import BitSpool
-    from ...golden.soft_bits.checks import BitsAsLlrsWarning
-    from ...golden.soft_bits.tally import InputTally
+    from ...golden.simulation.input_tally import InputTally
     from ..input_notes import input_notes
     from ..resolve import code_from, decoder_config_from, given
 

@@ -8,7 +8,7 @@ from ..report import Report, table
 
 def run(args: Args) -> Report:
     from ...cosim import survey_tools
-    from ...golden.cache import cache_folder
+    from ...golden.base.cache import cache_folder
 
     tools = survey_tools()
     text = table(

@@ -11,7 +11,7 @@ _BATCH_BITS = 1 << 22
 
 def run(args: Args) -> Report:
     from ...golden import Encoder
-    from ...golden.arrays import bit_reversal
+    from ...golden.base.arrays import bit_reversal
     from ...golden.files.bit_output import BitSpool
     from ..resolve import code_from, encoder_config_from
 

@@ -20,8 +20,8 @@ def add_options(parser: Parser) -> None:
 
 def run(args: Args) -> Report:
     from ...golden import InputError
+    from ...golden.base.atomic import descriptor_of
     from ...golden.files import read_curves, write_atomically
-    from ...golden.files.atomic import descriptor_of
     from ..curves import AXIS_LABELS
     from ..plots import Curve, plot_error_rates
 

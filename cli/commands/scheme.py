@@ -94,9 +94,9 @@ def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
 def _run(args: Args) -> Report:
     from dataclasses import asdict
 
-    from ...golden.errors import require_integer
+    from ...golden.base.atomic import is_input
+    from ...golden.base.errors import require_integer
     from ...golden.files import write_atomically
-    from ...golden.files.atomic import is_input
     from ...schemes import load_scheme, make_scheme, run_scheme, save_design
     from ...schemes.catalog import design_to_json
     from ..campaign import campaign, check_campaign

@@ -17,12 +17,12 @@ from ...golden import (
     RayleighChannel,
 )
 from ...golden.channels import GaussianChannel
-from ...golden.code import check_dimensions, check_length
-from ...golden.construction import NR_MAX_LENGTH
-from ...golden.core_config import Code
+from ...golden.codes.construction import NR_MAX_LENGTH
+from ...golden.codes.crc import as_crc
+from ...golden.codes.polar import check_dimensions, check_length
+from ...golden.cores.catalog import Code
 from ...golden.files import load_code, read_frozen_set
 from ...golden.files.frozen_sets import to_frozen_set
-from ...golden.outer.crc import as_crc
 from ..options import Args
 from .checks import given, refuse
 

@@ -17,9 +17,9 @@ from ...golden import (
     NumberFormat,
     SymbolConfig,
 )
-from ...golden.core_config import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
+from ...golden.base.number_format import MAX_BITS
+from ...golden.cores.catalog import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
 from ...golden.files.config_file import Manifest, load_manifest
-from ...golden.number_format import MAX_BITS
 from ..options import Args
 from .checks import given, refuse
 from .codes import CODE_OPTIONS, code_from

@@ -12,8 +12,8 @@ from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge, SimTimeoutError, 
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from numpy.typing import NDArray
 
-from ...golden.core_config import Code, CoreConfig
-from ...golden.errors import InputError
+from ...golden.base.errors import InputError
+from ...golden.cores.catalog import Code, CoreConfig
 from ...hdl import program_image
 from ...hdl.image_port import PROGRAM_PORTS
 from .scoreboard import Scoreboard

@@ -15,9 +15,9 @@ from cocotb.triggers import ClockCycles, RisingEdge
 from numpy.typing import NDArray
 
 from ...golden import DecoderConfig, InputError, NrCode, PolarCode
-from ...golden.core_config import CoreConfig
+from ...golden.cores.catalog import CoreConfig
+from ...golden.cores.stimulus import extreme_frames, noisy_frames
 from ...golden.files import config_from_json
-from ...golden.stimulus import extreme_frames, noisy_frames
 from ...hdl import program_image
 from .disorder import Disorder, frames_to_fill
 from .driver import CoreDriver, ProtocolError, current_cycle, random_stalls

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...golden.core_config import CoreConfig
-from ...golden.stimulus import CRC_FAILED, expected_replies
-from ...golden.stream_layout import StreamLayout
+from ...golden.cores.catalog import CoreConfig
+from ...golden.cores.stimulus import CRC_FAILED, expected_replies
+from ...golden.cores.stream_layout import StreamLayout
 
 
 @dataclass(frozen=True)

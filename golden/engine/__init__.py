@@ -1,15 +1,22 @@
-"""One successive-cancellation pass with a role for each index: what every scheme is made of."""
+"""One successive-cancellation pass, on bits or on symbols: what every scheme is made of."""
 
-from .config import ENGINE_FORMAT, EngineConfig
+from ..kernels.constants import Role
+from .arithmetic import ENGINE_FORMAT
 from .models import FloatEngine, GoldenEngine
-from .protocol import Engine, PassResult, Role
+from .protocol import Engine, PassResult
+from .symbol_models import FloatSymbolEngine, GoldenSymbolEngine
+from .symbol_protocol import SYMBOL_FORMAT, SymbolEngine, SymbolResult
 
 __all__ = [
     "ENGINE_FORMAT",
+    "SYMBOL_FORMAT",
     "Engine",
-    "EngineConfig",
     "FloatEngine",
+    "FloatSymbolEngine",
     "GoldenEngine",
+    "GoldenSymbolEngine",
     "PassResult",
     "Role",
+    "SymbolEngine",
+    "SymbolResult",
 ]

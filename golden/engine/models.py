@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Bits, as_bits
-from ..code import PolarCode
-from ..encoder import Encoder
-from ..errors import require_flag
-from ..number_format import NumberFormat
-from ..symbol import SYMBOL_FORMAT, FloatSymbolEngine, GoldenSymbolEngine
-from .config import ENGINE_FORMAT, check_engine_format
-from .protocol import PassResult, Role, check_frames, check_request
+from ..base.arrays import Bits, as_bits
+from ..base.errors import require_flag
+from ..base.number_format import NumberFormat
+from ..codes.encoder import Encoder
+from ..codes.polar import PolarCode
+from ..kernels.constants import Role
+from .arithmetic import ENGINE_FORMAT, check_engine_format
+from .protocol import PassResult, check_frames, check_request
+from .symbol_models import FloatSymbolEngine, GoldenSymbolEngine
+from .symbol_protocol import SYMBOL_FORMAT
 from .tables import correction_table, flip_table
 
 # As good as certain, yet small enough that two such LLRs that cancel leave the rest accurate.

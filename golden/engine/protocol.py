@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Bits, as_bits, as_numbers, refuse_nan
-from ..code import check_length
-from ..errors import InputError
+from ..base.arrays import Bits, as_bits, as_numbers, refuse_nan
+from ..base.errors import InputError
+from ..codes.polar import check_length
 from ..kernels.constants import Role
-from ..symbol import SymbolEngine
+from .symbol_protocol import SymbolEngine
 
 SEED_BITS = 28
 

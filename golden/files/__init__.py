@@ -1,6 +1,6 @@
 """Reading users' files, and writing ours."""
 
-from .atomic import write_atomically
+from ..base.atomic import write_atomically
 from .bit_output import write_bits
 from .code_file import code_from_json, code_to_json, load_code, save_code
 from .config_file import config_from_json, config_to_json, load_config

@@ -18,9 +18,9 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ..errors import InputError, require_known
+from ..base.atomic import PathLike
+from ..base.errors import InputError, require_known
 from . import octave
-from .atomic import PathLike
 from .cells import ARE_COMPLEX
 from .sources import name_of, on_disk, open_unpacked
 from .text import as_text

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, as_bits
-from ..errors import InputError
+from ..base.arrays import Bits, as_bits
+from ..base.atomic import PathLike, replacing
+from ..base.errors import InputError
 from .arrays import MAX_MAT_VALUES
-from .atomic import PathLike, replacing
 from .frame_formats import RAW_TYPES, SUFFIXES
 from .sources import ending_of
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 ARE_COMPLEX = "complex values are samples or symbols, and must be demodulated to real numbers first"
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from ..code import PolarCode
-from ..core_config import Code
-from ..errors import InputError, require_known
-from ..nr import NrCode
-from .atomic import PathLike
+from ..base.atomic import PathLike
+from ..base.errors import InputError, require_known
+from ..codes.nr import NrCode
+from ..codes.polar import PolarCode
+from ..cores.catalog import Code
 from .versioned import Json, read_json, stamp, write_json
 
 _KEYS = (

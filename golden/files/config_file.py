@@ -3,10 +3,10 @@
 from dataclasses import asdict, fields
 from typing import NamedTuple, get_args
 
-from ..core_config import Code, CoreConfig
-from ..errors import InputError
-from ..number_format import NumberFormat
-from .atomic import PathLike
+from ..base.atomic import PathLike
+from ..base.errors import InputError
+from ..base.number_format import NumberFormat
+from ..cores.catalog import Code, CoreConfig
 from .code_file import code_from_json, code_to_json
 from .versioned import Json, read_json
 

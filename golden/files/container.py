@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
-from ..errors import InputError
-from .atomic import PathLike, replacing
+from ..base.atomic import PathLike, replacing
+from ..base.errors import InputError
 from .sources import name_of, open_binary
 from .versioned import VERSIONS, check_version
 

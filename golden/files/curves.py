@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from .atomic import PathLike
+from ..base.atomic import PathLike
+from ..base.errors import InputError
 from .cells import Row, delimiter_of, is_number, to_numbers, with_decimal_points, without_comment
 from .sources import name_of
 from .text import read_document

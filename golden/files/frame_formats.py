@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from ..errors import InputError
+from ..base.atomic import PathLike
+from ..base.errors import InputError
 from .arrays import array_format
-from .atomic import PathLike
 from .cells import ARE_COMPLEX
 from .sources import ending_of, name_of
 

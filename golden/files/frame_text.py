@@ -10,7 +10,7 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .cells import BOOLEANS, Row, is_number, is_value, split_row, to_numbers, with_decimal_points
 from .listings import Line, content_lines, listed_rows, split_label, starts_listing
 

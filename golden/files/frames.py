@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bits, bit_reversal
-from ..errors import InputError, require_flag, require_integer, require_known
-from ..stream_layout import StreamLayout
+from ..base.arrays import Bits, bit_reversal
+from ..base.atomic import PathLike
+from ..base.errors import InputError, require_flag, require_integer, require_known
+from ..cores.stream_layout import StreamLayout
 from .arrays import read_array, slices_of
-from .atomic import PathLike
 from .frame_formats import FORMATS, RAW_TYPES, SUFFIXES, format_of
 from .frame_text import STREAM_HINT, FrameText
 from .memory_image import read_memory_image

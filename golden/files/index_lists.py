@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..base.atomic import PathLike
+from ..base.errors import InputError
 from .arrays import array_format, read_array
-from .atomic import PathLike
 from .cells import BOOLEANS, Row, is_number, is_value, split_row, without_comment
 from .frame_text import has_words, holds_run_of_values, note_headings, refuse_lone_mark
 from .listings import Line, content_lines, listed_rows, split_label, starts_listing

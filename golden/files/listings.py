@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TextIO
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .cells import Row, may_be_failed_cell, without_comment
 from .text import numbered_lines
 

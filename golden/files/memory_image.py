@@ -7,9 +7,9 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..stream_layout import StreamLayout
-from .atomic import PathLike
+from ..base.atomic import PathLike
+from ..base.errors import InputError
+from ..cores.stream_layout import StreamLayout
 from .text import numbered_lines
 
 _WORD = re.compile(r"@?[0-9a-fA-F][0-9a-fA-F_]*")

@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from ..errors import InputError
-from .atomic import PathLike, is_standard_stream
+from ..base.atomic import PathLike, is_standard_stream
+from ..base.errors import InputError
 
 _GZIP_START = b"\x1f\x8b\x08"
 

@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterator
 from typing import TextIO
 
-from ..errors import InputError
-from .atomic import PathLike
+from ..base.atomic import PathLike
+from ..base.errors import InputError
 from .sources import name_of, open_unpacked
 
 MAX_DOCUMENT_BYTES = 64 << 20

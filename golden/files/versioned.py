@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, require_integer
-from .atomic import PathLike, write_atomically
+from ..base.atomic import PathLike, write_atomically
+from ..base.errors import InputError, require_integer
 from .sources import name_of
 from .text import read_document
 

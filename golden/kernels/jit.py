@@ -8,7 +8,7 @@ from typing import Any
 import numba
 from filelock import FileLock
 
-from ..errors import ToolError
+from ..base.errors import ToolError
 from .target import FEATURES, VECTOR_BYTES
 
 # Compiled code passes raw pointers and vectors, which Python's type system cannot describe.

@@ -1,8 +1,8 @@
 """The polar codes of 5G NR (3GPP TS 38.212): UCI, DCI and PBCH."""
 
+from ..codes.nr import CHANNELS, NrCode
+from ..cores.nr import NrDecoderConfig, NrEncoderConfig
 from .chain import decode, decode_checked, encode
-from .code import CHANNELS, NrCode
-from .config import NrDecoderConfig, NrEncoderConfig
 
 __all__ = [
     "CHANNELS",

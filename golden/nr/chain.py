@@ -5,14 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, as_numbers
-from ..decoder import FloatDecoder
-from ..encoder import Encoder
-from ..errors import InputError
-from ..list_decoding.model import Decoded
-from ..soft_bits.checks import ARE_BITS, are_bits, blank_frames
-from ..soft_bits.scaling import LlrScale, check_llr_scale
-from .code import NrCode
+from ..base.arrays import Bits, as_numbers
+from ..base.errors import InputError
+from ..codes.encoder import Encoder
+from ..codes.nr import NrCode
+from ..cores.decoder.models import FloatDecoder
+from ..decoders.list_decoding import Decoded
+from ..decoders.soft_bits.checks import ARE_BITS, are_bits, blank_frames
+from ..decoders.soft_bits.scaling import LlrScale, check_llr_scale
 
 
 def _frame_length(values: ArrayLike, what: str) -> int:

@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from ..errors import InputError
-from ..files.atomic import PathLike
+from ..base.atomic import PathLike
+from ..base.errors import InputError
 from ..files.versioned import Json, read_json, stamp, write_json
 
 _log = logging.getLogger(__name__)

@@ -15,12 +15,12 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bits, resolve_jobs
+from ..base.arrays import Bits, resolve_jobs
+from ..base.errors import InputError, require_integer
 from ..channels import Channel, Llrs
-from ..core_config import Code
-from ..encoder import Encoder
-from ..errors import InputError, require_integer
-from ..list_decoding.model import Decoded
+from ..codes.encoder import Encoder
+from ..cores.catalog import Code
+from ..decoders.list_decoding import Decoded
 from .checkpoint import Checkpoint
 from .counts import ErrorCounts
 from .workers import Cluster, run_batches

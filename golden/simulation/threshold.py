@@ -3,9 +3,9 @@
 import math
 from functools import cache
 
+from ..base.errors import InputError
 from ..channels import AwgnChannel
-from ..core_config import Code
-from ..errors import InputError
+from ..cores.catalog import Code
 from .estimate import FrameDecoder, StopRule, estimate_error_rates
 
 _STEP_DB = 0.25

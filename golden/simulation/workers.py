@@ -12,7 +12,7 @@ from functools import lru_cache
 from importlib.metadata import version
 from typing import Any, Self, TypeVar
 
-from ..errors import InputError, ToolError
+from ..base.errors import InputError, ToolError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

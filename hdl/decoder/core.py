@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...golden.config import DecoderConfig
-from ...golden.core_config import require_config
-from ...golden.errors import InputError
+from ...golden.base.errors import InputError
+from ...golden.cores.catalog import require_config
+from ...golden.cores.decoder.config import DecoderConfig
 from ..arithmetic import channel_codes, hard_decisions
 from ..image_port import PROGRAM_PORTS, forward_program_ports
 from ..language import Module

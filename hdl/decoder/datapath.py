@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...golden.number_format import NumberFormat
+from ...golden.base.number_format import NumberFormat
 from ..arithmetic import lanes_of
 from ..language import Cat, Module, Wire
 from ..streams import Framer

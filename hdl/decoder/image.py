@@ -5,9 +5,9 @@ Its rows are the settings, each instruction, and each route.
 
 from dataclasses import astuple
 
-from ...golden.code import PolarCode
-from ...golden.config import DecoderConfig
-from ...golden.program.compiler import compile_program
+from ...golden.codes.polar import PolarCode
+from ...golden.cores.decoder.config import DecoderConfig
+from ...golden.cores.programs.compiler import compile_program
 from ..image_port import WORD_BITS, Image, seal_image, signature_of
 from .tables import Sizes
 

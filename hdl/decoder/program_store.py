@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib import memory
 from amaranth.lib.wiring import In, Out
 
-from ...golden.config import DecoderConfig
+from ...golden.cores.decoder.config import DecoderConfig
 from ..image_port import PROGRAM_PORTS, add_image_port
 from ..language import Module, Signal, Wire
 from ..logic import rom

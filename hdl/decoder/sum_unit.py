@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.program.instruction import Source
+from ...golden.cores.programs.instruction import Source
 from ..language import Cat, Module, Mux, Signal, Wire
 from ..logic import gate, ram, register, wire
 from ..streams import Block

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from amaranth.lib import data
 
-from ...golden.config import DecoderConfig
-from ...golden.errors import InputError
-from ...golden.program.geometry import Geometry
-from ...golden.program.instruction import Instruction
-from ...golden.program.routing import Routes
+from ...golden.base.errors import InputError
+from ...golden.cores.decoder.config import DecoderConfig
+from ...golden.cores.programs.geometry import Geometry
+from ...golden.cores.programs.instruction import Instruction
+from ...golden.cores.programs.routing import Routes
 from ..logic import bits_to_int, index_bits, pack_rows
 
 

@@ -1,6 +1,6 @@
 """The leaf tail: narrowing rows of processing elements that finish a small node in one step."""
 
-from ...golden.program.geometry import Geometry
+from ...golden.cores.programs.geometry import Geometry
 from ..arithmetic import foresee_g, processing_elements
 from ..language import Cat, Const, Module, Mux, Wire
 from ..logic import gate, register, select_bits, wire

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.config import EncoderConfig
+from ...golden.cores.decoder.config import EncoderConfig
 from ..language import Cat, Const, Module, Mux, Signal, Wire
 from ..logic import bits_to_int, gate, wire
 from ..streams import Block, beat_stream

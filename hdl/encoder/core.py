@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth.lib import data, wiring
 
-from ...golden.config import EncoderConfig
-from ...golden.core_config import require_config
+from ...golden.cores.catalog import require_config
+from ...golden.cores.decoder.config import EncoderConfig
 from ..language import Cat, EnableInserter, Module, Signal, Wire
 from ..logic import bits_to_int, register, rom
 from ..streams import StreamCore, beat_stream

@@ -6,7 +6,7 @@ import numpy as np
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...golden.config import EncoderConfig
+from ...golden.cores.decoder.config import EncoderConfig
 from ..language import Cat, Const, EnableInserter, Module, Signal, Wire
 from ..logic import (
     bits_to_int,

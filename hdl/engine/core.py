@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from ...golden.core_config import require_config
-from ...golden.engine import EngineConfig
-from ...golden.engine.config import POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT
+from ...golden.cores.catalog import require_config
+from ...golden.cores.engine import POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT, EngineConfig
 from ...golden.engine.tables import correction_table
 from ..arithmetic import lanes_of
 from ..decoder.datapath import add_datapath

@@ -4,8 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.engine import EngineConfig
-from ...golden.engine.config import POSTERIOR_AT, PRIOR_AT, U_AT, X_AT
+from ...golden.cores.engine import POSTERIOR_AT, PRIOR_AT, U_AT, X_AT, EngineConfig
 from ..decoder.sequencer import control_layout
 from ..decoder.tables import Sizes
 from ..decoder.unloader import add_walk

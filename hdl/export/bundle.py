@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from ...golden.core_config import CoreConfig, require_config
-from ...golden.errors import require_flag
+from ...golden.base.atomic import PathLike, is_input, make_folder, refuse_input
+from ...golden.base.errors import require_flag
+from ...golden.cores.catalog import CoreConfig, require_config
 from ...golden.files import config_to_json, stamp, write_atomically
-from ...golden.files.atomic import PathLike, is_input, make_folder, refuse_input
 from ...golden.files.versioned import json_text
 from ..cores import build_core
 from ..streams import Port, ports_of

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from ...golden.errors import ToolError
+from ...golden.base.errors import ToolError
 from ..tool import address_space_limit, failure_of
 
 # Wasmtime reserves over 4 GiB of address space to spare itself bounds checks.

@@ -1,7 +1,7 @@
 """A core's datasheet, in Markdown."""
 
-from ...golden.core_config import CoreConfig
-from ...golden.stream_layout import StreamLayout
+from ...golden.cores.catalog import CoreConfig
+from ...golden.cores.stream_layout import StreamLayout
 from ..streams import Port
 from .descriptions import describe, paragraph, table
 

@@ -6,19 +6,28 @@ from collections.abc import Iterable, Sequence
 from functools import singledispatch
 from typing import NamedTuple
 
-from ...golden.code import PolarCode
-from ...golden.config import DecoderConfig, EncoderConfig
-from ...golden.core_config import AnyDecoderConfig, CoreConfig
-from ...golden.engine import EngineConfig, Role
-from ...golden.engine.config import GIVEN_AT, POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT, U_AT, X_AT
+from ...golden.base.number_format import NumberFormat
+from ...golden.codes.polar import PolarCode
+from ...golden.cores import symbol
+from ...golden.cores.catalog import AnyDecoderConfig, CoreConfig
+from ...golden.cores.decoder.config import DecoderConfig, EncoderConfig
+from ...golden.cores.engine import (
+    GIVEN_AT,
+    POSTERIOR_AT,
+    PRIOR_AT,
+    ROLE_AT,
+    SEED_AT,
+    U_AT,
+    X_AT,
+    EngineConfig,
+)
+from ...golden.cores.lattice import LatticeConfig
+from ...golden.cores.nr import MAX_CODES
+from ...golden.decoders.soft_bits.levels import input_level, suited_gain
+from ...golden.engine import Role
+from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS
 from ...golden.engine.protocol import SEED_BITS
-from ...golden.lattice import LatticeConfig
-from ...golden.lattice.chain import CENTRE_FRACTION_BITS
 from ...golden.nr import NrDecoderConfig, NrEncoderConfig
-from ...golden.nr.config import MAX_CODES
-from ...golden.number_format import NumberFormat
-from ...golden.soft_bits.levels import input_level, suited_gain
-from ...golden.symbol import config as symbol
 from ..decoder.tables import Sizes
 
 

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...golden.errors import InputError
+from ...golden.base.errors import InputError
 from ...golden.files.versioned import read_json
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...golden.arrays import Bits
-from ...golden.core_config import CoreConfig
-from ...golden.stimulus import expected_replies, extreme_frames, noisy_frames
-from ...golden.stream_layout import StreamLayout
+from ...golden.base.arrays import Bits
+from ...golden.cores.catalog import CoreConfig
+from ...golden.cores.stimulus import expected_replies, extreme_frames, noisy_frames
+from ...golden.cores.stream_layout import StreamLayout
 from ..streams import Port
 
 _NOISY_FRAMES = 8

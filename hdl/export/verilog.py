@@ -5,7 +5,7 @@ import re
 from amaranth.back import rtlil
 from amaranth.lib import wiring
 
-from ...golden.errors import InputError
+from ...golden.base.errors import InputError
 from .bundled_yosys import run_bundled_yosys
 
 # `proc` turns every branch into a continuous assignment. Amaranth's own export leaves `always @*`

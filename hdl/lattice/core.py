@@ -4,9 +4,9 @@ from typing import Any
 
 from amaranth.lib import data, fifo, memory
 
-from ...golden.core_config import require_config
-from ...golden.engine.config import POSTERIOR_AT, ROLE_AT, X_AT
-from ...golden.lattice import LatticeConfig
+from ...golden.cores.catalog import require_config
+from ...golden.cores.engine import POSTERIOR_AT, ROLE_AT, X_AT
+from ...golden.cores.lattice import LatticeConfig
 from ..arithmetic import lanes_of
 from ..decoder.unloader import add_walk
 from ..engine import EngineCore

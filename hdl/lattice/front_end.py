@@ -5,9 +5,9 @@ from typing import Any
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
+from ...golden.cores.lattice import LatticeConfig
 from ...golden.engine import ENGINE_FORMAT
-from ...golden.lattice import LatticeConfig
-from ...golden.lattice.chain import CENTRE_FRACTION_BITS
+from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS
 from ..language import Cat, Const, Module, Mux
 from ..logic import register, rom, wire
 from ..streams import Block

@@ -6,7 +6,7 @@ from typing import Any
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...golden.lattice import LatticeConfig
+from ...golden.cores.lattice import LatticeConfig
 from ..language import Module, Mux, Signal
 from ..logic import gate, next_in_ring
 from ..streams import Block

@@ -4,10 +4,10 @@ from typing import Any
 
 from amaranth.lib import wiring
 
-from ...golden.config import DecoderConfig
-from ...golden.core_config import require_config
-from ...golden.errors import InputError
-from ...golden.list_decoding.program import ListGeometry
+from ...golden.base.errors import InputError
+from ...golden.cores.catalog import require_config
+from ...golden.cores.decoder.config import DecoderConfig
+from ...golden.cores.programs.list_program import ListGeometry
 from ..arithmetic import channel_codes, from_twos_complement
 from ..language import Const, Module
 from ..streams import StreamCore

@@ -5,8 +5,8 @@ from typing import Any
 
 from amaranth.lib import data, stream
 
-from ...golden.list_decoding.program import Instruction, ListGeometry
-from ...golden.list_decoding.steps import LEAF_BITS
+from ...golden.cores.programs.list_program import Instruction, ListGeometry
+from ...golden.decoders.list_steps import LEAF_BITS
 from ..logic import index_bits
 from ..tables import Table
 

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...golden.list_decoding.program import ListGeometry
+from ...golden.cores.programs.list_program import ListGeometry
 from ..language import Cat, Module, Mux, Signal, Wire
 from ..logic import gate, index_bits, next_in_ring, ram, register, wire
 from ..streams import Block

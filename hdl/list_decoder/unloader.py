@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib import fifo
 from amaranth.lib.wiring import In, Out
 
-from ...golden.list_decoding.program import MESSAGE_LANES, ListGeometry
+from ...golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry
 from ..language import Cat, Module, Signal, Wire
 from ..logic import gate, index_bits, next_in_ring, ram
 from ..streams import Block, beat_stream

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from amaranth.lib.wiring import In
 
-from ...golden.nr.code import RNTI_BITS
+from ...golden.codes.nr import RNTI_BITS
 from ..image_port import PROGRAM_PORTS, forward_program_ports
 from ..language import Module, Signal, Wire
 from ..logic import gate, register

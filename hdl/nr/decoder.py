@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib import wiring
 
-from ...golden.core_config import require_config
+from ...golden.cores.catalog import require_config
 from ...golden.nr import NrDecoderConfig
 from ..language import Cat, Module, Signal
 from ..list_decoder.core import add_list_decoder

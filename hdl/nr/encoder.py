@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ...golden.core_config import require_config
-from ...golden.list_decoding.program import MESSAGE_LANES
+from ...golden.cores.catalog import require_config
+from ...golden.cores.nr import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
+from ...golden.cores.programs.list_program import MESSAGE_LANES
 from ...golden.nr import NrEncoderConfig
-from ...golden.nr.config import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
 from ..language import Cat, EnableInserter, Module, Mux, Signal, Wire
 from ..logic import gate, index_bits, pick, ram, register, wire
 from ..streams import beat_stream

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.list_decoding.program import ListGeometry
+from ...golden.cores.programs.list_program import ListGeometry
 from ..arithmetic import from_twos_complement
 from ..language import Cat, Const, Module, Mux, Signal, Wire
 from ..list_decoder.layouts import job_layout, word_stream

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...golden.errors import InputError
+from ...golden.base.errors import InputError
+from ...golden.codes.nr import MAX_BLOCK_BITS
+from ...golden.cores.nr import LONGEST_BLOCK, MAX_CODES, MOST_CRC_BITS, MOST_PARITY_BITS
 from ...golden.nr import NrCode, NrDecoderConfig, NrEncoderConfig
-from ...golden.nr.code import MAX_BLOCK_BITS
-from ...golden.nr.config import LONGEST_BLOCK, MAX_CODES, MOST_CRC_BITS, MOST_PARITY_BITS
 from ..image_port import signature_of
 from ..list_decoder.layouts import instruction_table, job_layout, message_rows, message_table
 from ..logic import index_bits

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import Out
 
-from ...golden.stream_layout import StreamLayout
+from ...golden.cores.stream_layout import StreamLayout
 from ..arithmetic import lanes_of
 from ..cores import build_core
 from ..language import Cat, Const, Module, Mux, Signal, Wire

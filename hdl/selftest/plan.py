@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...golden import Decoder, DecoderConfig, Encoder, EncoderConfig
-from ...golden.arrays import Bits
-from ...golden.errors import InputError, require_integer
+from ...golden.base.arrays import Bits
+from ...golden.base.errors import InputError, require_integer
 
 BAUD = 115_200
 COUNTER_BITS = 32

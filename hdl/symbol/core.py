@@ -4,9 +4,8 @@ from typing import Any
 
 from amaranth.lib import memory
 
-from ...golden.core_config import require_config
-from ...golden.symbol import SymbolConfig
-from ...golden.symbol.config import DECIDED_AT, SPLIT_AT, SYMBOL_AT, SYMBOL_BITS, X_AT
+from ...golden.cores.catalog import require_config
+from ...golden.cores.symbol import DECIDED_AT, SPLIT_AT, SYMBOL_AT, SYMBOL_BITS, X_AT, SymbolConfig
 from ..arithmetic import lanes_of
 from ..decoder.unloader import add_walk
 from ..language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire

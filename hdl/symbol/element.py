@@ -7,7 +7,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.symbol import SymbolConfig
+from ...golden.cores.symbol import SymbolConfig
 from ..arithmetic import lanes_of
 from ..language import Cat, Module, Mux, Wire
 from ..logic import gate, register, wire

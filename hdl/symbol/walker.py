@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.symbol.config import METRIC_DRAIN, SUM_DRAIN
+from ...golden.cores.symbol import METRIC_DRAIN, SUM_DRAIN
 from ..language import Module, Mux, Signal
 from ..logic import gate
 from ..streams import Block

@@ -1,10 +1,10 @@
 """What to change when a design does not fit or is too slow."""
 
 from ...constraints import Board
-from ...golden.config import DecoderConfig, EncoderConfig
-from ...golden.core_config import AnyDecoderConfig, CoreConfig
+from ...golden.cores.catalog import AnyDecoderConfig, CoreConfig
+from ...golden.cores.decoder.config import DecoderConfig, EncoderConfig
+from ...golden.cores.programs.geometry import PIPELINES
 from ...golden.nr import NrEncoderConfig
-from ...golden.program.geometry import PIPELINES
 from .report import Placement
 
 

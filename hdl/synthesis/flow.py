@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...constraints import BOARDS, Board
-from ...golden.arrays import resolve_jobs
-from ...golden.cache import cached_build
-from ...golden.core_config import CoreConfig, require_config
-from ...golden.errors import InputError, ToolError, require_integer
+from ...golden.base.arrays import resolve_jobs
+from ...golden.base.atomic import PathLike
+from ...golden.base.cache import cached_build
+from ...golden.base.errors import InputError, ToolError, require_integer
+from ...golden.cores.catalog import CoreConfig, require_config
 from ...golden.files import write_atomically
-from ...golden.files.atomic import PathLike
 from ..export import Verilog, to_verilog
 from ..selftest import SelfTestPlan, self_test_verilog
 from . import advice

@@ -7,7 +7,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from ...golden.errors import ToolError
+from ...golden.base.errors import ToolError
 from ..tool import Tool, on_path
 
 _log = logging.getLogger(__name__)

@@ -17,14 +17,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.arrays import as_numbers, resolve_jobs
-from ...golden.code import MAX_LENGTH
-from ...golden.distributions import Reals
+from ...golden.base.arrays import as_numbers, resolve_jobs
+from ...golden.base.atomic import PathLike, replacing
+from ...golden.base.distributions import Reals
+from ...golden.base.errors import InputError, require_power_of_two
+from ...golden.codes.polar import MAX_LENGTH
 from ...golden.engine import GoldenEngine
-from ...golden.errors import InputError, require_power_of_two
+from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS, MAX_LEVELS
 from ...golden.files import container
-from ...golden.files.atomic import PathLike, replacing
-from ...golden.lattice.chain import CENTRE_FRACTION_BITS, MAX_LEVELS
 from ...golden.simulation.workers import in_order
 from ..scheme import check_number
 from .codebook import MAX_RATE, MIN_RATE, Codebook, decode_range_coded, range_coded_layers

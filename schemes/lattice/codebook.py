@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...golden.arrays import Bits
-from ...golden.distributions import Reals
+from ...golden.base.arrays import Bits
+from ...golden.base.distributions import Reals
+from ...golden.base.errors import InputError
 from ...golden.engine import Engine, GoldenEngine
-from ...golden.errors import InputError
-from ...golden.lattice.chain import Integers, fixed_centres
+from ...golden.engine.lattice_chain import Integers, fixed_centres
 from ..design import cheapest, within_budget
 from ..layer import Layer, Use
 from . import levels

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.arrays import Bits, as_bits
-from ...golden.distributions import Reals
+from ...golden.base.arrays import Bits, as_bits
+from ...golden.base.distributions import Reals
+from ...golden.base.errors import InputError
 from ...golden.engine import Engine, GoldenEngine
-from ...golden.errors import InputError
-from ...golden.lattice.chain import fixed_centres
+from ...golden.engine.lattice_chain import fixed_centres
 from ..design import cheapest, within_budget
 from ..layer import Layer, Use
 from ..scheme import (

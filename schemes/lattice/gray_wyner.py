@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.arrays import as_numbers
-from ...golden.distributions import Reals
+from ...golden.base.arrays import as_numbers
+from ...golden.base.distributions import Reals
+from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine
-from ...golden.errors import InputError, require_integer
 from ..layer import Layer
 from ..scheme import Party, Region, Scheme, Trial, check_number, shared_seed
 from .codebook import MAX_RATE, MIN_RATE, Codebook, range_coded_layers

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.arrays import Bits
-from ...golden.construction.polarization import Polarization, tal_vardy
-from ...golden.distributions import Reals
+from ...golden.base.arrays import Bits
+from ...golden.base.distributions import Reals
+from ...golden.base.errors import InputError
+from ...golden.codes.construction.polarization import Polarization, tal_vardy
 from ...golden.engine import ENGINE_FORMAT, Engine
-from ...golden.errors import InputError
-from ...golden.lattice import chain
-from ...golden.lattice.chain import CENTRE_FRACTION_BITS, Integers
+from ...golden.engine import lattice_chain as chain
+from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS, Integers
 from ..design import Axes, Designer
 from ..layer import Layer, Table, Use
 

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.distributions import Reals
-from ...golden.engine.tables import DRAW_BITS, correction_table, flip_table
-from ...golden.lattice.chain import Integers, phases_of, signed_points
+from ...golden.base.distributions import Reals
+from ...golden.engine.lattice_chain import Integers, phases_of, signed_points
+from ...golden.engine.tables import correction_table, flip_table
+from ...golden.kernels.constants import DRAW_BITS
 from ..packets import RangeReader, RangeWriter
 
 _FRACTION_BITS, _LIMIT = 4, 2047

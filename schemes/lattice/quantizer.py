@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.distributions import Reals
+from ...golden.base.distributions import Reals
+from ...golden.base.errors import InputError
+from ...golden.cores.lattice import LatticeConfig
 from ...golden.engine import Engine
-from ...golden.errors import InputError
-from ...golden.lattice import LatticeConfig
 from ..layer import Layer
 from ..scheme import (
     Party,

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...golden.arrays import Bits
-from ...golden.code import MAX_LENGTH
-from ...golden.distributions import Reals
+from ...golden.base.arrays import Bits
+from ...golden.base.distributions import Reals
+from ...golden.base.errors import InputError
+from ...golden.codes.polar import MAX_LENGTH
 from ...golden.engine import Engine
-from ...golden.errors import InputError
 from ..design import Designer, cheapest
 from ..layer import Layer, Use
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.distributions import Reals
+from ...golden.base.distributions import Reals
 from ...golden.engine import Engine
-from ...golden.lattice.chain import Integers, fixed_centres
+from ...golden.engine.lattice_chain import Integers, fixed_centres
 from ..layer import Layer, Use
 from ..packets import read_predicted, surprises_for, write_predicted
 from ..scheme import Party, Region, Scheme, Trial, check_number, check_rounding, shared_seed

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.symbol.alphabet import Symbols
+from ...golden.codes.alphabet import Symbols
 
 # The number of corrections, and the bits in the remainder of each gap between them.
 _HEAD = struct.Struct("<IB")

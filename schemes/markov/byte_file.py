@@ -15,14 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from ...golden.arrays import resolve_jobs
+from ...golden.base.arrays import resolve_jobs
+from ...golden.base.atomic import PathLike, replacing
+from ...golden.base.errors import InputError, require_integer
+from ...golden.codes.alphabet import Alphabet, Symbols
 from ...golden.engine import GoldenEngine
-from ...golden.errors import InputError, require_integer
 from ...golden.files import container
-from ...golden.files.atomic import PathLike, replacing
 from ...golden.files.sources import open_binary
 from ...golden.simulation.workers import in_order
-from ...golden.symbol.alphabet import Alphabet, Symbols
 from .block_coding import read_block, write_block
 from .codes import MAX_BLOCK_SYMBOLS, MarkovSource
 from .columns import ColumnCode

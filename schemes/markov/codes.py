@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...golden.base.errors import InputError, require_integer
+from ...golden.codes.alphabet import ARIKAN, Alphabet, Symbols
 from ...golden.engine import Engine
-from ...golden.errors import InputError, require_integer
-from ...golden.symbol.alphabet import ARIKAN, Alphabet, Symbols
 from ..layer import Layer
 from ..scheme import Party, Region, Scheme, Tables, Trial, check_number
 from .columns import ColumnCode

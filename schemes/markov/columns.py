@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...golden.codes.alphabet import Alphabet, Symbols
 from ...golden.engine import Engine, Role
-from ...golden.symbol import Alphabet
-from ...golden.symbol.alphabet import Symbols
 from ..scheme import Tables
 from .model import ForwardFilter
 from .preprocess import column_groups

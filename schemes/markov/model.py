@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.distributions import Reals, as_channel, entropy
-from ...golden.errors import InputError
-from ...golden.symbol.alphabet import Symbols
+from ...golden.base.distributions import Reals, as_channel, entropy
+from ...golden.base.errors import InputError
+from ...golden.codes.alphabet import Symbols
 from ..scheme import Tables
 
 MAX_STATES = 256

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.construction.polarization import tal_vardy
-from ...golden.distributions import Reals
-from ...golden.number_format import NumberFormat
-from ...golden.symbol import Alphabet, GoldenSymbolEngine
+from ...golden.base.distributions import Reals
+from ...golden.base.number_format import NumberFormat
+from ...golden.codes.alphabet import Alphabet
+from ...golden.codes.construction.polarization import tal_vardy
+from ...golden.engine.symbol_models import GoldenSymbolEngine
 from ..scheme import Tables
 from .model import METRIC_FRACTION_BITS, ForwardFilter, MarkovModel
 

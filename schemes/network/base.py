@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...golden.arrays import as_numbers
-from ...golden.distributions import Reals, as_channel, as_probabilities, transmit
+from ...golden.base.arrays import as_numbers
+from ...golden.base.distributions import Reals, as_channel, as_probabilities, transmit
+from ...golden.base.errors import require_integer
 from ...golden.engine import Engine
-from ...golden.errors import require_integer
 from ..layer import Layer
 from ..scheme import Scheme, Tables, Trial, message_trial, shared_seed
 from .design import NetworkDesigner

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden.construction.pair_polarization import pair_tal_vardy
-from ...golden.construction.polarization import Polarization, tal_vardy
-from ...golden.distributions import Reals, llr_table, marginal
+from ...golden.base.distributions import Reals, llr_table, marginal
+from ...golden.codes.construction.pair_polarization import pair_tal_vardy
+from ...golden.codes.construction.polarization import Polarization, tal_vardy
 from ...golden.engine import ENGINE_FORMAT
 from ..design import NEARLY_UNIFORM, cheapest
 from ..layer import Layer, Use

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...golden.arrays import as_numbers
-from ...golden.distributions import Reals, as_distribution, information
+from ...golden.base.arrays import as_numbers
+from ...golden.base.distributions import Reals, as_distribution, information
+from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine
-from ...golden.errors import InputError, require_integer
 from ..scheme import Region, check_number
 from .base import NetworkScheme, as_shared_channel
 from .parties import Receiver

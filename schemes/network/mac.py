@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...golden.distributions import as_channel
+from ...golden.base.distributions import as_channel
+from ...golden.base.errors import InputError
 from ...golden.engine import Engine
-from ...golden.errors import InputError
 from ..scheme import Region, check_number, pentagon
 from .base import NetworkScheme, as_shared_channel
 from .parties import JointReceiver

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...golden.arrays import Bits, as_bits
+from ...golden.base.arrays import Bits, as_bits
+from ...golden.base.errors import InputError
+from ...golden.codes.alphabet import BINARY_PAIR
 from ...golden.engine import ENGINE_FORMAT, Role
-from ...golden.errors import InputError
-from ...golden.symbol import BINARY_PAIR
 from ..layer import Layer, Use
 from ..scheme import Party
 from .design import Kind, is_backward

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...golden.distributions import Reals, information
+from ...golden.base.distributions import Reals, information
 
 # Among equally good plans, one that decodes the private sequence last is simpler.
 _PRIVATE_LAST_BONUS = 1e-5

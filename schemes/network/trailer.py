@@ -7,8 +7,8 @@ import itertools
 
 import numpy as np
 
-from ...golden.distributions import information, marginal
-from ...golden.errors import InputError
+from ...golden.base.distributions import information, marginal
+from ...golden.base.errors import InputError
 from ..design import Designer
 from ..layer import Layer, Use
 from .plans import Network

@@ -30,7 +30,7 @@ from polarforge.golden import (
     PolarCode,
     StopRule,
 )
-from polarforge.golden.stimulus import noisy_frames
+from polarforge.golden.cores.stimulus import noisy_frames
 from polarforge.hdl import program_image
 
 pytestmark = pytest.mark.usefixtures("verilator")

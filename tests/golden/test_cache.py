@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from polarforge.golden.cache import cached_build, clear_cache
+from polarforge.golden.base.cache import cached_build, clear_cache
 
 
 @pytest.fixture(autouse=True)
@@ -40,7 +40,7 @@ def test_an_interrupted_build_is_not_kept():
 
 SLOW_BUILD = """
 import sys, time
-from polarforge.golden.cache import cached_build
+from polarforge.golden.base.cache import cached_build
 
 def build(folder):
     (folder / "half").touch()

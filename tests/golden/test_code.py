@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import textbook
 from polarforge.golden import InputError, PolarCode
-from polarforge.golden.construction import bhattacharyya_logits, log_llr_means
+from polarforge.golden.codes.construction import bhattacharyya_logits, log_llr_means
 
 
 def test_nr_codes_follow_the_standards_table(reference):

@@ -6,7 +6,7 @@ import pytest
 
 from cases import random_config
 from polarforge.golden import EncoderConfig, InputError, PolarCode, files
-from polarforge.golden.files.atomic import replacing
+from polarforge.golden.base.atomic import replacing
 
 LLRS = [[1.5, -2, 0, np.inf], [-0.25, 3, 10, -np.inf]]
 CLEAN = "1.5,-2,0,inf\n-0.25,3,1e1,-inf\n"

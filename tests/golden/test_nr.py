@@ -17,7 +17,7 @@ from polarforge.golden import (
     estimate_error_rates,
     nr,
 )
-from polarforge.golden.nr import tables
+from polarforge.golden.codes import nr_interleavers as tables
 
 
 def test_every_outside_vector(reference):

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 import textbook
 from polarforge.golden import InputError, PolarCode, monte_carlo, tal_vardy
-from polarforge.golden.distributions import entropy, is_degraded
+from polarforge.golden.base.distributions import entropy, is_degraded
 
 SKEWED = np.array([[0.5, 0.15, 0.05], [0.02, 0.08, 0.2]])
 

@@ -21,7 +21,7 @@ from polarforge.golden import (
     nr,
     random_frames,
 )
-from polarforge.golden.soft_bits.levels import format_fault, suited_format
+from polarforge.golden.decoders.soft_bits.levels import format_fault, suited_format
 
 PBCH = NrDecoderConfig(NrCode("pbch", 32, 864))
 HALF_RATE = DecoderConfig(PolarCode.nr(1024, 512))

@@ -6,7 +6,9 @@ from scipy.stats import norm
 
 from polarforge.cosim.native import NativeCore
 from polarforge.golden import GoldenEngine, InputError
-from polarforge.golden.lattice import chain, flatness_factor, lattice_points
+from polarforge.golden.cores.lattice import lattice_points
+from polarforge.golden.engine import lattice_chain as chain
+from polarforge.golden.engine.lattice_chain import flatness_factor
 from polarforge.schemes import make_scheme, run_scheme
 from polarforge.schemes.lattice import levels, prior_coder
 from polarforge.schemes.lattice.gray_wyner import pair_rate

@@ -6,7 +6,7 @@ from scipy.special import entr, softmax
 
 from polarforge.cosim import RtlEngine
 from polarforge.golden import BINARY_PAIR, FloatEngine, GoldenEngine, pair_tal_vardy, tal_vardy
-from polarforge.golden.distributions import entropy, sample, transmit
+from polarforge.golden.base.distributions import entropy, sample, transmit
 from polarforge.schemes import make_scheme, run_scheme
 from polarforge.schemes.network.design import Kind
 

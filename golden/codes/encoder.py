@@ -1,0 +1,53 @@
+"""The encoder's model."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Bits, as_bits, as_frames, map_frames
+
+if TYPE_CHECKING:
+    from ..cores.catalog import Code
+
+
+class Encoder:
+    """Encodes on `jobs` threads; the default is one a core."""
+
+    def __init__(self, code: "Code", *, jobs: int | None = None) -> None:
+        from ..cores.catalog import require_code
+
+        require_code("Encoder", code)
+        self.code = code
+        self._jobs = jobs
+        self._frozen_set = code.precoder.plain.frozen_set
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """Bits of shape (frames, K) or (K,) to codewords of shape (frames, N) or (N,)."""
+        bits = as_bits(as_frames(messages, self.code.k, "message bits"), "message bits")
+        return map_frames(self._encode, bits, self.code.n, self._jobs)
+
+    def _encode(self, messages: Bits, sent: Bits) -> None:
+        matching = self.code.rate_matching
+        if matching is None:
+            self._encode_blocks(messages, sent)
+            return
+        codewords = np.empty((len(sent) * matching.blocks, self.code.precoder.plain.n), np.uint8)
+        self._encode_blocks(matching.split(messages), codewords)
+        sent[:] = matching.match(codewords)
+
+    def _encode_blocks(self, payloads: Bits, codewords: Bits) -> None:
+        from ..kernels.butterfly import encode_frames
+        from ..kernels.interleave import staging_block, vector_rows
+
+        code = self.code.precoder.plain
+        block, rows = staging_block(code.n, np.uint8), vector_rows(code.n + code.k, np.uint8)
+        encode_frames(
+            self.code.precoder.precode(payloads),
+            code.information_set,
+            self._frozen_set,
+            code.systematic,
+            block,
+            rows,
+            codewords,
+        )

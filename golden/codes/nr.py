@@ -1,0 +1,168 @@
+"""A 5G NR control-channel code: everything that TS 38.212 derives from A and E."""
+
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..base.errors import InputError, require_integer
+from .construction import nr_reliability
+from .crc import Crc
+from .nr_interleavers import channel_interleaver, input_interleaver, sub_block_interleaver
+from .polar import PolarCode
+from .precoder import Precoder
+from .rate_matching import RateMatching
+
+CHANNELS = ("uci", "dci", "pbch")
+RNTI_BITS = 16
+MAX_BLOCK_BITS = 8192
+
+_PAYLOAD_BITS = {"uci": (12, 1706), "dci": (1, 140), "pbch": (32, 32)}
+_SHORTEST_DCI, _PBCH_CODED_BITS, _PARITY_PERIOD = 12, 864, 5
+
+
+@dataclass(frozen=True)
+class NrCode:
+    """`payload_bits` (A) become `coded_bits` (E), as they go to the scrambler.
+
+    A PBCH payload is the 32 bits after its own interleaving and scrambling. `rnti` masks a DCI's
+    CRC; without one nothing is masked.
+    """
+
+    channel: str
+    payload_bits: int
+    coded_bits: int
+    _: KW_ONLY
+    rnti: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.channel not in CHANNELS:
+            raise InputError(
+                f"the channel must be one of {', '.join(CHANNELS)}, not {self.channel!r}"
+            )
+        name, (fewest, most) = self.channel.upper(), _PAYLOAD_BITS[self.channel]
+        a, e = require_integer("A", self.payload_bits, 0), require_integer("E", self.coded_bits, 1)
+        object.__setattr__(self, "payload_bits", a)
+        object.__setattr__(self, "coded_bits", e)
+        if self.channel == "pbch" and (a, e) != (most, _PBCH_CODED_BITS):
+            raise InputError(f"PBCH has A = {most} and E = {_PBCH_CODED_BITS}, not {a} and {e}")
+        if not fewest <= a <= most:
+            hint = "; shorter UCI has no polar code" * (self.channel == "uci" and a < fewest)
+            raise InputError(f"{name} takes A from {fewest} to {most} payload bits, not {a}{hint}")
+        if self.rnti is not None:
+            if self.channel != "dci":
+                raise InputError(f"only DCI has an RNTI in its CRC, and {name} has none")
+            rnti = require_integer("the RNTI", self.rnti, 0, (1 << RNTI_BITS) - 1)
+            object.__setattr__(self, "rnti", rnti)
+        fewest = self.blocks * (self._block_bits + self._parity_bits)
+        most = self.blocks * (MAX_BLOCK_BITS + 1) - 1
+        if not fewest <= e <= most:
+            raise InputError(
+                f"{name} with A = {a} takes E from {fewest} (the payload and its check bits) "
+                f"to {most}, not {e}"
+            )
+
+    def __str__(self) -> str:
+        return f"5G NR {self.channel.upper()} (A = {self.payload_bits}, E = {self.coded_bits})"
+
+    @property
+    def n(self) -> int:
+        """The bits of a frame on the channel, as for any code. The polar code's N is `block.n`."""
+        return self.coded_bits
+
+    @property
+    def k(self) -> int:
+        return self.payload_bits
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.n
+
+    @property
+    def blocks(self) -> int:
+        """C, by 6.3.1.2.1."""
+        a, e = self.payload_bits, self.coded_bits
+        return 2 if (a >= 360 and e >= 1088) or a >= 1013 else 1
+
+    @property
+    def crc(self) -> Crc:
+        uplink = "crc6" if self.payload_bits <= 19 else "crc11"
+        return Crc.parse(uplink if self.channel == "uci" else "crc24c")
+
+    @property
+    def _block_payload(self) -> int:
+        return max(_SHORTEST_DCI, -(-self.payload_bits // self.blocks))
+
+    @property
+    def _block_bits(self) -> int:
+        """K"""
+        return self._block_payload + self.crc.bits
+
+    @property
+    def _block_coded_bits(self) -> int:
+        return self.coded_bits // self.blocks
+
+    @property
+    def _parity_bits(self) -> int:
+        return 3 if self.crc.bits == 6 else 0
+
+    @property
+    def _length(self) -> int:
+        """N, by 5.3.1."""
+        k, e = self._block_bits, self._block_coded_bits
+        above = 1 << (e - 1).bit_length()
+        fitting = above // 2 if 16 * e <= 9 * above and 16 * k < 9 * e else above
+        longest = 1024 if self.channel == "uci" else 512
+        return max(32, min(fitting, 8 << (k - 1).bit_length(), longest))
+
+    @property
+    def mode(self) -> str:
+        """Of the rate matching: "repetition" (E = N too), "puncturing" or "shortening"."""
+        e = self._block_coded_bits
+        if e >= self._length:
+            return "repetition"
+        return "puncturing" if 16 * self._block_bits <= 7 * e else "shortening"
+
+    @cached_property
+    def rate_matching(self) -> RateMatching:
+        """5.4.1"""
+        n, e = self._length, self._block_coded_bits
+        order = sub_block_interleaver(n)
+        positions = order[n - e :] if self.mode == "puncturing" else np.resize(order, e)
+        if self.channel == "uci":
+            positions = positions[channel_interleaver(e)]
+        is_shortened = np.isin(np.arange(n), positions, invert=True) & (self.mode == "shortening")
+        start = self.payload_bits if self.channel == "dci" else 0
+        filler = slice(start, start + self.blocks * self._block_payload - self.payload_bits)
+        spare_bits = self.coded_bits % self.blocks
+        return RateMatching(self.blocks, filler, positions, is_shortened, spare_bits)
+
+    @cached_property
+    def block(self) -> PolarCode:
+        """The polar code of each block, by 5.3.1.2 and 5.4.1.1."""
+        n, k, e = self._length, self._block_bits, self._block_coded_bits
+        usable = np.unique(self.rate_matching.positions)
+        if self.mode == "puncturing":
+            quarters = 3 * n - 2 * e if 4 * e >= 3 * n else 9 * n // 4 - e
+            usable = usable[4 * usable >= quarters]
+        chosen = usable[np.argsort(nr_reliability(n)[usable])][-k - self._parity_bits :]
+        parity_set = chosen[: self._parity_bits].tolist()
+        if parity_set and e - k + 3 > 192:
+            best_first = chosen[self._parity_bits :][::-1].tolist()
+            parity_set[-1] = min(best_first, key=int.bit_count)
+        indices = np.setdiff1d(chosen, parity_set)
+        checks = {
+            index: indices[(indices < index) & ((index - indices) % _PARITY_PERIOD == 0)]
+            for index in parity_set
+        }
+        return PolarCode(n, indices, crc=self.crc, parity_checks=checks, origin=str(self))
+
+    @cached_property
+    def precoder(self) -> Precoder:
+        """7.3.2 puts 24 ones ahead of a DCI for its CRC, and masks the end with the RNTI."""
+        k, syndrome = self._block_bits, self.rnti or 0
+        if self.channel == "dci":
+            ones = self.crc.columns(self.crc.bits + k)[: self.crc.bits]
+            syndrome ^= int(np.bitwise_xor.reduce(ones))
+        order = None if self.channel == "uci" else input_interleaver(k)
+        return Precoder.of(self.block, order, syndrome, RNTI_BITS * (self.channel == "dci"))

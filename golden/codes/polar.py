@@ -1,0 +1,286 @@
+"""A polar code: its length, its information set, and how messages map to codewords."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..base.distributions import as_channel
+from ..base.errors import InputError, require_flag, require_integer, require_power_of_two
+from . import construction
+from .crc import Crc, as_crc
+from .index_sets import check_parity_checks, encodes_systematically, sorted_indices
+from .precoder import Precoder
+
+MAX_LENGTH = 1 << 20
+MAX_EBN0_DB = 100.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class PolarCode:
+    """The code x = u F^(kron n), in natural order, with u zero outside the information set.
+
+    Message bit j is u[information_set[j]], or x[information_set[j]] if the code is systematic.
+    The set is zero-based and kept in ascending order. `origin` is a note for people, and takes no
+    part in equality.
+
+    With a `crc`, the message is K payload bits and then their CRC. `parity_checks` maps indices
+    outside the set to earlier ones inside it: u at the former is the XOR of u at the latter.
+    """
+
+    n: int
+    information_set: NDArray[np.int64]
+    systematic: bool
+    crc: Crc | None
+    parity_checks: dict[int, tuple[int, ...]]
+    origin: str = field(default="")
+
+    rate_matching: ClassVar[None] = None
+
+    def __init__(
+        self,
+        n: int,
+        information_set: ArrayLike,
+        *,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+        parity_checks: Mapping[int, ArrayLike] | None = None,
+        origin: str = "user's own set",
+    ) -> None:
+        n, systematic = check_length(n), require_flag("systematic", systematic)
+        indices = sorted_indices(information_set, n, "information set")
+        crc = as_crc(crc)
+        if len(indices) <= _width(crc):
+            beside = f" beside its {crc.bits}-bit CRC" if crc else ""
+            raise InputError(f"the code has no information bits{beside}: K must be at least 1")
+        if systematic and parity_checks:
+            raise InputError("a code with parity-check bits cannot be systematic")
+        indices.flags.writeable = False
+        object.__setattr__(self, "n", n)
+        object.__setattr__(self, "information_set", indices)
+        object.__setattr__(self, "systematic", systematic)
+        object.__setattr__(self, "crc", crc)
+        object.__setattr__(
+            self, "parity_checks", check_parity_checks(parity_checks or {}, indices, n)
+        )
+        object.__setattr__(self, "origin", origin)
+        if systematic and not encodes_systematically(self.information_mask):
+            raise InputError(
+                "systematic encoding would be wrong on this information set, because encoding "
+                "twice does not return the message; use non-systematic encoding"
+            )
+
+    @classmethod
+    def from_frozen_set(
+        cls,
+        n: int,
+        frozen_set: ArrayLike,
+        *,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+    ) -> Self:
+        n = check_length(n)
+        frozen = sorted_indices(frozen_set, n, "frozen set")
+        return cls(n, np.delete(np.arange(n), frozen), systematic=systematic, crc=crc)
+
+    @classmethod
+    def nr(cls, n: int, k: int, *, systematic: bool = False, crc: Crc | str | None = None) -> Self:
+        """From the reliability sequence of 3GPP TS 38.212, for N up to 1024."""
+        n, k = check_dimensions(n, k, crc)
+        return cls._best(construction.nr_reliability(n), k, systematic, crc, "5G NR sequence")
+
+    @classmethod
+    def ga(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+    ) -> Self:
+        """By Gaussian approximation, for BPSK on AWGN.
+
+        The default design point is the Eb/N0 at which the approximation predicts an FER of 1e-3.
+        """
+        n, k = check_dimensions(n, k, crc)
+        ebn0_db = _design_point(n, k, design_ebn0_db)
+        reliability = construction.log_llr_means(n, k / n * 10 ** (ebn0_db / 10))
+        return cls._best(
+            reliability, k, systematic, crc, f"Gaussian approximation at {ebn0_db:g} dB"
+        )
+
+    @classmethod
+    def bhattacharyya(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        design_erasure: float | None = None,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+    ) -> Self:
+        """By the Bhattacharyya recursion, from an AWGN design point (default as for `ga`).
+
+        Or give `design_erasure`: the erasure probability of a BEC, for which the recursion is
+        exact, or any other channel's Bhattacharyya parameter.
+        """
+        n, k = check_dimensions(n, k, crc)
+        if design_erasure is None:
+            ebn0_db = _design_point(n, k, design_ebn0_db)
+            log_z, point = -k / n * 10 ** (ebn0_db / 10), f"{ebn0_db:g} dB"
+        elif design_ebn0_db is not None:
+            raise InputError("give a design Eb/N0 or a design erasure probability, not both")
+        elif 0 < design_erasure < 1:
+            log_z, point = math.log(design_erasure), f"Z = {design_erasure:g}"
+        else:
+            raise InputError(
+                f"the design erasure probability must lie between 0 and 1, not {design_erasure}"
+            )
+        reliability = -construction.bhattacharyya_logits(n, log_z)
+        return cls._best(reliability, k, systematic, crc, f"Bhattacharyya recursion at {point}")
+
+    @classmethod
+    def tal_vardy(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        channel: ArrayLike | None = None,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+    ) -> Self:
+        """By Tal and Vardy's bounds on each index's error probability.
+
+        The design channel is BPSK on AWGN (default as for `ga`), or any `channel` P(y | x) of
+        shape (2, outputs).
+        """
+        from .construction.polarization import tal_vardy
+
+        n, k = check_dimensions(n, k, crc)
+        joint, point = design_joint(n, k, design_ebn0_db, channel)
+        errors = tal_vardy(joint, n).error_probability
+        return cls._best(-errors, k, systematic, crc, f"Tal-Vardy merging {point}")
+
+    @classmethod
+    def monte_carlo(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        channel: ArrayLike | None = None,
+        samples: int = 10_000,
+        seed: int = 0,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+    ) -> Self:
+        """As `tal_vardy`, from simulated passes."""
+        from .construction.polarization import monte_carlo
+
+        n, k = check_dimensions(n, k, crc)
+        joint, point = design_joint(n, k, design_ebn0_db, channel)
+        errors = monte_carlo(joint, n, samples=samples, seed=seed).error_probability
+        return cls._best(-errors, k, systematic, crc, f"Monte Carlo, {samples} samples {point}")
+
+    @classmethod
+    def _best(
+        cls, reliability: NDArray[Any], k: int, systematic: bool, crc: Crc | str | None, origin: str
+    ) -> Self:
+        # A stable sort gives ties to the higher index, which is never the worse channel's subset.
+        best = np.argsort(reliability, kind="stable")[-k - _width(crc) :]
+        return cls(len(reliability), best, systematic=systematic, crc=crc, origin=origin)
+
+    @property
+    def k(self) -> int:
+        """Payload bits, without the CRC."""
+        return len(self.information_set) - _width(self.crc)
+
+    @property
+    def has_checks(self) -> bool:
+        return bool(self.crc or self.parity_checks)
+
+    @cached_property
+    def precoder(self) -> Precoder:
+        return Precoder.of(self)
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.n
+
+    @cached_property
+    def information_mask(self) -> NDArray[np.bool_]:
+        mask = np.zeros(self.n, bool)
+        mask[self.information_set] = True
+        mask.flags.writeable = False
+        return mask
+
+    @property
+    def frozen_set(self) -> NDArray[np.int64]:
+        return np.flatnonzero(~self.precoder.plain.information_mask)
+
+    def _identity(self) -> tuple[Any, ...]:
+        checks = self.crc, *self.parity_checks.items()
+        return self.n, self.information_set.tobytes(), self.systematic, checks
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PolarCode) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __str__(self) -> str:
+        form = "systematic" if self.systematic else "non-systematic"
+        return f"({self.n},{self.k}) {form}" + (f" {self.crc}" if self.crc else "")
+
+    def __repr__(self) -> str:
+        return f"<PolarCode {self}, {self.origin}>"
+
+
+def check_length(n: int) -> int:
+    return require_power_of_two("N", n, 2, MAX_LENGTH)
+
+
+def check_dimensions(n: int, k: int, crc: Crc | str | None = None) -> tuple[int, int]:
+    n, k = check_length(n), require_integer("K", k, 1)
+    if k + _width(crc) > n:
+        with_crc = f" plus the CRC's {_width(crc)} bits" if crc else ""
+        raise InputError(f"K ({k}){with_crc} must not exceed N ({n})")
+    return n, k
+
+
+def _width(crc: Crc | str | None) -> int:
+    parsed = as_crc(crc)
+    return parsed.bits if parsed else 0
+
+
+def check_ebn0(ebn0_db: float) -> float:
+    if not -MAX_EBN0_DB <= ebn0_db <= MAX_EBN0_DB:
+        raise InputError(
+            f"Eb/N0 must be from -{MAX_EBN0_DB:g} to {MAX_EBN0_DB:g} dB, not {ebn0_db}"
+        )
+    return float(ebn0_db)
+
+
+def _design_point(n: int, k: int, ebn0_db: float | None) -> float:
+    return construction.default_design_ebn0(n, k) if ebn0_db is None else check_ebn0(ebn0_db)
+
+
+def design_joint(
+    n: int, k: int, ebn0_db: float | None, channel: ArrayLike | None
+) -> tuple[NDArray[np.float64], str]:
+    """P(x, y) of a design channel with a uniform input, and a note of which it is."""
+    from .construction.polarization import awgn_joint
+
+    if channel is None:
+        ebn0_db = _design_point(n, k, ebn0_db)
+        return awgn_joint(k / n * 10 ** (ebn0_db / 10)), f"at {ebn0_db:g} dB"
+    if ebn0_db is not None:
+        raise InputError("give a design Eb/N0 or a design channel, not both")
+    return as_channel(channel, "the design channel", 2) / 2, "on a discrete channel"

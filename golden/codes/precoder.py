@@ -1,0 +1,82 @@
+"""From a payload to the message of a plain polar code: its CRC and its parity-check bits."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.arrays import Bits
+
+if TYPE_CHECKING:
+    from .polar import PolarCode
+
+Places = NDArray[np.intp]
+Columns = NDArray[np.uint32]
+
+
+@dataclass(frozen=True, eq=False)
+class Precoder:
+    """Every check is linear: each set bit of the message adds its column to a sum.
+
+    In a valid message the CRC columns add up to `syndrome`, and the parity columns to zero.
+    Places count bits of the message of `plain`.
+    """
+
+    plain: "PolarCode"
+    payload_places: Places
+    crc_places: Places
+    parity_places: Places
+    crc_columns: Columns
+    parity_columns: Columns
+    syndrome: int = 0
+    address_bits: int = 0
+    """So many of the CRC's last bits are masked by the receiver's address. A list decoder chooses
+    its path without them, or it would find a neighbour of a frame that is meant for another."""
+
+    @classmethod
+    def of(
+        cls,
+        code: "PolarCode",
+        order: Places | None = None,
+        syndrome: int = 0,
+        address_bits: int = 0,
+    ) -> Self:
+        """Information bit j is bit `order[j]` of the payload followed by its CRC."""
+        parity_set = np.array(list(code.parity_checks), np.int64)
+        indices = np.union1d(code.information_set, parity_set)
+        places, parity_places = (
+            np.searchsorted(indices, some) for some in (code.information_set, parity_set)
+        )
+        places = places if order is None else places[np.argsort(order)]
+        crc_columns, parity_columns = np.zeros((2, len(indices)), np.uint32)
+        if code.crc:
+            crc_columns[places] = code.crc.columns(len(places))
+        for number, (index, sources) in enumerate(code.parity_checks.items()):
+            parity_columns[np.searchsorted(indices, [*sources, index])] |= np.uint32(1 << number)
+        plain = type(code)(code.n, indices, systematic=code.systematic) if code.has_checks else code
+        payload, crc = places[: code.k], places[code.k :]
+        return cls(
+            plain, payload, crc, parity_places, crc_columns, parity_columns, syndrome, address_bits
+        )
+
+    def precode(self, payloads: Bits) -> Bits:
+        if len(self.payload_places) == self.plain.k:
+            return payloads
+        messages = np.zeros((len(payloads), self.plain.k), np.uint8)
+        messages[:, self.payload_places] = payloads
+        crc = _add_columns(messages, self.crc_columns) ^ np.uint32(self.syndrome)
+        messages[:, self.crc_places[::-1]] = crc[:, None] >> np.arange(len(self.crc_places)) & 1
+        parity = _add_columns(messages, self.parity_columns)
+        messages[:, self.parity_places] = parity[:, None] >> np.arange(len(self.parity_places)) & 1
+        return messages
+
+    def is_valid(self, messages: Bits) -> NDArray[np.bool_]:
+        has_crc = _add_columns(messages, self.crc_columns) == self.syndrome
+        return has_crc & (_add_columns(messages, self.parity_columns) == 0)
+
+
+def _add_columns(messages: Bits, columns: Columns) -> Columns:
+    from ..kernels.checks import add_columns
+
+    return add_columns(messages, columns)

@@ -1,0 +1,195 @@
+"""Compiles a list decoder's steps into the instructions of its core, one for each turn."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...base.errors import InputError
+from ...base.number_format import NumberFormat
+from ...codes.precoder import Precoder
+from ...decoders.list_steps import LEAF_BITS, Step, list_steps, word_pattern
+from .timing import Timing
+
+LIST_FORMAT = NumberFormat(channel_bits=6, internal_bits=7, fraction_bits=2)
+HARDWARE_LIST_SIZES = (2, 4, 8)
+MAX_LIST_PARALLELISM = 128
+MESSAGE_LANES = 8
+
+# The registers inside the decoding loop at each depth. One more always holds the paths.
+CUTS = {
+    1: (),
+    2: ("candidates",),
+    3: ("llrs", "order"),
+    4: ("operands", "llrs", "order"),
+    5: ("operands", "llrs", "candidates", "order"),
+    6: ("operands", "llrs", "candidates", "order", "sources"),
+}
+# Registers from the last input word to the first turn, and from the last to the output beat.
+_OVERHEAD = 6
+
+
+@dataclass(frozen=True)
+class ListGeometry:
+    """The shape of a list core. `n` and the check bits are the most that it takes."""
+
+    n: int
+    parallelism: int
+    interleave: int
+    list_size: int
+    number_format: NumberFormat
+    metric_bits: int
+    crc_bits: int
+    parity_bits: int
+    systematic: bool
+
+    def __post_init__(self) -> None:
+        if self.list_size not in HARDWARE_LIST_SIZES:
+            raise InputError(
+                f"the list core takes a list size of 2, 4 or 8, not {self.list_size}; "
+                "only the model runs others"
+            )
+        if not LEAF_BITS <= self.parallelism <= MAX_LIST_PARALLELISM:
+            raise InputError(
+                f"the list core takes a parallelism from {LEAF_BITS} to {MAX_LIST_PARALLELISM}, "
+                f"not {self.parallelism}"
+            )
+
+    @property
+    def buffers(self) -> int:
+        """One frame is loaded and one unloaded while the others take turns."""
+        return self.interleave + 2
+
+    @property
+    def words(self) -> int:
+        return self.n // self.parallelism
+
+    @property
+    def levels(self) -> int:
+        return self.n.bit_length() - 1
+
+    def block_timing(self, turns: int, loading: int, unloading: int, fewest: int = 0) -> Timing:
+        """Of one block. The last block of a frame also waits for the others to be unloaded."""
+        latency = loading + self.interleave * turns + unloading + _OVERHEAD
+        period = max(turns, fewest, -(-(latency + 1) // self.buffers))
+        # Evenly spaced blocks must land on different turns.
+        while math.gcd(period, self.interleave) != 1:
+            period += 1
+        return Timing(period, latency)
+
+
+class Instruction(NamedTuple):
+    """f or g on one word of every path, and then one step if that word is a leaf.
+
+    Each path has a pointer for each level: the slot that it was in when its node there began.
+    """
+
+    level: int = 0
+    """log2 of the size of the node that is computed."""
+    is_g: int = 0
+    is_root: int = 0
+    read: int = 0
+    write: int = 0
+    writes_low: int = 0
+    writes_high: int = 0
+    begins_node: int = 0
+
+    sum_word: int = 0
+    """The word of partial sums is left XOR right, or else the word that the path holds."""
+    right_word: int = 0
+    left_level: int = 0
+    reads_left: int = 0
+    reads_right: int = 0
+    ends_word: int = 0
+    writes_sums: int = 0
+    emits: int = 0
+    is_addressed: int = 0
+    sibling: int = 0
+    """For g within a word: which node of its size the left sibling is."""
+
+    lanes: int = 0
+    group: int = 0
+    """Which eight positions of the word the leaf lies in."""
+    pattern: int = 0
+    forks: int = 0
+    parity: int = 0
+    column: int = 0
+
+
+def compile_list_program(precoder: Precoder, geometry: ListGeometry) -> list[Instruction]:
+    n, lanes, program = precoder.plain.n, geometry.parallelism, []
+    leaf = Instruction()
+    for step in list_steps(precoder, geometry.list_size):
+        if step.top:
+            is_first = not program
+            for level in reversed(range(step.size.bit_length() - 1, step.top.bit_length())):
+                program += _node(n, lanes, step.offset, level, is_first)
+            leaf = program.pop()
+        else:
+            leaf = _again(leaf, lanes)
+        program.append(_deciding(leaf, step, geometry))
+    emitting = {"emits": 1, "is_addressed": precoder.address_bits > 0}
+    return program + [word._replace(**emitting) for word in _combined(0, n // lanes, lanes)]
+
+
+def _combined(first: int, words: int, lanes: int) -> Iterator[Instruction]:
+    """The partial sums of a node that has just ended, from its last word back to its first."""
+    yield Instruction(sum_word=first + words - 1, ends_word=1, writes_sums=1)
+    for distance in range(1, words):
+        word, span = first + words - 1 - distance, 1 << distance.bit_length() - 1
+        level = (span * lanes).bit_length() - 1
+        yield Instruction(
+            sum_word=word,
+            right_word=word + span,
+            left_level=level,
+            reads_left=1,
+            reads_right=1,
+            writes_sums=1,
+        )
+
+
+def _base(level: int, lanes: int) -> int:
+    """Where the halves of a node start. Up to two words, a node takes one address."""
+    word_level = lanes.bit_length() - 1
+    return level if level <= word_level else word_level + (1 << level - word_level - 1)
+
+
+def _node(n: int, lanes: int, offset: int, level: int, is_first: bool) -> Iterator[Instruction]:
+    size = 1 << level
+    words, left, is_g = max(1, size // lanes), offset & -2 * size, offset >> level & 1
+    sums = [Instruction(sibling=left % lanes // size)] * words
+    if is_g and size >= lanes:
+        sums = list(_combined(left // lanes, words, lanes))
+        if is_first:
+            sums = [word._replace(reads_left=0, reads_right=0) for word in sums]
+    for word, instruction in zip(reversed(range(words)), sums, strict=True):
+        is_high, place = divmod(word, max(1, words // 2))
+        yield instruction._replace(
+            level=level,
+            is_g=is_g,
+            is_root=2 * size == n,
+            read=word + (2 * size < n) * _base(level + 1, lanes),
+            write=_base(level, lanes) + place,
+            writes_low=not is_high,
+            writes_high=is_high or words == 1,
+            begins_node=1,
+        )
+
+
+def _again(leaf: Instruction, lanes: int) -> Instruction:
+    """A leaf's LLRs are worked out anew for each of its steps, so paths need not carry them."""
+    is_word = leaf.is_g and 1 << leaf.level == lanes
+    return leaf._replace(
+        begins_node=0, ends_word=0, writes_sums=0, reads_left=is_word, left_level=leaf.level
+    )
+
+
+def _deciding(leaf: Instruction, step: Step, geometry: ListGeometry) -> Instruction:
+    return leaf._replace(
+        lanes=step.lanes,
+        group=step.offset % geometry.parallelism // LEAF_BITS,
+        pattern=word_pattern(step, LEAF_BITS),
+        forks=step.forks,
+        parity=step.parity,
+        column=step.parity_column << geometry.crc_bits | step.crc_column,
+    )

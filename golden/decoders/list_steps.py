@@ -1,0 +1,101 @@
+"""The decisions of a list decoder, in order. The model and the cores take the same ones."""
+
+from collections.abc import Iterator
+from functools import reduce
+from operator import xor
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codes.precoder import Precoder
+
+LEAF_BITS = 8
+
+
+class Step(NamedTuple):
+    """Each path decides one bit b for the leaf at `offset`, and b costs it the LLRs that disagree.
+
+    A rate-0 or repetition leaf is one step. A rate-1 leaf is one for each bit of its codeword.
+    """
+
+    offset: int
+    size: int
+    top: int
+    """The size of the first node on the way down to the leaf; 0 if the last step was there too."""
+    lanes: int
+    """A mask of the leaf's LLRs that count."""
+    pattern: int
+    """A mask of the bits in the leaf's codeword that b sets."""
+    forks: int
+    parity: int
+    """If it does not fork, b is this bit of the path's parity sums, or 0."""
+    crc_column: int
+    parity_column: int
+
+
+def list_steps(precoder: Precoder, list_size: int, *, exact: bool = False) -> list[Step]:
+    """Frozen bits ahead of the first decision cost every path the same, and are passed over.
+
+    One path, or the exact f, decides bit by bit. Otherwise whole nodes are decided, which keeps
+    the same paths under the min-sum metric.
+    """
+    code = precoder.plain
+    is_open, selects = code.information_mask, np.zeros(code.n, np.int64)
+    selects[code.information_set[precoder.parity_places]] = 1 << np.arange(
+        len(precoder.parity_places)
+    )
+    columns = _columns_of_u(precoder)
+    steps: list[Step] = []
+    for offset, size in _leaves(precoder, merge=list_size > 1 and not exact):
+        here, whole = slice(offset, offset + size), (1 << size) - 1
+        opened, parity = int(is_open[here].sum()), int(selects[here][-1])
+        if not opened and not steps:
+            continue
+        top, forks = offset & -offset if steps else code.n // 2, opened > 0 and not parity
+        for pattern in [1 << bit for bit in range(size)] if opened > 1 else [whole]:
+            # b sets u[i] if an odd number of the pattern's positions have all the bits of i.
+            flips = (sum(pattern >> j & (j & i == i) for j in range(size)) % 2 for i in range(size))
+            column = reduce(xor, (c * flip for c, flip in zip(columns[here], flips, strict=True)))
+            lanes = pattern if forks or list_size > 1 else 0
+            parity_column, crc_column = divmod(column * (opened > 0), 1 << 32)
+            steps.append(
+                Step(offset, size, top, lanes, pattern, forks, parity, crc_column, parity_column)
+            )
+            top = 0
+    return steps
+
+
+def _columns_of_u(precoder: Precoder) -> list[int]:
+    """The parity column above the CRC column. A systematic code's checks are on x."""
+    code = precoder.plain
+    columns = np.zeros(code.n, np.int64)
+    columns[code.information_set] = (
+        precoder.parity_columns.astype(np.int64) << 32 | precoder.crc_columns
+    )
+    for level in range(code.n.bit_length() - 1) if code.systematic else ():
+        halves = columns.reshape(-1, 2, 1 << level)
+        halves[:, 1] ^= halves[:, 0]
+    return columns.tolist()
+
+
+def _leaves(precoder: Precoder, *, merge: bool) -> Iterator[tuple[int, int]]:
+    code, offset = precoder.plain, 0
+    is_open = code.information_mask.tolist()
+    parity_set = set(code.information_set[precoder.parity_places].tolist())
+    while offset < code.n:
+        size = min(LEAF_BITS, offset & -offset or code.n // 2)
+        while size > 1:
+            node = is_open[offset : offset + size]
+            is_rate_1 = all(node) and parity_set.isdisjoint(range(offset, offset + size))
+            if not any(node) or (merge and (is_rate_1 or not any(node[:-1]))):
+                break
+            size //= 2
+        yield offset, size
+        offset += size
+
+
+def word_pattern(step: Step, word_bits: int) -> int:
+    """What b adds to the transform of the word of u that the leaf lies in."""
+    place = step.offset % word_bits
+    starts = range(0, place + 1, step.size)
+    return sum(step.pattern << start for start in starts if start & place == start)

@@ -1,0 +1,79 @@
+"""What became of a long run of frames on their way into a decoder."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..cores.catalog import AnyDecoderConfig
+from ..cores.decoder.models import FloatDecoder
+from ..decoders.soft_bits.checks import blank_frames
+from ..decoders.soft_bits.front_end import FrontEnd, LlrQuality
+
+# How far the scale may lie above or below the suited one before it costs frames.
+_TOO_HIGH, _TOO_LOW = 3.0, 0.5
+# So far above, even frames that passed their CRC are worth a word: weaker ones would not.
+_FAR_TOO_HIGH = 10.0
+_MANY_ZEROS = 0.25
+
+
+class InputTally:
+    """Give it each batch of LLRs with the verdicts that `decoder` reached on them."""
+
+    def __init__(self, config: AnyDecoderConfig, decoder: Any) -> None:
+        self.config, self._decoder = config, decoder
+        self.front_end = FrontEnd(config, 1 if self.is_float else decoder.front_end.llr_scale)
+        self.is_good, self.is_blank = bytearray(), bytearray()
+        """For each frame. A blank one is never good."""
+        self.too_large = self.too_small = 0
+        """Frames at a scale that is likely to cost errors."""
+        self._saturated = self._zeros = 0.0
+
+    @property
+    def is_float(self) -> bool:
+        return isinstance(self._decoder, FloatDecoder)
+
+    @property
+    def frames(self) -> int:
+        return len(self.is_good)
+
+    @property
+    def saturated_share(self) -> float:
+        return self._saturated / self.frames
+
+    @property
+    def zero_share(self) -> float:
+        return self._zeros / self.frames
+
+    def add(self, llrs: NDArray[Any], crc_ok: NDArray[np.bool_]) -> None:
+        quality = self._float_quality(llrs) if self.is_float else self.front_end.inspect(llrs)
+        is_good = crc_ok & ~quality.is_blank
+        self.is_good.extend(is_good.tobytes())
+        self.is_blank.extend(quality.is_blank.tobytes())
+        self._saturated += float(quality.saturated_share.sum())
+        self._zeros += float(quality.zero_share.sum())
+        if not self.is_float and self.front_end.llr_scale != "auto":
+            has_crc = len(self.config.code.precoder.crc_places) > 0
+            self._judge_scale(llrs, quality, is_proven=is_good & has_crc)
+
+    def _float_quality(self, llrs: NDArray[Any]) -> LlrQuality:
+        values = self._decoder.scale(llrs)
+        return LlrQuality(
+            suited_scale=np.ones(len(values)),
+            saturated_share=np.zeros(len(values)),
+            zero_share=(values == 0).mean(axis=1),
+            is_blank=blank_frames(self.config.code, values),
+        )
+
+    def _judge_scale(
+        self, llrs: NDArray[Any], quality: LlrQuality, is_proven: NDArray[np.bool_]
+    ) -> None:
+        with np.errstate(over="ignore"):
+            excess = float(self.front_end.llr_scale) / quality.suited_scale
+        sizes = np.abs(llrs)
+        # Saturation takes nothing from LLRs that all have one magnitude.
+        is_graded = ((sizes > 0) & (sizes < sizes.max(axis=1, keepdims=True))).any(axis=1)
+        is_large = is_graded & (excess > np.where(is_proven, _FAR_TOO_HIGH, _TOO_HIGH))
+        is_small = ~is_proven & (excess < _TOO_LOW) & (quality.zero_share > _MANY_ZEROS)
+        self.too_large += int(is_large.sum())
+        self.too_small += int((is_small & sizes.any(axis=1)).sum())
