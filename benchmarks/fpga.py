@@ -18,7 +18,7 @@ from polarforge.golden import (
     PolarCode,
     SymbolConfig,
 )
-from polarforge.golden.cores.catalog import CoreConfig
+from polarforge.golden.cores.config import CoreConfig
 from polarforge.hdl import SelfTestPlan, synthesize, to_verilog
 from polarforge.schemes import LatticeQuantizer
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..golden import LIST_FORMAT, NumberFormat, input_level
+from ..golden import input_level
+from ..golden.cores.decoder.base import AnyDecoderConfig
 from ..golden.decoders.soft_bits.levels import format_fault, suited_format
 from ..golden.simulation.input_tally import InputTally
 
@@ -38,7 +39,9 @@ def input_notes(tally: InputTally, *, holds_codes: bool) -> Iterator[str]:
 
 def format_note(config: Any, *, is_scaled: bool = False) -> str | None:
     """For a decoder in its default format. One that the user chose is the user's business."""
-    if "decoder" not in config.core or config.number_format not in (NumberFormat(), LIST_FORMAT):
+    if not isinstance(config, AnyDecoderConfig):
+        return None
+    if config.number_format != config.architecture.default_format:
         return None
     if (fault := format_fault(config, is_scaled=is_scaled)) is None:
         return None

@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,11 +10,19 @@ from typing import Any, NamedTuple
 from .report import Report
 
 CORES = ("decoder", "encoder", "engine", "lattice", "symbol")
-ARCHITECTURES = ("sc", "fast", "unrolled", "list")
 MAX_POINTS = 1000
 
 Parser = argparse.ArgumentParser
 Args = argparse.Namespace
+
+
+class _Architectures:
+    """The choices of --arch. They are looked up late, since that imports NumPy."""
+
+    def __iter__(self) -> Iterator[str]:
+        from ..golden.cores.decoder.architectures import ARCHITECTURES
+
+        return iter(ARCHITECTURES)
 
 
 class Command(NamedTuple):
@@ -144,7 +152,12 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         add("--alphabet", choices=("2", "3", "5", "7", "pair"), help="of the symbol core")
         add("--rate", type=float, help="bits a sample of the lattice core (default: 2)")
         add_min_sum_option(add)
-    add("--arch", choices=ARCHITECTURES, help="default: fast, or list if other options need it")
+    add(
+        "--arch",
+        choices=_Architectures(),
+        metavar="NAME",
+        help="%(choices)s (default: fast, or list if other options need it)",
+    )
     add("--list-size", type=int, metavar="L", help="paths: 1 to 32, in RTL 2, 4 or 8 (default: 8)")
     add("--metric-bits", type=int, metavar="B", help="of a path (default: internal bits + 1)")
     add("--adaptive", action="store_true", help="the model tries Fast-SSC before the list")

@@ -12,7 +12,7 @@ from ..golden import (
     StopRule,
     estimate_error_rates,
 )
-from ..golden.cores.catalog import AnyDecoderConfig
+from ..golden.cores.decoder.base import AnyDecoderConfig
 from ..golden.decoders.soft_bits.scaling import LlrScale
 from ..hdl import Verilog
 from .native import RtlDecoder

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 from ..golden.base.arrays import Bits
 from ..golden.base.number_format import NumberFormat
 from ..golden.codes.alphabet import Alphabet, Symbols
-from ..golden.cores.catalog import CoreConfig
+from ..golden.cores.config import CoreConfig
 from ..golden.cores.engine import EngineConfig
 from ..golden.cores.engine_records import pack_request, unpack_result
-from ..golden.cores.symbol import SymbolConfig, pack_symbol_request, unpack_symbol_result
+from ..golden.cores.symbol import SymbolConfig
+from ..golden.cores.symbol_records import pack_symbol_request, unpack_symbol_result
 from ..golden.engine import ENGINE_FORMAT, PassResult
 from ..golden.engine.protocol import check_frames, check_request
 from ..golden.engine.symbol_protocol import (
@@ -69,7 +70,7 @@ class RtlSymbolEngine:
         request = check_symbol_request(alphabet, decided, metrics, given, split)
         config = SymbolConfig.of(alphabet, len(request.decided), self.number_format)
         replies = self._cores.stream(config, pack_symbol_request(request, self.number_format))
-        result = unpack_symbol_result(config, replies)
+        result = unpack_symbol_result(replies, config.q, self.number_format)
         return result if leaves else result._replace(leaves=None)
 
 

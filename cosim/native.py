@@ -8,16 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..golden.base.arrays import Bits, as_bits, as_frames, map_frames
 from ..golden.base.errors import HardwareFault, InputError
-from ..golden.cores.catalog import (
-    AnyDecoderConfig,
-    AnyEncoderConfig,
-    Code,
-    CoreConfig,
-    require_config,
-)
+from ..golden.codes.any_code import Code
+from ..golden.cores.config import CoreConfig, require_config
+from ..golden.cores.decoder.base import AnyDecoderConfig
+from ..golden.cores.encoder import AnyEncoderConfig
 from ..golden.cores.stimulus import CRC_FAILED
 from ..golden.cores.stream_layout import StreamLayout
-from ..golden.decoders.list_decoding import Decoded
+from ..golden.decoders.protocol import Decoded
 from ..golden.decoders.soft_bits.front_end import FrontEnd, decoder_input
 from ..golden.decoders.soft_bits.scaling import LlrScale, check_llr_scale
 from ..hdl import Verilog, program_image, to_verilog

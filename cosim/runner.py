@@ -17,8 +17,8 @@ from ..golden.base.arrays import as_bits, as_frames
 from ..golden.base.atomic import PathLike, make_folder, replacing
 from ..golden.base.errors import InputError, require_integer
 from ..golden.base.number_format import MAX_BITS, NumberFormat
-from ..golden.codes.polar import check_ebn0
-from ..golden.cores.catalog import CoreConfig, require_config
+from ..golden.codes.limits import check_ebn0
+from ..golden.cores.config import CoreConfig, require_config
 from ..golden.files import config_to_json, stamp, write_atomically, write_json
 from ..hdl import Verilog, to_verilog
 from .launch import check_simulator, launch
@@ -86,7 +86,7 @@ class _Job:
 
 
 def scenarios_for(config: CoreConfig) -> list[str]:
-    return [*SCENARIOS, *["reprogram"] * getattr(config, "programmable", False)]
+    return [*SCENARIOS, "reprogram"] if config.has_program_port else list(SCENARIOS)
 
 
 def cosimulate(

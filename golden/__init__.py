@@ -16,14 +16,15 @@ from .codes.construction.polarization import Polarization, monte_carlo, tal_vard
 from .codes.crc import Crc
 from .codes.encoder import Encoder
 from .codes.polar import PolarCode
-from .cores.decoder.config import DecoderConfig, EncoderConfig
+from .cores.decoder.config import DecoderConfig
+from .cores.decoder.listed import LIST_FORMAT
 from .cores.decoder.models import Decoder, FloatDecoder
+from .cores.encoder import EncoderConfig
 from .cores.engine import EngineConfig
 from .cores.lattice import LatticeConfig
-from .cores.programs.list_program import LIST_FORMAT
 from .cores.stream_layout import StreamLayout
 from .cores.symbol import SymbolConfig
-from .decoders.list_decoding import Decoded
+from .decoders.protocol import Decoded
 from .decoders.soft_bits.front_end import FrontEnd, LlrQuality
 from .decoders.soft_bits.levels import input_level
 from .engine import ENGINE_FORMAT, Engine, FloatEngine, GoldenEngine, PassResult, Role

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .base.arrays import as_bits
 from .base.errors import InputError
-from .codes.polar import check_ebn0
+from .base.integers import ceil_div
+from .codes.limits import check_ebn0
 
 Llrs = NDArray[np.float32]
 
@@ -90,7 +91,7 @@ class RayleighChannel(GaussianChannel):
     def transmit(self, codewords: ArrayLike, rng: np.random.Generator) -> Llrs:
         bits, width = as_bits(codewords, "code bits"), BITS_PER_SYMBOL[self.modulation]
         *frames, length = bits.shape
-        powers = rng.standard_exponential((*frames, -(-length // width)), np.float32)
+        powers = rng.standard_exponential((*frames, ceil_div(length, width)), np.float32)
         means = powers.repeat(width, axis=-1)[..., :length] * np.float32(self._mean_llr)
         noise = rng.standard_normal(bits.shape, np.float32) * np.sqrt(2 * means)
         return np.where(bits, -means, means) + noise

@@ -1,19 +1,18 @@
 """The Amaranth cores, their export to Verilog, and the synthesis flow."""
 
-from .cores import build_core
+from .cores import build_core, program_image
 from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore
 from .exploration import Design, explore, narrowest
 from .export import Generated, Verilog, generate, to_verilog
-from .images import program_image
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
 from .selftest import SelfTestPlan
 from .symbol import SymbolCore
 from .synthesis import SynthesisResult, netlist_of, synthesize
-from .unrolled import UnrolledDecoderCore
+from .unrolled.core import UnrolledDecoderCore
 
 __all__ = [
     "DecoderCore",

@@ -2,22 +2,24 @@
 # (A core that refuses its configuration is never used, and should not also warn of that.)
 """From a configuration to its core."""
 
-from collections.abc import Callable
 from typing import Any
 
-from ..golden.cores.catalog import CoreConfig, require_config
-from ..golden.cores.decoder.config import DecoderConfig
+from ..golden.base.errors import InputError
+from ..golden.codes.any_code import Code
+from ..golden.cores.config import CoreConfig, require_config
 from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
-from .streams import StreamCore
+from .parts.image_port import Image
+from .parts.streams import StreamCore
 from .symbol import SymbolCore
-from .unrolled import UnrolledDecoderCore
+from .unrolled.core import UnrolledDecoderCore
 
-_CORES: dict[str, Callable[[Any], StreamCore]] = {
+# Each under the `hardware` name of its configuration.
+CORE_CLASSES: dict[str, Any] = {
     "sc": DecoderCore,
     "fast": DecoderCore,
     "unrolled": UnrolledDecoderCore,
@@ -31,6 +33,25 @@ _CORES: dict[str, Callable[[Any], StreamCore]] = {
 }
 
 
+def _class_for(taker: str, config: CoreConfig) -> Any:
+    require_config(taker, config)
+    if config.hardware not in CORE_CLASSES:
+        raise InputError(f"{config.hardware} is in the model only, and has no core")
+    return CORE_CLASSES[config.hardware]
+
+
 def build_core(config: CoreConfig) -> StreamCore:
-    require_config("build_core", config)
-    return _CORES[config.arch if isinstance(config, DecoderConfig) else config.core](config)
+    """The Amaranth component for any core's `config`, to use in a design of your own.
+
+    A configuration that only the model can run raises `InputError`.
+    """
+    return _class_for("build_core", config)(config)
+
+
+def program_image(core: CoreConfig, *codes: Code) -> Image:
+    """The 32-bit words for `s_axis_program` that give the programmable `core` these `codes`.
+
+    A plain decoder takes one code. A 5G NR core takes up to 32, numbered from 0. Codes that do not
+    fit its memories raise `InputError`.
+    """
+    return _class_for("program_image", core).image(core, codes)

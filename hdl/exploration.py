@@ -13,7 +13,8 @@ from ..golden import Decoder, FloatDecoder, InputError, required_ebn0
 from ..golden.base.arrays import resolve_jobs
 from ..golden.base.cache import cached_build
 from ..golden.base.errors import require_integer
-from ..golden.cores.catalog import AnyDecoderConfig, Code
+from ..golden.codes.any_code import Code
+from ..golden.cores.decoder.base import AnyDecoderConfig
 from ..golden.files import code_to_json
 from ..golden.simulation.threshold import check_target_fer
 from .synthesis import SynthesisResult, find_board, synthesize
@@ -73,11 +74,7 @@ def explore(
     longest = max((config.list_size or 1 for config in configs), default=1)
 
     def threshold(code: Code, config: AnyDecoderConfig | None) -> float | None:
-        name = f"float, list of {longest}"
-        if config is not None:
-            name = f"{config.arch.replace('unrolled', 'fast')}, {config.number_format}"
-            if config.list_size:
-                name += f", {config.list_size} paths with {config.metric_bits}-bit metrics"
+        name = config.architecture.decisions if config else f"float, list of {longest}"
 
         def build(folder: Path) -> None:
             _log.info("Finding the Eb/N0 for FER %g: %s", target_fer, name)

@@ -22,6 +22,7 @@ from ..golden.base.distributions import (
     marginal,
 )
 from ..golden.base.errors import InputError, require_integer
+from ..golden.base.integers import ceil_div
 from ..golden.engine import Engine
 from .design import Designer, bits_for, cheapest, within_budget
 from .layer import Layer, Symbols, Use
@@ -121,7 +122,7 @@ class Marton(Scheme):
             )
             errors = designer.decoding_errors()
             for words in range(1, max(2, 8 * self.n // length)):
-                bits = -(-side_bits // words)
+                bits = ceil_div(side_bits, words)
                 if bits <= within_budget(errors, self.block_error * _TRAILER_SHARE / words).sum():
                     uses = np.where(cheapest(errors, bits), Use.MESSAGE, Use.DRAWN)
                     options.append((words * length, designer.layer(uses)))
@@ -154,7 +155,7 @@ class Marton(Scheme):
 
 
 def _trailer_words(trailer: Layer, side_bits: int) -> int:
-    return -(-side_bits // max(1, trailer.count(Use.MESSAGE)))
+    return ceil_div(side_bits, max(1, trailer.count(Use.MESSAGE)))
 
 
 class Sender(Party[Marton]):

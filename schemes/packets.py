@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..golden.base.arrays import Bits
 from ..golden.base.distributions import Reals
 from ..golden.base.errors import InputError, ToolError
+from ..golden.base.integers import ceil_div
 from .layer import Layer, Use
 
 # Blocks, and bytes.
@@ -92,7 +93,7 @@ def from_packets(layer: Layer, packets: Sequence[bytes]) -> Bits:
     bits = np.empty((len(packets), count), np.uint8)
     for block, packet in enumerate(packets):
         stated = _LENGTH_BYTES + int.from_bytes(packet[:_LENGTH_BYTES], "little") // 4 * 4
-        if len(packet) != (-(-count // 8) if layer.surprises is None else stated):
+        if len(packet) != (ceil_div(count, 8) if layer.surprises is None else stated):
             raise InputError(f"packet {block} has the wrong length, {len(packet)} bytes")
         if layer.surprises is None:
             bits[block] = np.unpackbits(np.frombuffer(packet, np.uint8), count=count)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..golden.base.arrays import Bits, as_numbers, refuse_first
 from ..golden.base.distributions import Reals, transmit
 from ..golden.base.errors import InputError, require_power_of_two
-from ..golden.codes.polar import MAX_LENGTH
+from ..golden.codes.limits import MAX_LENGTH
 from ..golden.engine import Engine
 from .layer import Layer, Symbols, Use
 

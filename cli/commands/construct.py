@@ -18,7 +18,7 @@ def add_options(parser: Parser) -> None:
 
 def _polarization_plot(args: Args, code: Any) -> bytes:
     from ...golden import BinaryErasureChannel, tal_vardy
-    from ...golden.codes.polar import design_joint
+    from ...golden.codes.construction.design_channel import design_joint
     from ..plots import plot_polarization
 
     law = None if args.design_erasure is None else BinaryErasureChannel(args.design_erasure).law

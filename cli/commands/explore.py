@@ -21,12 +21,6 @@ _DEFAULTS = {
     "internal_bits": [5, 6],
     "fraction_bits": [0, 1],
 }
-_LIST_DEFAULTS = {
-    "parallelism": [8, 16],
-    "channel_bits": [5, 6],
-    "internal_bits": [6, 7],
-    "fraction_bits": [1, 2],
-}
 
 
 def _integers(text: str) -> list[int]:
@@ -42,7 +36,7 @@ def add_options(parser: Parser) -> None:
         "the sweep: each takes a list, such as 4,5,6",
         "For list decoders the default widths are one bit more, and P is 8,16.",
     ).add_argument
-    add("--arch", help="from sc, fast, unrolled, list (default: as for generate)")
+    add("--arch", help="any that generate takes (default: as for generate)")
     for name, default in _DEFAULTS.items():
         text = ",".join(map(str, default)) if any(default) else "as for generate"
         add(f"--{name.replace('_', '-')}", type=_integers, metavar="LIST", help=f"default: {text}")
@@ -64,11 +58,15 @@ def add_options(parser: Parser) -> None:
 
 def _configs(args: Args) -> list[Any]:
     from ...golden import InputError, NumberFormat
+    from ...golden.cores.decoder.architectures import find_architecture
     from ..resolve import build_decoder_config, code_from, default_arch, given
 
     code = code_from(args)
-    archs = (args.arch or default_arch(args, code)).split(",")
-    lists = _DEFAULTS | (_LIST_DEFAULTS if "list" in archs else {}) | given(args, *_DEFAULTS)
+    archs: list[Any] = [*map(find_architecture, (args.arch or default_arch(args, code)).split(","))]
+    preferred = {name: values for arch in archs for name, values in arch.sweep.items()}
+    lists = _DEFAULTS | preferred | given(args, *_DEFAULTS)
+    # An option goes to the architectures that take it. If none does, each refuses it.
+    taken = {option for arch in archs for option in arch.own_options}
     widths = [lists.pop(name) for name in ("channel_bits", "internal_bits", "fraction_bits")]
     if math.prod(map(len, [archs, *lists.values(), *widths])) > _MAX_DESIGNS:
         raise InputError(f"the sweep has more than {_MAX_DESIGNS} designs; shorten a list")
@@ -81,10 +79,10 @@ def _configs(args: Args) -> list[Any]:
         raise InputError("no format in the sweep has fraction bits < channel bits <= internal bits")
     configs = []
     for arch, *shape, each in itertools.product(archs, *lists.values(), formats):
-        unused = () if arch == "list" or "list" not in archs else ("list_size", "metric_bits")
+        unused = taken - set(arch.own_options)
         pairs = zip(lists, shape, strict=True)
         options = {name: value for name, value in pairs if value is not None and name not in unused}
-        configs.append(build_decoder_config(code, str(arch), number_format=each, **options))
+        configs.append(build_decoder_config(code, arch.name, number_format=each, **options))
     return configs
 
 

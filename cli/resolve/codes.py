@@ -17,10 +17,10 @@ from ...golden import (
     RayleighChannel,
 )
 from ...golden.channels import GaussianChannel
+from ...golden.codes.any_code import Code
 from ...golden.codes.construction import NR_MAX_LENGTH
 from ...golden.codes.crc import as_crc
-from ...golden.codes.polar import check_dimensions, check_length
-from ...golden.cores.catalog import Code
+from ...golden.codes.limits import check_dimensions, check_length
 from ...golden.files import load_code, read_frozen_set
 from ...golden.files.frozen_sets import to_frozen_set
 from ..options import Args

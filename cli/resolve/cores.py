@@ -5,7 +5,6 @@ from typing import Any
 
 from ...golden import (
     ENGINE_FORMAT,
-    LIST_FORMAT,
     SYMBOL_FORMAT,
     DecoderConfig,
     EncoderConfig,
@@ -18,7 +17,16 @@ from ...golden import (
     SymbolConfig,
 )
 from ...golden.base.number_format import MAX_BITS
-from ...golden.cores.catalog import AnyDecoderConfig, AnyEncoderConfig, Code, CoreConfig
+from ...golden.codes.any_code import Code
+from ...golden.cores.config import CoreConfig
+from ...golden.cores.decoder.architectures import (
+    DEFAULT_ARCHITECTURE,
+    SPECIAL_OPTIONS,
+    find_architecture,
+)
+from ...golden.cores.decoder.base import AnyDecoderConfig
+from ...golden.cores.decoder.listed import ListDecoding
+from ...golden.cores.encoder import AnyEncoderConfig
 from ...golden.files.config_file import Manifest, load_manifest
 from ..options import Args
 from .checks import given, refuse
@@ -39,32 +47,35 @@ def number_format_from(args: Args, default: NumberFormat) -> NumberFormat:
     return NumberFormat(**widths)
 
 
-_LIST_OPTIONS = ("list_size", "metric_bits", "adaptive")
+_LIST_OPTIONS = ListDecoding.own_options
 
 
 def default_arch(args: Args, code: Code) -> str:
-    is_list = isinstance(code, NrCode) or code.has_checks
-    return "list" if is_list or any(given(args, *_LIST_OPTIONS).values()) else "fast"
+    needs_list = isinstance(code, NrCode) or code.has_checks
+    if needs_list or any(given(args, *_LIST_OPTIONS).values()):
+        return ListDecoding.name
+    return DEFAULT_ARCHITECTURE
 
 
 def build_decoder_config(code: Code, arch: str, **options: Any) -> AnyDecoderConfig:
     if not isinstance(code, NrCode):
         return DecoderConfig(code, arch=arch, **options)
-    if arch != "list":
+    if arch != NrDecoderConfig.arch:
         raise InputError(f"5G NR needs the list decoder, not {arch}; --list-size 1 is SC")
     return NrDecoderConfig(code, **options)
 
 
 def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
     arch = args.arch or default_arch(args, code)
-    options = given(args, "parallelism", "interleave", "program_depth", *_LIST_OPTIONS)
+    options = given(args, "parallelism", "interleave", *SPECIAL_OPTIONS)
     if isinstance(code, NrCode):
         refuse(args, "is not for a 5G NR core", "pipeline_depth")
+        # It is always programmable.
+        options.pop("programmable", None)
         options |= given(args, "table_depth")
     else:
         refuse(args, "needs --nr", "table_depth")
-        options |= given(args, "pipeline_depth", "programmable")
-    number_format = number_format_from(args, LIST_FORMAT if arch == "list" else NumberFormat())
+    number_format = number_format_from(args, find_architecture(arch).default_format)
     return build_decoder_config(code, arch, number_format=number_format, **options)
 
 
@@ -76,8 +87,7 @@ def encoder_config_from(args: Args, code: Code) -> AnyEncoderConfig:
     return EncoderConfig(code, **given(args, "parallelism"))
 
 
-_DECODER_OPTIONS = ("arch", "interleave", "pipeline_depth", "programmable", "program_depth")
-_DECODER_OPTIONS += ("table_depth", *_LIST_OPTIONS)
+_DECODER_OPTIONS = ("arch", "interleave", "table_depth", *SPECIAL_OPTIONS)
 _FORMAT_OPTIONS = ("channel_bits", "internal_bits", "fraction_bits")
 _CORE_OPTIONS = {
     "decoder": (*CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),

@@ -1,8 +1,8 @@
 """Parts for cocotb benches: drivers, a scoreboard, and LLR frames that are hard on a decoder."""
 
-from ...golden.cores.stimulus import extreme_frames, noisy_frames
 from .driver import CoreDriver, ProtocolError, random_stalls
 from .scoreboard import Mismatch, Scoreboard
+from .stimulus import extreme_frames, noisy_frames
 
 __all__ = [
     "CoreDriver",

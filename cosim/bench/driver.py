@@ -13,9 +13,10 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 from numpy.typing import NDArray
 
 from ...golden.base.errors import InputError
-from ...golden.cores.catalog import Code, CoreConfig
+from ...golden.codes.any_code import Code
+from ...golden.cores.config import CoreConfig
 from ...hdl import program_image
-from ...hdl.image_port import PROGRAM_PORTS
+from ...hdl.parts.image_port import PROGRAM_PORTS
 from .scoreboard import Scoreboard
 
 CLOCK_NS = 10
@@ -44,7 +45,7 @@ def _check_ports(dut: Any, config: CoreConfig) -> None:
     }
     if config.selector_bits:
         widths["s_axis_tuser"] = config.selector_bits
-    if getattr(config, "programmable", False):
+    if config.has_program_port:
         widths |= {name: member.shape for name, member in PROGRAM_PORTS.items()}
     for name, width in widths.items():
         if not hasattr(dut, name):
@@ -77,7 +78,7 @@ class CoreDriver:
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
         self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
         self._outputs = list(_OUTPUTS)
-        if getattr(config, "programmable", False):
+        if config.has_program_port:
             bus = AxiStreamBus.from_prefix(dut, "s_axis_program")
             self.program_source = AxiStreamSource(bus, dut.clk, dut.rst)
             self._outputs += ["s_axis_program_tready", "program_valid"]

@@ -15,12 +15,12 @@ from cocotb.triggers import ClockCycles, RisingEdge
 from numpy.typing import NDArray
 
 from ...golden import DecoderConfig, InputError, NrCode, PolarCode
-from ...golden.cores.catalog import CoreConfig
-from ...golden.cores.stimulus import extreme_frames, noisy_frames
+from ...golden.cores.config import CoreConfig
 from ...golden.files import config_from_json
 from ...hdl import program_image
 from .disorder import Disorder, frames_to_fill
 from .driver import CoreDriver, ProtocolError, current_cycle, random_stalls
+from .stimulus import extreme_frames, noisy_frames
 
 _FOLDER = Path(os.environ["POLARFORGE_JOB"])
 _JOB = json.loads((_FOLDER / "job.json").read_text())
@@ -197,10 +197,10 @@ async def reprogram(driver: CoreDriver, rng: Random) -> None:
     """This runs last, since a reset does not bring the built-in code back."""
     core: Any = _CONFIG
     driver.program_source.set_pause_generator(random_stalls(rng, longest=2))
-    if isinstance(core, DecoderConfig):
-        await _switch_programs(driver, core, rng)
-    else:
+    if core.selector_bits:
         await _mix_nr_codes(driver, core.code, rng)
+    else:
+        await _switch_programs(driver, core, rng)
     await driver.drain()
     await driver.reset()
     if _JOB["is_timed"]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...golden.cores.catalog import CoreConfig
-from ...golden.cores.stimulus import CRC_FAILED, expected_replies
+from ...golden.cores.config import CoreConfig
+from ...golden.cores.stimulus import CRC_FAILED
 from ...golden.cores.stream_layout import StreamLayout
 
 
@@ -41,7 +41,7 @@ class Scoreboard:
         inputs, outputs = self.config.input_layout, self.config.output_layout
         size = inputs.beats * inputs.beat_bytes
         padded = np.frombuffer(packet + bytes(-len(packet) % size), np.uint8).reshape(-1, size)
-        replies, verdicts = expected_replies(self.config, inputs.unpack(padded))
+        replies, verdicts = self.config.stimulus.replies(inputs.unpack(padded))
         for number, (reply, user) in enumerate(
             zip(outputs.pack(replies), verdicts, strict=True), 1
         ):

@@ -13,6 +13,8 @@ from typing import NamedTuple
 from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
+from .atomic import make_folder
+
 _NAME = re.compile(r"([\w-]+-[0-9a-f]{24})(\.[0-9a-f]{8}\.draft)?")
 
 
@@ -26,8 +28,6 @@ def cached_build(kind: str, inputs: Iterable[object], build: Callable[[Path], No
     A build runs under a lock, in a draft folder that is renamed when it is complete. So processes
     can share the cache, and an interrupted build leaves nothing that looks finished.
     """
-    from .atomic import make_folder
-
     digest = hashlib.sha256("\0".join(map(str, inputs)).encode()).hexdigest()[:24]
     folder = cache_folder() / f"{kind}-{digest}"
     if folder.is_dir():

@@ -3,7 +3,7 @@
 import difflib
 import operator
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import Any
 
 
 class PolarforgeError(Exception):
@@ -56,8 +56,8 @@ def require_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def require_kind(taker: str, value: Any, kind: Any, hint: str = "") -> None:
-    """`kind` is a class or a union of classes, and `taker` the name that the user called."""
+def require_kind(taker: str, value: Any, kind: Any, wanted: str = "", hint: str = "") -> None:
+    """`taker` is the name that the user called, and `wanted` says `kind` in the user's words."""
     if not isinstance(value, kind):
-        wanted = " or ".join(each.__name__ for each in get_args(kind) or [kind])
+        wanted = wanted or kind.__name__
         raise InputError(f"{taker} takes {wanted}, not {type(value).__name__}{hint}")

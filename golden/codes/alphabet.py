@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import as_numbers, refuse_first
 from ..base.errors import InputError, require_flag, require_integer
-from .polar import MAX_LENGTH
+from .limits import MAX_LENGTH
 
 ARIKAN = ((1, 0), (1, 1))
 MAX_Q = 31

@@ -67,7 +67,9 @@ class Crc:
         powers, power, divisor = [], 1, self.polynomial | 1 << self.bits
         for _ in range(length):
             powers.append(power)
-            power = power << 1 ^ divisor * (power >> self.bits - 1)
+            power <<= 1
+            if power >> self.bits:
+                power ^= divisor
         return np.array(powers[::-1], np.uint32)
 
 

@@ -1,22 +1,16 @@
 """The encoder's model."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Bits, as_bits, as_frames, map_frames
-
-if TYPE_CHECKING:
-    from ..cores.catalog import Code
+from .any_code import Code, require_code
 
 
 class Encoder:
     """Encodes on `jobs` threads; the default is one a core."""
 
-    def __init__(self, code: "Code", *, jobs: int | None = None) -> None:
-        from ..cores.catalog import require_code
-
+    def __init__(self, code: Code, *, jobs: int | None = None) -> None:
         require_code("Encoder", code)
         self.code = code
         self._jobs = jobs
@@ -37,17 +31,8 @@ class Encoder:
         sent[:] = matching.match(codewords)
 
     def _encode_blocks(self, payloads: Bits, codewords: Bits) -> None:
-        from ..kernels.butterfly import encode_frames
-        from ..kernels.interleave import staging_block, vector_rows
+        from ..kernels.butterfly import encode_into
 
-        code = self.code.precoder.plain
-        block, rows = staging_block(code.n, np.uint8), vector_rows(code.n + code.k, np.uint8)
-        encode_frames(
-            self.code.precoder.precode(payloads),
-            code.information_set,
-            self._frozen_set,
-            code.systematic,
-            block,
-            rows,
-            codewords,
-        )
+        precoder = self.code.precoder
+        messages, plain = precoder.precode(payloads), precoder.plain
+        encode_into(codewords, messages, plain.information_set, self._frozen_set, plain.systematic)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.errors import InputError, require_integer
+from ..base.integers import ceil_div
 from .construction import nr_reliability
 from .crc import Crc
 from .nr_interleavers import channel_interleaver, input_interleaver, sub_block_interleaver
@@ -47,7 +48,8 @@ class NrCode:
         if self.channel == "pbch" and (a, e) != (most, _PBCH_CODED_BITS):
             raise InputError(f"PBCH has A = {most} and E = {_PBCH_CODED_BITS}, not {a} and {e}")
         if not fewest <= a <= most:
-            hint = "; shorter UCI has no polar code" * (self.channel == "uci" and a < fewest)
+            is_short_uci = self.channel == "uci" and a < fewest
+            hint = "; shorter UCI has no polar code" if is_short_uci else ""
             raise InputError(f"{name} takes A from {fewest} to {most} payload bits, not {a}{hint}")
         if self.rnti is not None:
             if self.channel != "dci":
@@ -91,7 +93,7 @@ class NrCode:
 
     @property
     def _block_payload(self) -> int:
-        return max(_SHORTEST_DCI, -(-self.payload_bits // self.blocks))
+        return max(_SHORTEST_DCI, ceil_div(self.payload_bits, self.blocks))
 
     @property
     def _block_bits(self) -> int:
@@ -165,4 +167,5 @@ class NrCode:
             ones = self.crc.columns(self.crc.bits + k)[: self.crc.bits]
             syndrome ^= int(np.bitwise_xor.reduce(ones))
         order = None if self.channel == "uci" else input_interleaver(k)
-        return Precoder.of(self.block, order, syndrome, RNTI_BITS * (self.channel == "dci"))
+        address_bits = RNTI_BITS if self.channel == "dci" else 0
+        return Precoder.of(self.block, order, syndrome, address_bits)

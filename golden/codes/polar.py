@@ -9,15 +9,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..base.distributions import as_channel
-from ..base.errors import InputError, require_flag, require_integer, require_power_of_two
+from ..base.errors import InputError, require_flag
 from . import construction
+from .construction import polarization
+from .construction.design_channel import design_joint, design_point
 from .crc import Crc, as_crc
 from .index_sets import check_parity_checks, encodes_systematically, sorted_indices
+from .limits import check_dimensions, check_length, crc_width
 from .precoder import Precoder
-
-MAX_LENGTH = 1 << 20
-MAX_EBN0_DB = 100.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -54,7 +53,7 @@ class PolarCode:
         n, systematic = check_length(n), require_flag("systematic", systematic)
         indices = sorted_indices(information_set, n, "information set")
         crc = as_crc(crc)
-        if len(indices) <= _width(crc):
+        if len(indices) <= crc_width(crc):
             beside = f" beside its {crc.bits}-bit CRC" if crc else ""
             raise InputError(f"the code has no information bits{beside}: K must be at least 1")
         if systematic and parity_checks:
@@ -108,7 +107,7 @@ class PolarCode:
         The default design point is the Eb/N0 at which the approximation predicts an FER of 1e-3.
         """
         n, k = check_dimensions(n, k, crc)
-        ebn0_db = _design_point(n, k, design_ebn0_db)
+        ebn0_db = design_point(n, k, design_ebn0_db)
         reliability = construction.log_llr_means(n, k / n * 10 ** (ebn0_db / 10))
         return cls._best(
             reliability, k, systematic, crc, f"Gaussian approximation at {ebn0_db:g} dB"
@@ -132,7 +131,7 @@ class PolarCode:
         """
         n, k = check_dimensions(n, k, crc)
         if design_erasure is None:
-            ebn0_db = _design_point(n, k, design_ebn0_db)
+            ebn0_db = design_point(n, k, design_ebn0_db)
             log_z, point = -k / n * 10 ** (ebn0_db / 10), f"{ebn0_db:g} dB"
         elif design_ebn0_db is not None:
             raise InputError("give a design Eb/N0 or a design erasure probability, not both")
@@ -161,11 +160,9 @@ class PolarCode:
         The design channel is BPSK on AWGN (default as for `ga`), or any `channel` P(y | x) of
         shape (2, outputs).
         """
-        from .construction.polarization import tal_vardy
-
         n, k = check_dimensions(n, k, crc)
         joint, point = design_joint(n, k, design_ebn0_db, channel)
-        errors = tal_vardy(joint, n).error_probability
+        errors = polarization.tal_vardy(joint, n).error_probability
         return cls._best(-errors, k, systematic, crc, f"Tal-Vardy merging {point}")
 
     @classmethod
@@ -182,11 +179,9 @@ class PolarCode:
         crc: Crc | str | None = None,
     ) -> Self:
         """As `tal_vardy`, from simulated passes."""
-        from .construction.polarization import monte_carlo
-
         n, k = check_dimensions(n, k, crc)
         joint, point = design_joint(n, k, design_ebn0_db, channel)
-        errors = monte_carlo(joint, n, samples=samples, seed=seed).error_probability
+        errors = polarization.monte_carlo(joint, n, samples=samples, seed=seed).error_probability
         return cls._best(-errors, k, systematic, crc, f"Monte Carlo, {samples} samples {point}")
 
     @classmethod
@@ -194,13 +189,13 @@ class PolarCode:
         cls, reliability: NDArray[Any], k: int, systematic: bool, crc: Crc | str | None, origin: str
     ) -> Self:
         # A stable sort gives ties to the higher index, which is never the worse channel's subset.
-        best = np.argsort(reliability, kind="stable")[-k - _width(crc) :]
+        best = np.argsort(reliability, kind="stable")[-k - crc_width(crc) :]
         return cls(len(reliability), best, systematic=systematic, crc=crc, origin=origin)
 
     @property
     def k(self) -> int:
         """Payload bits, without the CRC."""
-        return len(self.information_set) - _width(self.crc)
+        return len(self.information_set) - crc_width(self.crc)
 
     @property
     def has_checks(self) -> bool:
@@ -225,6 +220,12 @@ class PolarCode:
     def frozen_set(self) -> NDArray[np.int64]:
         return np.flatnonzero(~self.precoder.plain.information_mask)
 
+    def _without_checks(self) -> "PolarCode":
+        if not self.has_checks:
+            return self
+        indices = np.union1d(self.information_set, np.array(list(self.parity_checks), np.int64))
+        return type(self)(self.n, indices, systematic=self.systematic)
+
     def _identity(self) -> tuple[Any, ...]:
         checks = self.crc, *self.parity_checks.items()
         return self.n, self.information_set.tobytes(), self.systematic, checks
@@ -241,46 +242,3 @@ class PolarCode:
 
     def __repr__(self) -> str:
         return f"<PolarCode {self}, {self.origin}>"
-
-
-def check_length(n: int) -> int:
-    return require_power_of_two("N", n, 2, MAX_LENGTH)
-
-
-def check_dimensions(n: int, k: int, crc: Crc | str | None = None) -> tuple[int, int]:
-    n, k = check_length(n), require_integer("K", k, 1)
-    if k + _width(crc) > n:
-        with_crc = f" plus the CRC's {_width(crc)} bits" if crc else ""
-        raise InputError(f"K ({k}){with_crc} must not exceed N ({n})")
-    return n, k
-
-
-def _width(crc: Crc | str | None) -> int:
-    parsed = as_crc(crc)
-    return parsed.bits if parsed else 0
-
-
-def check_ebn0(ebn0_db: float) -> float:
-    if not -MAX_EBN0_DB <= ebn0_db <= MAX_EBN0_DB:
-        raise InputError(
-            f"Eb/N0 must be from -{MAX_EBN0_DB:g} to {MAX_EBN0_DB:g} dB, not {ebn0_db}"
-        )
-    return float(ebn0_db)
-
-
-def _design_point(n: int, k: int, ebn0_db: float | None) -> float:
-    return construction.default_design_ebn0(n, k) if ebn0_db is None else check_ebn0(ebn0_db)
-
-
-def design_joint(
-    n: int, k: int, ebn0_db: float | None, channel: ArrayLike | None
-) -> tuple[NDArray[np.float64], str]:
-    """P(x, y) of a design channel with a uniform input, and a note of which it is."""
-    from .construction.polarization import awgn_joint
-
-    if channel is None:
-        ebn0_db = _design_point(n, k, ebn0_db)
-        return awgn_joint(k / n * 10 ** (ebn0_db / 10)), f"at {ebn0_db:g} dB"
-    if ebn0_db is not None:
-        raise InputError("give a design Eb/N0 or a design channel, not both")
-    return as_channel(channel, "the design channel", 2) / 2, "on a discrete channel"

@@ -1,18 +1,39 @@
 """From a payload to the message of a plain polar code: its CRC and its parity-check bits."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Bits
-
-if TYPE_CHECKING:
-    from .polar import PolarCode
+from .crc import Crc
 
 Places = NDArray[np.intp]
 Columns = NDArray[np.uint32]
+
+
+class CodeShape(Protocol):
+    """What a precoder and a decoder need of a `PolarCode`, which in turn has a precoder."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def k(self) -> int: ...
+    @property
+    def systematic(self) -> bool: ...
+    @property
+    def information_set(self) -> NDArray[np.int64]: ...
+    @property
+    def information_mask(self) -> NDArray[np.bool_]: ...
+    @property
+    def frozen_set(self) -> NDArray[np.int64]: ...
+    @property
+    def crc(self) -> Crc | None: ...
+    @property
+    def parity_checks(self) -> Mapping[int, tuple[int, ...]]: ...
+    def _without_checks(self) -> "CodeShape": ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +44,8 @@ class Precoder:
     Places count bits of the message of `plain`.
     """
 
-    plain: "PolarCode"
+    plain: CodeShape
+    """The same code, with every check bit counted as a message bit."""
     payload_places: Places
     crc_places: Places
     parity_places: Places
@@ -37,14 +59,15 @@ class Precoder:
     @classmethod
     def of(
         cls,
-        code: "PolarCode",
+        code: CodeShape,
         order: Places | None = None,
         syndrome: int = 0,
         address_bits: int = 0,
     ) -> Self:
         """Information bit j is bit `order[j]` of the payload followed by its CRC."""
         parity_set = np.array(list(code.parity_checks), np.int64)
-        indices = np.union1d(code.information_set, parity_set)
+        plain = code._without_checks()
+        indices = plain.information_set
         places, parity_places = (
             np.searchsorted(indices, some) for some in (code.information_set, parity_set)
         )
@@ -54,7 +77,6 @@ class Precoder:
             crc_columns[places] = code.crc.columns(len(places))
         for number, (index, sources) in enumerate(code.parity_checks.items()):
             parity_columns[np.searchsorted(indices, [*sources, index])] |= np.uint32(1 << number)
-        plain = type(code)(code.n, indices, systematic=code.systematic) if code.has_checks else code
         payload, crc = places[: code.k], places[code.k :]
         return cls(
             plain, payload, crc, parity_places, crc_columns, parity_columns, syndrome, address_bits
@@ -66,14 +88,19 @@ class Precoder:
         messages = np.zeros((len(payloads), self.plain.k), np.uint8)
         messages[:, self.payload_places] = payloads
         crc = _add_columns(messages, self.crc_columns) ^ np.uint32(self.syndrome)
-        messages[:, self.crc_places[::-1]] = crc[:, None] >> np.arange(len(self.crc_places)) & 1
+        messages[:, self.crc_places[::-1]] = _bits_of(crc, len(self.crc_places))
         parity = _add_columns(messages, self.parity_columns)
-        messages[:, self.parity_places] = parity[:, None] >> np.arange(len(self.parity_places)) & 1
+        messages[:, self.parity_places] = _bits_of(parity, len(self.parity_places))
         return messages
 
     def is_valid(self, messages: Bits) -> NDArray[np.bool_]:
         has_crc = _add_columns(messages, self.crc_columns) == self.syndrome
         return has_crc & (_add_columns(messages, self.parity_columns) == 0)
+
+
+def _bits_of(sums: Columns, count: int) -> NDArray[np.integer]:
+    """A row for each sum, its lowest bit first."""
+    return (sums[:, None] >> np.arange(count)) & 1
 
 
 def _add_columns(messages: Bits, columns: Columns) -> Columns:

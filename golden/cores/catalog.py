@@ -1,27 +1,22 @@
-"""Any code, and the configuration of any core."""
+"""Every kind of core. A new one is registered here, and in `polarforge.hdl.cores`."""
 
-from typing import Any
-
-from ..base.errors import require_kind
-from ..codes.nr import NrCode
-from ..codes.polar import PolarCode
-from .decoder.config import DecoderConfig, EncoderConfig
+from .config import CoreConfig
+from .decoder.config import DecoderConfig
+from .encoder import EncoderConfig
 from .engine import EngineConfig
 from .lattice import LatticeConfig
 from .nr import NrDecoderConfig, NrEncoderConfig
 from .symbol import SymbolConfig
 
-Code = PolarCode | NrCode
-AnyDecoderConfig = DecoderConfig | NrDecoderConfig
-AnyEncoderConfig = EncoderConfig | NrEncoderConfig
-CoreConfig = AnyDecoderConfig | AnyEncoderConfig | EngineConfig | LatticeConfig | SymbolConfig
-
-
-def require_code(taker: str, code: object) -> None:
-    hint = "; pass its `code`" if isinstance(code, CoreConfig) else ""
-    require_kind(taker, code, Code, hint)
-
-
-def require_config(taker: str, config: object, kind: Any = CoreConfig) -> None:
-    hint = "; make one from the code first" if isinstance(config, Code) else ""
-    require_kind(taker, config, kind, hint)
+CORES: dict[str, type[CoreConfig]] = {
+    config.core: config
+    for config in (
+        DecoderConfig,
+        EncoderConfig,
+        EngineConfig,
+        LatticeConfig,
+        NrDecoderConfig,
+        NrEncoderConfig,
+        SymbolConfig,
+    )
+}

@@ -1,15 +1,45 @@
-"""The timing and the ports that every core declares."""
+"""What the configuration of every core declares.
 
+Export, synthesis, the benches and the command line ask a configuration, and never test its type.
+"""
+
+import inspect
+from abc import ABC, abstractmethod
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from ..base.errors import require_flag, require_kind
+from ..base.errors import InputError, require_flag, require_kind
 from ..base.number_format import NumberFormat
-from .programs.timing import Timing
+from ..codes.any_code import Code
+from ..codes.polar import PolarCode
+from .description import Advice, Description
+from .stimulus import Stimulus
+from .stream_layout import StreamLayout
+
+MAX_HARDWARE_LENGTH = 32768
+
+OUTPUT_REGISTER = 1
+"""Clocks through the skid buffer that ends every core."""
 
 
-class ConfigBase:
-    """What the configuration of every core declares."""
+class Timing(NamedTuple):
+    """A core's clock counts. The benches require the hardware to take exactly these."""
+
+    cycles_per_frame: int
+    """From one frame to the next, sustained, when neither stream stalls."""
+    latency_cycles: int
+    """From the first input beat to the last output beat, for one frame in an idle core."""
+
+
+class CoreConfig(ABC):
+    """The base of the frozen dataclasses that each give a core, its model and its datasheet."""
+
+    core: ClassVar[str]
+    """The kind of core, as in a manifest and in the default module name."""
+
+    if TYPE_CHECKING:
+        # A field in some cores, and a constant in others.
+        parallelism: Any
 
     def _check_field_types(self) -> None:
         """Flags become plain bools, so that equal configurations are stored and hashed alike."""
@@ -17,22 +47,46 @@ class ConfigBase:
         for field in fields(own):
             value = getattr(self, field.name)
             if field.type is bool:
-                object.__setattr__(self, field.name, require_flag(field.name, value))
+                self._set(**{field.name: require_flag(field.name, value)})
             elif field.type is NumberFormat:
                 require_kind(field.name, value, NumberFormat)
 
-    @property
-    def timing(self) -> Timing:
-        raise NotImplementedError
+    def _set(self, **values: Any) -> None:
+        """For `__post_init__`, since the dataclass is frozen."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def check_hardware(self) -> None:  # noqa: B027 (most configurations always have a core)
+        """Raise `InputError` if the model runs this configuration but no core can be generated."""
 
     @property
+    def hardware(self) -> str:
+        """The name under which `polarforge.hdl` registers the core."""
+        return self.core
+
+    @property
+    @abstractmethod
     def frame_sizes(self) -> tuple[int, int]:
         """The information and the coded symbols of a frame, which throughput counts."""
-        raise NotImplementedError
+
+    @property
+    @abstractmethod
+    def input_layout(self) -> StreamLayout:
+        """How a frame lies on `s_axis_tdata`."""
+
+    @property
+    @abstractmethod
+    def output_layout(self) -> StreamLayout:
+        """How a frame lies on `m_axis_tdata`."""
 
     @property
     def has_verdict(self) -> bool:
         """Whether bit 1 of `m_axis_tuser` reports a failed CRC."""
+        return False
+
+    @property
+    def has_program_port(self) -> bool:
+        """Whether the core loads other codes through `s_axis_program`."""
         return False
 
     @property
@@ -45,6 +99,11 @@ class ConfigBase:
         return 0
 
     @property
+    @abstractmethod
+    def timing(self) -> Timing:
+        """`cycles_per_frame` and `latency_cycles` together."""
+
+    @property
     def cycles_per_frame(self) -> int:
         """Clocks from one frame to the next, sustained, when neither stream stalls."""
         return self.timing.cycles_per_frame
@@ -53,3 +112,43 @@ class ConfigBase:
     def latency_cycles(self) -> int:
         """Clocks from the first input beat to the last output beat, in an idle core."""
         return self.timing.latency_cycles
+
+    @property
+    @abstractmethod
+    def stimulus(self) -> Stimulus:
+        """Input frames to test the core with, and what the model makes of them."""
+
+    @abstractmethod
+    def describe(self, top: str) -> Description:
+        """What the datasheet of the module `top` says about this kind of core."""
+
+    @property
+    @abstractmethod
+    def advice(self) -> Advice:
+        """What to change if the core is too large or too slow."""
+
+
+def require_config(taker: str, config: object, kind: Any = CoreConfig) -> None:
+    """`taker` is the name that the user called."""
+    wanted = " or ".join(_concrete_names(kind))
+    hint = "; make one from the code first" if isinstance(config, Code) else ""
+    require_kind(taker, config, kind, wanted, hint)
+
+
+def _concrete_names(kind: type) -> list[str]:
+    if not inspect.isabstract(kind):
+        return [kind.__name__]
+    return sorted({name for each in kind.__subclasses__() for name in _concrete_names(each)})
+
+
+def require_hardware_length(core: str, n: int, shortest: int, longest: int) -> None:
+    if not shortest <= n <= longest:
+        raise InputError(
+            f"the {core} core takes N from {shortest} to {longest}, not {n}; "
+            "only the model runs other lengths"
+        )
+
+
+def require_polar(code: object, for_nr: str) -> None:
+    if not isinstance(code, PolarCode):
+        raise InputError(f"the code must be a PolarCode, not {code!r}; an NrCode takes {for_nr}")

@@ -1,4 +1,4 @@
-"""The engine core's configuration."""
+"""The engine core."""
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -10,21 +10,31 @@ from ..base.errors import require_power_of_two
 from ..base.number_format import NumberFormat
 from ..codes.polar import PolarCode
 from ..engine.arithmetic import ENGINE_FORMAT, check_engine_format
-from .config import ConfigBase
-from .decoder.config import MAX_HARDWARE_LENGTH
+from ..engine.protocol import SEED_BITS
+from ..kernels.constants import Role
+from .config import MAX_HARDWARE_LENGTH, CoreConfig, Timing
+from .description import Advice, Description, number_format_section, table
+from .engine_records import (
+    GIVEN_AT,
+    POSTERIOR_AT,
+    PRIOR_AT,
+    ROLE_AT,
+    SEED_AT,
+    U_AT,
+    X_AT,
+    EngineStimulus,
+)
 from .programs.compiler import Program, compile_program
 from .programs.geometry import Geometry
-from .programs.timing import Timing, engine_timing
+from .programs.timing import datapath_timing
+from .stimulus import Stimulus
 from .stream_layout import StreamLayout
 
-# Where each field starts in a 64-bit symbol. The seed counts in a frame's first symbol only.
-POSTERIOR_AT, PRIOR_AT = 0, 16
-ROLE_AT, GIVEN_AT, SEED_AT = 32, 35, 36
-U_AT, X_AT = 32, 33
+_REPORTER_REGISTERS = 2
 
 
 @dataclass(frozen=True)
-class EngineConfig(ConfigBase):
+class EngineConfig(CoreConfig):
     """An engine core for length `n`, with `parallelism` elements in each of its two lanes.
 
     With `correct_f`, f is min-sum plus two table look-ups, which keeps probabilities calibrated.
@@ -43,14 +53,11 @@ class EngineConfig(ConfigBase):
         n = require_power_of_two("the engine core's N", self.n, 8, MAX_HARDWARE_LENGTH)
         lanes = require_power_of_two("the engine's parallelism", self.parallelism, 2, 64)
         check_engine_format(self.number_format)
-        object.__setattr__(self, "n", n)
-        object.__setattr__(self, "parallelism", min(lanes, n // 2))
+        self._set(n=n)
+        self._set(parallelism=min(lanes, n // 2))
 
     def __str__(self) -> str:
         return f"N = {self.n} engine"
-
-    def check_hardware(self) -> None:
-        """Every engine configuration has a core."""
 
     @cached_property
     def code(self) -> PolarCode:
@@ -79,4 +86,32 @@ class EngineConfig(ConfigBase):
 
     @property
     def timing(self) -> Timing:
-        return engine_timing(self.geometry, self.program.steps)
+        geometry, steps = self.geometry, self.program.steps
+        return datapath_timing(geometry, steps, geometry.words, self.n, _REPORTER_REGISTERS)
+
+    @property
+    def stimulus(self) -> Stimulus:
+        return EngineStimulus(self.n, self.number_format, self.correct_f)
+
+    def describe(self, top: str) -> Description:
+        facts = {"Core": str(self), "Number format": str(self.number_format)}
+        facts["f"] = "table-corrected" if self.correct_f else "min-sum"
+        low = f"in the low {self.number_format.channel_bits} bits"
+        roles = ", ".join(f"{role.value} {role.name.lower().replace('_', ' ')}" for role in Role)
+        fields = [
+            (f"{POSTERIOR_AT} +: 16", f"Posterior LLR of x, {low}", "Posterior LLR of u"),
+            (f"{PRIOR_AT} +: 16", f"Prior LLR of x, {low}", "Prior LLR of u"),
+            (f"{ROLE_AT} +: 3", f"Role of u: {roles}", f"Bit {U_AT} is u, and bit {X_AT} is x"),
+            (f"{GIVEN_AT}", "u if it is given; otherwise a 1 overturns the decision", ""),
+            (f"{SEED_AT} +: {SEED_BITS}", "The frame's seed, in symbol 0", ""),
+        ]
+        packing = [table(("Bits", "In", "Out"), fields)]
+        return Description(
+            facts, ("symbol", "symbol"), packing, number_format_section(self.number_format)
+        )
+
+    @property
+    def advice(self) -> Advice:
+        cheaper = [*(["--min-sum"] if self.correct_f else []), "fewer --internal-bits"]
+        narrower = ["a lower --parallelism"] if self.parallelism > 2 else []
+        return Advice(smaller=[*narrower, *cheaper, "a smaller --n"], faster=cheaper)

@@ -9,23 +9,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.errors import InputError, require_integer
+from ..base.integers import ceil_div, low_bits
 from ..engine import ENGINE_FORMAT, GoldenEngine, Role
-from ..engine.lattice_chain import CENTRE_FRACTION_BITS, Integers, phases_of, signed_points
-from .config import ConfigBase
+from ..engine.lattice_chain import (
+    CENTRE_FRACTION_BITS,
+    Integers,
+    fixed_centres,
+    phases_of,
+    signed_points,
+)
+from .config import CoreConfig, Timing
+from .description import Advice, Description, paragraph
 from .engine import EngineConfig
-from .programs.timing import Timing
+from .stimulus import Frames, Random, Stimulus, extreme_codes
 from .stream_layout import StreamLayout
 
 SAMPLE_BITS = 16
+_LARGEST_SAMPLE = low_bits(SAMPLE_BITS - 1)
 MAX_CORE_LEVELS = SAMPLE_BITS - CENTRE_FRACTION_BITS
 # Registers on the way from the sample memory through the tables and the engine, and back.
 _LOOP_MARGIN = 16
 # From the last input beat to the first slot, and from the last slot to an output beat.
-_OVERHEAD = 3
+_ENTRY_AND_EXIT = 3
 
 
 @dataclass(frozen=True)
-class LatticeConfig(ConfigBase):
+class LatticeConfig(CoreConfig):
     """Samples in, lattice points out: an engine pass for each level, with LLRs from tables.
 
     A sample is in units of 1/32 spacing, and saturates at `sample_limit`. Level l has frozen
@@ -46,17 +55,17 @@ class LatticeConfig(ConfigBase):
 
     def __post_init__(self) -> None:
         self._check_field_types()
-        object.__setattr__(self, "parallelism", self.engine.parallelism)
-        object.__setattr__(self, "n", self.engine.n)
-        object.__setattr__(self, "sample_deviation", float(self.sample_deviation))
+        self._set(parallelism=self.engine.parallelism)
+        self._set(n=self.engine.n)
+        self._set(sample_deviation=float(self.sample_deviation))
         for name in "frozen_sets", "tables":
             rows = tuple(tuple(map(int, row)) for row in getattr(self, name))
-            object.__setattr__(self, name, rows)
+            self._set(**{name: rows})
         require_integer("the lattice core's number of levels", self.levels, 2, MAX_CORE_LEVELS)
         largest = (1 << (self.sample_bits - 1)) - 1
         limit = require_integer("the sample limit", self.sample_limit, 1, largest)
-        object.__setattr__(self, "sample_limit", limit)
-        sizes = [2 << level + CENTRE_FRACTION_BITS for level in range(len(self.frozen_sets))]
+        self._set(sample_limit=limit)
+        sizes = [2 << (level + CENTRE_FRACTION_BITS) for level in range(len(self.frozen_sets))]
         if [len(table) for table in self.tables] != sizes:
             raise InputError(f"the levels' tables must have {sizes} entries")
         for table, frozen in zip(self.tables, self.frozen_sets, strict=True):
@@ -66,9 +75,6 @@ class LatticeConfig(ConfigBase):
 
     def __str__(self) -> str:
         return f"N = {self.n} lattice quantiser of {self.levels} levels"
-
-    def check_hardware(self) -> None:
-        """Every lattice configuration has a core."""
 
     @cached_property
     def engine(self) -> EngineConfig:
@@ -105,7 +111,7 @@ class LatticeConfig(ConfigBase):
     def slot_cycles(self) -> int:
         """The engine takes one pass in each slot: its own period, plus whole pipeline rounds."""
         engine, geometry = self.engine, self.engine.geometry
-        shortest = max(self.n + _LOOP_MARGIN, -(-self._loop_cycles // geometry.buffers))
+        shortest = max(self.n + _LOOP_MARGIN, ceil_div(self._loop_cycles, geometry.buffers))
         extra = max(0, shortest - engine.cycles_per_frame)
         return engine.cycles_per_frame + extra + -extra % geometry.interleave
 
@@ -116,7 +122,7 @@ class LatticeConfig(ConfigBase):
     @property
     def loop_slots(self) -> int:
         """From one level of a frame to its next. Coprime to the levels, so frames never meet."""
-        slots = -(-self._loop_cycles // self.slot_cycles)
+        slots = ceil_div(self._loop_cycles, self.slot_cycles)
         while math.gcd(slots, self.levels) != 1:
             slots += 1
         return slots
@@ -124,7 +130,44 @@ class LatticeConfig(ConfigBase):
     @property
     def timing(self) -> Timing:
         period = self.levels * self.slot_cycles
-        return Timing(period, self.loop_slots * period + 2 * self.n + _OVERHEAD)
+        return Timing(period, self.loop_slots * period + 2 * self.n + _ENTRY_AND_EXIT)
+
+    @property
+    def stimulus(self) -> Stimulus:
+        return _LatticeStimulus(self)
+
+    def describe(self, top: str) -> Description:
+        facts = {"Core": str(self), "f": "table-corrected" if self.correct_f else "min-sum"}
+        unit = 1 << CENTRE_FRACTION_BITS
+        text = (
+            f"Samples and points are two's complement. A point counts spacings of the lattice, "
+            f"and a sample counts 1/{unit} of a spacing. Scale the source to a deviation of "
+            f"{unit * self.sample_deviation:.1f} codes; the core saturates a sample at "
+            f"+/-{self.sample_limit}. Entropy coding of the points is left to the host."
+        )
+        return Description(facts, ("sample", "point"), [paragraph(text)])
+
+    @property
+    def advice(self) -> Advice:
+        cheaper = ["--min-sum"] if self.correct_f else []
+        narrower = ["a lower --parallelism"] if self.parallelism > 2 else []
+        return Advice(smaller=[*narrower, *cheaper, "a smaller --n"], faster=cheaper)
+
+
+class _LatticeStimulus(Stimulus):
+    def __init__(self, config: LatticeConfig) -> None:
+        self._config = config
+
+    def noisy(self, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
+        samples = rng.normal(0, self._config.sample_deviation, (count, self._config.n))
+        return fixed_centres(samples, _LARGEST_SAMPLE)
+
+    def extreme(self, rng: Random) -> Frames:
+        limits = self._config.sample_limit, _LARGEST_SAMPLE
+        return np.vstack([extreme_codes(self._config.n, limit, rng) for limit in limits])
+
+    def output(self, frames: Frames) -> Frames:
+        return lattice_points(self._config, frames)
 
 
 def lattice_points(config: LatticeConfig, samples: Integers) -> Integers:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.integers import ceil_div
+
 
 @dataclass(frozen=True)
 class StreamLayout:
@@ -21,15 +23,15 @@ class StreamLayout:
 
     @property
     def lane_bits(self) -> int:
-        return 1 if self.symbol_bits == 1 else 8 * -(-self.symbol_bits // 8)
+        return 1 if self.symbol_bits == 1 else 8 * ceil_div(self.symbol_bits, 8)
 
     @property
     def beats(self) -> int:
-        return -(-self.symbols // self.lanes)
+        return ceil_div(self.symbols, self.lanes)
 
     @property
     def beat_bytes(self) -> int:
-        return -(-self.lanes * self.lane_bits // 8)
+        return ceil_div(self.lanes * self.lane_bits, 8)
 
     @property
     def width(self) -> int:

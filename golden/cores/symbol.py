@@ -1,33 +1,26 @@
-"""The symbol core's configuration, and the 64-bit records of its two streams."""
+"""The symbol engine's core."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import ClassVar
 
 from ..base.errors import InputError, require_power_of_two
 from ..base.number_format import NumberFormat
 from ..codes.alphabet import ARIKAN, Alphabet
-from ..engine.symbol_models import GoldenSymbolEngine
-from ..engine.symbol_protocol import SYMBOL_FORMAT, SymbolRequest, SymbolResult
-from .config import ConfigBase
-from .decoder.config import MAX_HARDWARE_LENGTH
-from .programs.timing import Timing
+from ..engine.symbol_protocol import SYMBOL_FORMAT
+from .config import MAX_HARDWARE_LENGTH, CoreConfig, Timing
+from .description import Advice, Description, paragraph, table
+from .stimulus import Stimulus
 from .stream_layout import StreamLayout
+from .symbol_records import DECIDED_AT, SPLIT_AT, SYMBOL_AT, SYMBOL_BITS, X_AT, SymbolStimulus
 
 CORE_FIELDS = (2, 3, 5, 7)
-# Metric s is byte s. The split counts in a frame's first record only, and only for a pair.
-SPLIT_AT, SYMBOL_AT, DECIDED_AT, X_AT, SYMBOL_BITS = 32, 56, 59, 60, 3
 
 METRIC_DRAIN, SUM_DRAIN = 5, 1
 """Clocks after an operation's last read until the next may start."""
 
-Records = NDArray[np.int64]
-
 
 @dataclass(frozen=True)
-class SymbolConfig(ConfigBase):
+class SymbolConfig(CoreConfig):
     """A symbol engine core for length `n`, over F_q or, with `pair`, two users' bits."""
 
     n: int
@@ -42,8 +35,8 @@ class SymbolConfig(ConfigBase):
     def __post_init__(self) -> None:
         self._check_field_types()
         n = require_power_of_two("the symbol core's N", self.n, 4, MAX_HARDWARE_LENGTH)
-        object.__setattr__(self, "n", n)
-        object.__setattr__(self, "q", self.alphabet.q)
+        self._set(n=n)
+        self._set(q=self.alphabet.q)
         if self.alphabet.q not in CORE_FIELDS:
             raise InputError(f"there is no RTL for q = {self.q}: the core takes 2, 3, 5 or 7")
         if self.number_format.internal_bits > 9:
@@ -61,10 +54,8 @@ class SymbolConfig(ConfigBase):
         return cls(n, alphabet.q, pair=alphabet.pair, number_format=number_format)
 
     def __str__(self) -> str:
-        return f"N = {self.n} symbol engine over {'a ' * self.pair}{self.alphabet}"
-
-    def check_hardware(self) -> None:
-        """Every symbol configuration has a core."""
+        article = "a " if self.pair else ""
+        return f"N = {self.n} symbol engine over {article}{self.alphabet}"
 
     @property
     def alphabet(self) -> Alphabet:
@@ -89,64 +80,34 @@ class SymbolConfig(ConfigBase):
         work = 3 * n * depth // 2 + (n - 1) * (2 * METRIC_DRAIN + SUM_DRAIN) + n
         return Timing(work + n + 2, work + 2 * n + 2)
 
+    @property
+    def stimulus(self) -> Stimulus:
+        return SymbolStimulus(self.n, self.alphabet, self.number_format)
 
-def _bytes_of(records: Records, count: int) -> NDArray[np.uint8]:
-    return records.astype("<i8")[..., None].view(np.uint8)[..., :count]
-
-
-def _with_bytes(codes: NDArray[Any]) -> Records:
-    return (codes.astype(np.int64) << 8 * np.arange(codes.shape[-1])).sum(axis=-1)
-
-
-def _field(records: Records, start: int, bits: int) -> NDArray[Any]:
-    return records >> start & (1 << bits) - 1
-
-
-def pack_symbol_request(request: SymbolRequest, number_format: NumberFormat) -> Records:
-    records = _with_bytes(number_format.quantize(request.metrics))
-    records |= request.given.astype(np.int64) << SYMBOL_AT
-    records |= request.decided.astype(np.int64) << DECIDED_AT
-    records[:, 0] |= request.split << SPLIT_AT
-    return records
-
-
-def unpack_symbol_result(config: SymbolConfig, records: Records) -> SymbolResult:
-    u, x = (_field(records, at, SYMBOL_BITS).astype(np.uint8) for at in (SYMBOL_AT, X_AT))
-    scale = 1 << config.number_format.fraction_bits
-    return SymbolResult(u, x, np.divide(_bytes_of(records, config.q), scale, dtype=np.float32))
-
-
-def expected_records(config: SymbolConfig, records: Records) -> Records:
-    """What the core sends for any input at all. A given symbol beyond the field counts as zero."""
-    number_format, alphabet = config.number_format, config.alphabet
-    engine, scale = GoldenSymbolEngine(number_format), 1 << number_format.fraction_bits
-    replies = np.empty_like(records)
-    for i, frame in enumerate(records[:, None]):
-        codes = _bytes_of(frame, alphabet.size) & number_format.channel_limit
-        given = _field(frame, SYMBOL_AT, SYMBOL_BITS)
-        u, x, leaves = engine.run(
-            alphabet,
-            _field(frame[0], DECIDED_AT, 1),
-            codes / scale,
-            given=given * (given < config.q),
-            split=int(frame[0, 0] >> SPLIT_AT) % config.n * config.pair,
-            leaves=True,
+    def describe(self, top: str) -> Description:
+        number_format, value = self.number_format, f"+: {SYMBOL_BITS}"
+        meaning = "2 x1 + x2 = s" if self.pair else "x = s"
+        fields = [
+            (
+                "8 * s +: 8",
+                f"Metric of {meaning}, in the low {number_format.channel_bits - 1} bits",
+                "Metric of u = s",
+            ),
+            (f"{SYMBOL_AT} {value}", "u if it is given; otherwise added to the decision", "u"),
+            (f"{DECIDED_AT}", "1 if u is decided", ""),
+            (f"{X_AT} {value}", "", "x"),
+        ]
+        text = (
+            f"A metric is round(-{1 << number_format.fraction_bits} ln P) plus any constant of its "
+            "position, unsigned. A decision is the lowest symbol of least metric."
         )
-        assert leaves is not None
-        replies[i] = _with_bytes(leaves * scale) | u.astype(np.int64) << SYMBOL_AT
-        replies[i] |= x[0].astype(np.int64) << X_AT
-    return replies
+        if self.pair:
+            fields.append((f"{SPLIT_AT} +: 16", "The split i, in record 0", ""))
+            text += " u and x are the second user's. The first user's u is zero before index i."
+        facts = {"Core": str(self), "Number format": str(number_format)}
+        packing = [table(("Bits", "In", "Out"), fields), paragraph(text)]
+        return Description(facts, ("record", "record"), packing)
 
-
-def random_records(
-    config: SymbolConfig, count: int, rng: np.random.Generator, codes: NDArray[Any] | None = None
-) -> Records:
-    """Random roles, symbols and splits. By default, the metrics run from faint to strong."""
-    shape = (count, config.n)
-    if codes is None:
-        spread = rng.uniform(0, 0.6, (count, 1, 1)) ** 2 * config.number_format.channel_limit
-        drawn = rng.exponential(spread, (*shape, config.alphabet.size))
-        codes = drawn.clip(0, config.number_format.channel_limit)
-    records = _with_bytes(codes) | rng.integers(config.q, size=shape) << SYMBOL_AT
-    records[:, 0] |= rng.integers(config.n, size=count) * config.pair << SPLIT_AT
-    return records | rng.integers(2, size=shape) << DECIDED_AT
+    @property
+    def advice(self) -> Advice:
+        return Advice(["fewer --internal-bits", "a smaller --n"], ["fewer --internal-bits"])

@@ -1,32 +1,91 @@
-"""The list decoder's kernel, bound to a code."""
+"""CRC-aided list decoding, in fixed point and in floating point."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Bits, map_frames
-from ..cores.decoder.listed import check_list
+from ..base.arrays import Bits, map_frames, refuse_nan
+from ..base.errors import InputError, require_integer
+from ..base.integers import low_bits
+from ..base.number_format import NumberFormat
+from ..codes.any_code import Code
 from .list_steps import list_steps, word_pattern
+from .protocol import FLOAT_LIMIT, Decoded, FloatAlgorithm
+from .successive import FloatSc, SuccessivePass
 
-if TYPE_CHECKING:
-    from ..cores.catalog import Code
+MAX_LIST_SIZE = 32
+MAX_LIST_LENGTH = 32768
 
+_FLOAT_METRIC_LIMIT = 1e36
 _VALUES_PER_THREAD = 1 << 16
 
 Floats = NDArray[np.float32]
 
 
-class Decoded(NamedTuple):
-    bits: Bits
-    crc_ok: NDArray[np.bool_]
-    """For each frame. It is always true of a code without a CRC."""
+def check_list(code: Code, list_size: int, adaptive: bool) -> int:
+    precoder = code.precoder
+    if precoder.plain.n > MAX_LIST_LENGTH:
+        raise InputError(f"list decoding takes N up to {MAX_LIST_LENGTH}, not {precoder.plain.n}")
+    if adaptive and not len(precoder.crc_places):
+        raise InputError("adaptive decoding needs a CRC, to tell when Fast-SSC has failed")
+    return require_integer("the list size", list_size, 1, MAX_LIST_SIZE)
 
-    @classmethod
-    def from_rows(cls, rows: Bits) -> "Decoded":
-        """Each row is a frame's bits and then its verdict."""
-        return cls(np.ascontiguousarray(rows[..., :-1]), rows[..., -1] == 1)
+
+class FixedPointList:
+    """If `adaptive`, the list decodes only the blocks on which Fast-SSC fails a check."""
+
+    def __init__(
+        self,
+        code: Code,
+        number_format: NumberFormat,
+        list_size: int,
+        metric_bits: int,
+        *,
+        adaptive: bool,
+        jobs: int | None,
+    ) -> None:
+        self._format = number_format
+        limit = number_format.dtype.type(number_format.internal_limit)
+        fast = SuccessivePass(code.precoder.plain, limit, fast=True, jobs=1) if adaptive else None
+        limits = limit, low_bits(metric_bits)
+        self._pass = ListPass(code, list_size, limits, first_try=fast, jobs=jobs)
+
+    def from_llrs(self, llrs: NDArray[Any]) -> Decoded:
+        return self._run(self._format.quantize(llrs))
+
+    def from_codes(self, codes: NDArray[Any]) -> Decoded:
+        return self._run(self._format.check_codes(codes))
+
+    def _run(self, codes: NDArray[Any]) -> Decoded:
+        return self._pass.run(np.maximum(codes, -self._format.channel_limit, dtype=np.float32))
+
+
+class FloatList:
+    """As `FixedPointList`, in float32. With the `exact` f, a first try goes bit by bit."""
+
+    def __init__(
+        self, code: Code, list_size: int, *, adaptive: bool, exact: bool, jobs: int | None
+    ) -> None:
+        first_try = None
+        if adaptive:
+            plain = code.precoder.plain
+            first_try = SuccessivePass(plain, FLOAT_LIMIT, fast=not exact, exact=exact, jobs=1)
+        limits = float(FLOAT_LIMIT), _FLOAT_METRIC_LIMIT
+        self._pass = ListPass(code, list_size, limits, exact=exact, first_try=first_try, jobs=jobs)
+
+    def from_llrs(self, llrs: NDArray[Any]) -> Decoded:
+        refuse_nan(llrs)
+        return self._pass.run(llrs.clip(-FLOAT_LIMIT, FLOAT_LIMIT))
+
+
+def float_algorithm(
+    code: Code, list_size: int, adaptive: bool, exact: bool, jobs: int | None
+) -> FloatAlgorithm:
+    """Plain SC where that is all that a list of one would do, since its kernel is far quicker."""
+    if list_size == 1 and not adaptive and code.precoder.plain is code:
+        return FloatSc(code, exact=exact, jobs=jobs)
+    return FloatList(code, list_size, adaptive=adaptive, exact=exact, jobs=jobs)
 
 
 def _sorting_network(bits: int, paths: int) -> NDArray[np.int32]:
@@ -45,20 +104,21 @@ def _sorting_network(bits: int, paths: int) -> NDArray[np.int32]:
 
 
 class ListPass:
-    """`limits` are those of g and of a path's metric.
+    """The list kernel, bound to a code. `limits` are those of g and of a path's metric.
 
-    `first_try` turns LLRs into messages of the plain code. If it is given, the list decodes only
+    `first_try` is bound to the code without its checks. If it is given,
+    the list decodes only
     the blocks whose checks then fail.
     """
 
     def __init__(
         self,
-        code: "Code",
+        code: Code,
         list_size: int,
         limits: tuple[float, float],
         *,
         exact: bool = False,
-        first_try: Callable[[Floats], Bits] | None = None,
+        first_try: SuccessivePass | None = None,
         jobs: int | None = None,
     ) -> None:
         self._list_size = check_list(code, list_size, first_try is not None)
@@ -86,7 +146,7 @@ class ListPass:
     def _decode_blocks(self, llrs: Floats) -> Bits:
         if self._first_try is None:
             return self._decode_lists(llrs)
-        precoder, messages = self._code.precoder, self._first_try(llrs)
+        precoder, messages = self._code.precoder, self._first_try.run_as_is(llrs)
         is_valid = precoder.is_valid(messages)
         payloads = messages.take(precoder.payload_places, axis=1)
         results = np.column_stack([payloads, is_valid.view(np.uint8)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import reduce
+from itertools import compress
 from operator import xor
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from ..codes.precoder import Precoder
 LEAF_BITS = 8
 
 
-class Step(NamedTuple):
+class ListStep(NamedTuple):
     """Each path decides one bit b for the leaf at `offset`, and b costs it the LLRs that disagree.
 
     A rate-0 or repetition leaf is one step. A rate-1 leaf is one for each bit of its codeword.
@@ -33,7 +34,7 @@ class Step(NamedTuple):
     parity_column: int
 
 
-def list_steps(precoder: Precoder, list_size: int, *, exact: bool = False) -> list[Step]:
+def list_steps(precoder: Precoder, list_size: int, *, exact: bool = False) -> list[ListStep]:
     """Frozen bits ahead of the first decision cost every path the same, and are passed over.
 
     One path, or the exact f, decides bit by bit. Otherwise whole nodes are decided, which keeps
@@ -45,24 +46,33 @@ def list_steps(precoder: Precoder, list_size: int, *, exact: bool = False) -> li
         len(precoder.parity_places)
     )
     columns = _columns_of_u(precoder)
-    steps: list[Step] = []
+    steps: list[ListStep] = []
     for offset, size in _leaves(precoder, merge=list_size > 1 and not exact):
         here, whole = slice(offset, offset + size), (1 << size) - 1
         opened, parity = int(is_open[here].sum()), int(selects[here][-1])
         if not opened and not steps:
             continue
-        top, forks = offset & -offset if steps else code.n // 2, opened > 0 and not parity
+        top = offset & -offset if steps else code.n // 2
+        forks = opened > 0 and not parity
         for pattern in [1 << bit for bit in range(size)] if opened > 1 else [whole]:
-            # b sets u[i] if an odd number of the pattern's positions have all the bits of i.
-            flips = (sum(pattern >> j & (j & i == i) for j in range(size)) % 2 for i in range(size))
-            column = reduce(xor, (c * flip for c, flip in zip(columns[here], flips, strict=True)))
+            column = _column_of(pattern, columns[here]) if opened else 0
             lanes = pattern if forks or list_size > 1 else 0
-            parity_column, crc_column = divmod(column * (opened > 0), 1 << 32)
+            parity_column, crc_column = divmod(column, 1 << 32)
             steps.append(
-                Step(offset, size, top, lanes, pattern, forks, parity, crc_column, parity_column)
+                ListStep(
+                    offset, size, top, lanes, pattern, forks, parity, crc_column, parity_column
+                )
             )
             top = 0
     return steps
+
+
+def _column_of(pattern: int, columns: list[int]) -> int:
+    """What a leaf's codeword `pattern` adds to the checks, given the column of each u in it."""
+    positions = [j for j in range(len(columns)) if (pattern >> j) & 1]
+    # It sets u[i] if an odd number of its positions have all the bits of i.
+    is_set = [sum((j & i) == i for j in positions) % 2 for i in range(len(columns))]
+    return reduce(xor, compress(columns, is_set), 0)
 
 
 def _columns_of_u(precoder: Precoder) -> list[int]:
@@ -94,7 +104,7 @@ def _leaves(precoder: Precoder, *, merge: bool) -> Iterator[tuple[int, int]]:
         offset += size
 
 
-def word_pattern(step: Step, word_bits: int) -> int:
+def word_pattern(step: ListStep, word_bits: int) -> int:
     """What b adds to the transform of the word of u that the leaf lies in."""
     place = step.offset % word_bits
     starts = range(0, place + 1, step.size)

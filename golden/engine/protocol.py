@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..base.arrays import Bits, as_bits, as_numbers, refuse_nan
 from ..base.errors import InputError
-from ..codes.polar import check_length
+from ..codes.limits import check_length
 from ..kernels.constants import Role
 from .symbol_protocol import SymbolEngine
 

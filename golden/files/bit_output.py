@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Bits, as_bits
 from ..base.atomic import PathLike, replacing
 from ..base.errors import InputError
+from ..base.integers import ceil_div
 from .arrays import MAX_MAT_VALUES
 from .frame_formats import RAW_TYPES, SUFFIXES
 from .sources import ending_of
@@ -37,7 +38,7 @@ class BitSpool:
         self._file.close()
 
     def batches(self) -> Iterator[Bits]:
-        size = -(-self.length // 8)
+        size = ceil_div(self.length, 8)
         self._file.seek(0)
         while data := self._file.read(size * (_BATCH_BITS // max(1, self.length) + 1)):
             packed = np.frombuffer(data, np.uint8).reshape(-1, size)

@@ -5,9 +5,9 @@ from typing import Any
 
 from ..base.atomic import PathLike
 from ..base.errors import InputError, require_known
+from ..codes.any_code import Code
 from ..codes.nr import NrCode
 from ..codes.polar import PolarCode
-from ..cores.catalog import Code
 from .versioned import Json, read_json, stamp, write_json
 
 _KEYS = (

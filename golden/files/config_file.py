@@ -1,22 +1,23 @@
 """A core's configuration as JSON, as manifests and results hold it."""
 
 from dataclasses import asdict, fields
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from ..base.atomic import PathLike
 from ..base.errors import InputError
 from ..base.number_format import NumberFormat
-from ..cores.catalog import Code, CoreConfig
+from ..codes.any_code import Code
+from ..cores.catalog import CORES
+from ..cores.config import CoreConfig
 from .code_file import code_from_json, code_to_json
 from .versioned import Json, read_json
 
-_CLASSES = {config.core: config for config in get_args(CoreConfig)}
-
 
 def config_to_json(config: CoreConfig) -> Json:
+    own: Any = config
     content: Json = {"core": config.core}
     # The code is long, so it goes last.
-    for field in sorted(fields(config), key=lambda field: field.name == "code"):
+    for field in sorted(fields(own), key=lambda field: field.name == "code"):
         value = getattr(config, field.name)
         if isinstance(value, Code):
             value = code_to_json(value)
@@ -25,7 +26,7 @@ def config_to_json(config: CoreConfig) -> Json:
 
 
 def config_from_json(content: Json) -> CoreConfig:
-    config = _CLASSES[content["core"]]
+    config: Any = CORES[content["core"]]
     options = {field.name: content[field.name] for field in fields(config) if field.name in content}
     if "number_format" in options:
         options["number_format"] = NumberFormat(**options["number_format"])

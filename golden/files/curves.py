@@ -8,6 +8,7 @@ from typing import Any
 
 from ..base.atomic import PathLike
 from ..base.errors import InputError
+from ..base.intervals import binomial_interval
 from .cells import Row, delimiter_of, is_number, to_numbers, with_decimal_points, without_comment
 from .sources import name_of
 from .text import read_document
@@ -94,8 +95,6 @@ def _from_csv(path: str, lines: list[str]) -> Curves:
 
 
 def _from_aff3ct(path: PathLike, text: str) -> tuple[str, Curves]:
-    from ..simulation.counts import binomial_interval
-
     title, names, points = Path(path).stem, [], []
     for number, line in enumerate(text.splitlines(), 1):
         cells = [cell.strip() for cell in line.lstrip("# ").replace("||", "|").split("|")]

@@ -9,7 +9,7 @@ from ..base.arrays import bit_reversal
 from ..base.atomic import PathLike
 from ..base.errors import InputError, require_flag, require_integer, require_known
 from ..codes.construction import bhattacharyya_logits
-from ..codes.polar import check_length
+from ..codes.limits import check_length
 from .index_lists import Indices, read_index_list
 from .sources import name_of
 

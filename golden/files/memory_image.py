@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..base.atomic import PathLike
 from ..base.errors import InputError
+from ..base.integers import sign_extend
 from ..cores.stream_layout import StreamLayout
 from .text import numbered_lines
 
@@ -19,7 +20,7 @@ _CHUNK_WORDS = 1 << 16
 def _words(text: TextIO, name: PathLike) -> Iterator[tuple[str, str]]:
     count, in_comment = 0, False
     for place, line in numbered_lines(text, name):
-        line = re.sub(r"/\*.*?\*/|//.*", " ", "/*" * in_comment + line)
+        line = re.sub(r"/\*.*?\*/|//.*", " ", f"/*{line}" if in_comment else line)
         line, opening, _ = line.partition("/*")
         in_comment = bool(opening)
         for word in line.split():
@@ -37,10 +38,10 @@ def _words(text: TextIO, name: PathLike) -> Iterator[tuple[str, str]]:
 
 def _value(place: str, digits: str, bits: int) -> int:
     """A negative code may fill its own width, or all of the word's digits."""
-    number, span = int(digits, 16), 1 << 4 * len(digits)
+    number, span = int(digits, 16), 1 << (4 * len(digits))
     if number >> bits == 0:
-        return number - (number >> bits - 1 << bits) * (bits > 1)
-    if bits > 1 and span - number <= 1 << bits - 1:
+        return sign_extend(number, bits) if bits > 1 else number
+    if bits > 1 and span - number <= 1 << (bits - 1):
         return number - span
     what = "a bit" if bits == 1 else f"a {bits}-bit code; check --channel-bits"
     raise InputError(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .interleave import interleave, store_bits
+from .interleave import interleave, staging_block, store_bits, vector_rows
 from .jit import Pointer, inline, kernel, require_width
 from .simd import load, pointer_to, store
 
@@ -57,3 +57,25 @@ def encode_frames(
                 store(bits, index, 0)
             transform_rows(bits, 0, n)
         store_bits(bits, block, codewords[first : first + lanes])
+
+
+def encode_into(
+    codewords: NDArray[np.uint8],
+    messages: NDArray[np.uint8],
+    information_set: NDArray[np.int64],
+    frozen_set: NDArray[np.int64],
+    systematic: bool,
+) -> None:
+    """`encode_frames`, with the room that it needs."""
+    n, k = codewords.shape[1], len(information_set)
+    block, rows = staging_block(n, np.uint8), vector_rows(n + k, np.uint8)
+    encode_frames(messages, information_set, frozen_set, systematic, block, rows, codewords)
+
+
+def transform(bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Contiguous bits of shape (frames, N), times F^(kron n)."""
+    result, indices = np.empty_like(bits), np.arange(bits.shape[1])
+    # Read-only like a code's own set, or Numba would compile the kernel a second time.
+    indices.flags.writeable = False
+    encode_into(result, bits, indices, np.zeros(0, np.int64), False)
+    return result

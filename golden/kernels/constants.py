@@ -4,6 +4,10 @@ They live here because the kernels' cache is keyed on this folder. Importing the
 """
 
 from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 DRAW_BITS = 16
 XORSHIFT = (13, 17, 5)
@@ -30,3 +34,22 @@ class Role(IntEnum):
     PRIOR = 2
     RANDOM_POSTERIOR = 5
     RANDOM_PRIOR = 6
+
+
+class EngineArithmetic(NamedTuple):
+    """The numbers of an engine's pass. The type of `limit` is that of its LLRs."""
+
+    scale: np.float32 | None
+    """LLRs are multiplied by this and rounded; None keeps them as they are."""
+    bound: np.generic
+    """The largest magnitude of an LLR that comes in, before `scale`."""
+    limit: np.generic
+    """The magnitude at which g saturates."""
+    rule: Any
+    """Of f: None for min-sum, True for the exact one, or the steps of a correction table."""
+    flips: NDArray[np.int32] | None
+    """The draw below which a random role goes against each magnitude; None works it out."""
+
+
+# A bound of 1000 is as good as certain, yet two such LLRs that cancel leave the rest accurate.
+EXACT_ARITHMETIC = EngineArithmetic(None, np.float32(1e3), np.float32(1e30), True, None)

@@ -1,14 +1,15 @@
 """The engine's pass, one frame a lane: two lanes of LLRs, and a role for each index."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .butterfly import xor_rows
-from .constants import DRAW_BITS, SEED_FILL, XORSHIFT, Role
-from .interleave import deinterleave, interleave, stage, store_bits
+from .constants import DRAW_BITS, SEED_FILL, XORSHIFT, EngineArithmetic, Role
+from .interleave import deinterleave, interleave, stage, staging_block, store_bits, vector_rows
 from .jit import Pointer, inline, kernel, require_width
 from .nodes import f_rows, g_rows
 from .simd import is_negative, load, pointer_to, store
@@ -113,3 +114,37 @@ def run_pass(
             for frame in range(first, last):
                 for index in range(n):
                     leaves[lane, frame, index] = block[frame - first, index]
+
+
+def engine_pass(
+    arithmetic: EngineArithmetic,
+    roles: NDArray[np.uint8],
+    lanes: Sequence[NDArray[np.float32]],
+    given: NDArray[np.uint8],
+    seeds: NDArray[np.uint32],
+    keeps_leaves: bool,
+) -> tuple[NDArray[Any], ...]:
+    """`run_pass`, with the room that it needs. `lanes` is the posterior LLRs and any prior ones.
+
+    Returns u, x and, if `keeps_leaves`, each lane's LLRs of u.
+    """
+    frames, n = given.shape
+    # How many indices before each one read a lane: a subtree that reads none is skipped.
+    readers = np.zeros((2, n + 1), np.int32)
+    for lane, role in enumerate((Role.POSTERIOR, Role.PRIOR)[: len(lanes)]):
+        readers[lane, 1:] = np.cumsum((roles & role).astype(bool) | keeps_leaves)
+    llr_type = arithmetic.limit.dtype
+    mask_type = np.dtype(f"i{llr_type.itemsize}")
+    kept_lanes = len(lanes) if keeps_leaves else 0
+    u, x = np.empty((2, frames, n), np.uint8)
+    leaves: NDArray[Any] = np.empty((kept_lanes, frames, n), llr_type)
+    workspace = (
+        staging_block(n, llr_type),
+        staging_block(n, mask_type),
+        *(vector_rows(2 * n, llr_type) for _ in range(2)),
+        vector_rows(kept_lanes * n, llr_type),
+        *(vector_rows(n, mask_type) for _ in range(2)),
+    )
+    inputs = (roles, readers, lanes[0], lanes[-1], np.require(given, requirements="W"), seeds)
+    run_pass(*inputs, *arithmetic, workspace, u, x, leaves)
+    return u, x, *np.divide(leaves, arithmetic.scale or 1, dtype=np.float32)

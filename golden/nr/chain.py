@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from ..codes.encoder import Encoder
 from ..codes.nr import NrCode
 from ..cores.decoder.models import FloatDecoder
-from ..decoders.list_decoding import Decoded
+from ..decoders.protocol import Decoded
 from ..decoders.soft_bits.checks import ARE_BITS, are_bits, blank_frames
 from ..decoders.soft_bits.scaling import LlrScale, check_llr_scale
 

@@ -4,16 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-_TAIL = 0.025
-
-
-def binomial_interval(events: int, trials: int) -> tuple[float, float]:
-    """The exact (Clopper-Pearson) 95% interval of a probability."""
-    from scipy.special import betaincinv
-
-    low = betaincinv(events, trials - events + 1, _TAIL) if events else 0.0
-    high = betaincinv(events + 1, trials - events, 1 - _TAIL) if events < trials else 1.0
-    return float(low), float(high)
+from ..base.intervals import TAIL, binomial_interval
 
 
 @dataclass(frozen=True)
@@ -58,7 +49,7 @@ class ErrorCounts:
         low, high = fer_low / self.bits_per_frame, fer_high
         variance = self.squared_bit_errors / max(1, self.bit_errors) ** 2 - 1 / self.frames
         if self.frame_errors > 1 and variance > 1e-12:
-            factor = math.exp(stdtrit(self.frame_errors - 1, 1 - _TAIL) * math.sqrt(variance))
+            factor = math.exp(stdtrit(self.frame_errors - 1, 1 - TAIL) * math.sqrt(variance))
             low, high = max(low, self.ber / factor), min(high, self.ber * factor)
         return low, high
 

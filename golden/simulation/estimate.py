@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Bits, resolve_jobs
 from ..base.errors import InputError, require_integer
+from ..base.integers import ceil_div
 from ..channels import Channel, Llrs
+from ..codes.any_code import Code
 from ..codes.encoder import Encoder
-from ..cores.catalog import Code
-from ..decoders.list_decoding import Decoded
+from ..decoders.protocol import Decoded
 from .checkpoint import Checkpoint
 from .counts import ErrorCounts
 from .workers import Cluster, run_batches
@@ -107,7 +108,7 @@ def random_frames(
     entropy = np.random.SeedSequence(require_integer("seed", seed, 0), spawn_key=(*point, batch))
     rng = np.random.Generator(np.random.SFC64(entropy))
     k = encoder.code.k
-    words = rng.integers(1 << 64, size=-(-frames * k // 64), dtype=np.uint64)
+    words = rng.integers(1 << 64, size=ceil_div(frames * k, 64), dtype=np.uint64)
     messages = np.unpackbits(words.view(np.uint8), count=frames * k).reshape(frames, k)
     return messages, channel.transmit(encoder.encode(messages), rng)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cores.catalog import AnyDecoderConfig
+from ..cores.decoder.base import AnyDecoderConfig
 from ..cores.decoder.models import FloatDecoder
 from ..decoders.soft_bits.checks import blank_frames
 from ..decoders.soft_bits.front_end import FrontEnd, LlrQuality

@@ -5,7 +5,7 @@ from functools import cache
 
 from ..base.errors import InputError
 from ..channels import AwgnChannel
-from ..cores.catalog import Code
+from ..codes.any_code import Code
 from .estimate import FrameDecoder, StopRule, estimate_error_rates
 
 _STEP_DB = 0.25

@@ -1,17 +1,22 @@
 """The semi-parallel decoder's top level."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ...golden.base.errors import InputError
-from ...golden.cores.catalog import require_config
+from ...golden.codes.any_code import Code
+from ...golden.codes.polar import PolarCode
+from ...golden.cores.config import require_config
 from ...golden.cores.decoder.config import DecoderConfig
-from ..arithmetic import channel_codes, hard_decisions
-from ..image_port import PROGRAM_PORTS, forward_program_ports
-from ..language import Module
-from ..streams import StreamCore
-from .datapath import add_datapath
+from ...golden.cores.decoder.semi_parallel import SemiParallel
+from ..parts.arithmetic import channel_codes, hard_decisions
+from ..parts.image_port import PROGRAM_PORTS, Image, forward_program_ports
+from ..parts.language import Module
+from ..parts.sc_datapath.assembly import add_datapath
+from ..parts.sc_datapath.sizes import Sizes
+from ..parts.streams import StreamCore
+from .image import decoder_image
 from .program_store import ProgramStore
-from .tables import Sizes
 from .tail import add_tail
 from .unloader import Unloader
 
@@ -25,7 +30,7 @@ class DecoderCore(StreamCore):
 
     def __init__(self, config: DecoderConfig) -> None:
         require_config("DecoderCore", config, DecoderConfig)
-        if config.arch not in ("sc", "fast"):
+        if not isinstance(config.architecture, SemiParallel):
             raise InputError(
                 f"this is the semi-parallel core; build_core gives the {config.arch} one"
             )
@@ -33,6 +38,12 @@ class DecoderCore(StreamCore):
         self._sizes = Sizes.of(config)
         ports: Any = PROGRAM_PORTS if config.programmable else {}
         super().__init__(config.input_layout, config.output_layout, **ports)
+
+    @classmethod
+    def image(cls, config: Any, codes: Sequence[Code]) -> Image:
+        if len(codes) != 1 or not isinstance(codes[0], PolarCode):
+            raise InputError("a programmable decoder holds one plain polar code at a time")
+        return decoder_image(config, codes[0])
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -5,18 +5,18 @@ Its rows are the settings, each instruction, and each route.
 
 from dataclasses import astuple
 
+from ...golden.base.integers import ceil_div
 from ...golden.codes.polar import PolarCode
 from ...golden.cores.decoder.config import DecoderConfig
-from ...golden.cores.programs.compiler import compile_program
-from ..image_port import WORD_BITS, Image, seal_image, signature_of
-from .tables import Sizes
+from ..parts.image_port import WORD_BITS, Image, seal_image, signature_of
+from ..parts.sc_datapath.sizes import Sizes
 
 _FORMAT_VERSION = 1
 
 
 def row_words(sizes: Sizes) -> int:
     layouts = sizes.settings_layout, sizes.instruction_layout, sizes.route_layout
-    return -(-max(layout.size for layout in layouts) // WORD_BITS)
+    return ceil_div(max(layout.size for layout in layouts), WORD_BITS)
 
 
 def signature(sizes: Sizes) -> int:
@@ -26,7 +26,7 @@ def signature(sizes: Sizes) -> int:
 def decoder_image(core: DecoderConfig, code: PolarCode) -> Image:
     """What to send to `s_axis_program` so that the programmable `core` decodes `code`."""
     loaded, sizes = core.with_code(code), Sizes.of(core)
-    program = compile_program(code, core.geometry, fast=core.arch == "fast")
+    program = core.architecture.compile(code)
     sizes.check_fits(len(program.instructions))
     rows = [
         sizes.pack_settings(loaded),

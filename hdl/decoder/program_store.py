@@ -6,12 +6,12 @@ from amaranth.lib import memory
 from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.decoder.config import DecoderConfig
-from ..image_port import PROGRAM_PORTS, add_image_port
-from ..language import Module, Signal, Wire
-from ..logic import rom
-from ..streams import Block
+from ..parts.image_port import PROGRAM_PORTS, add_image_port
+from ..parts.language import Module, Signal, Wire
+from ..parts.logic import rom
+from ..parts.sc_datapath.sizes import Sizes
+from ..parts.streams import Block
 from .image import row_words, signature
-from .tables import Sizes
 
 
 class ProgramStore(Block):

@@ -1,9 +1,9 @@
 """The leaf tail: narrowing rows of processing elements that finish a small node in one step."""
 
 from ...golden.cores.programs.geometry import Geometry
-from ..arithmetic import foresee_g, processing_elements
-from ..language import Cat, Const, Module, Mux, Wire
-from ..logic import gate, register, select_bits, wire
+from ..parts.arithmetic import foresee_g, processing_elements
+from ..parts.language import Cat, Const, Module, Mux, Wire
+from ..parts.logic import gate, register, select_bits, wire
 
 
 def add_tail(m: Module, geometry: Geometry, llrs: Wire, width: int, control: Wire) -> Wire:

@@ -1,43 +1,15 @@
 """The output memory, and the packing of its message bits into beats."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ..language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
-from ..logic import (
-    gate,
-    index_bits,
-    next_in_ring,
-    polar_transform,
-    ram,
-    register,
-    select_bits,
-    swap_network,
-)
-from ..streams import Block, beat_stream
-from .sequencer import control_layout
-from .tables import Sizes
-
-
-class Walk(NamedTuple):
-    is_active: Wire
-    is_last: Wire
-    buffer: Wire
-
-
-def add_walk(
-    m: Module, row: Wire, last_row: Wire, buffers: int, finished: Wire, advance: Wire
-) -> Walk:
-    """Step `row` from zero to `last_row` once for each frame that has `finished`, in order."""
-    pending, buffer = Signal(range(buffers + 1)), Signal(range(buffers))
-    is_active, is_last = pending != 0, row == last_row
-    m.d.sync += pending.eq(pending + finished - (advance & is_active & is_last))
-    with m.If(advance & is_active):
-        m.d.sync += row.eq(gate(~is_last, row + 1))
-        with m.If(is_last):
-            m.d.sync += buffer.eq(next_in_ring(buffer, buffers))
-    return Walk(is_active, is_last, buffer)
+from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal
+from ..parts.logic import index_bits, polar_transform, ram, register, select_bits, swap_network
+from ..parts.sc_datapath.sequencer import control_layout
+from ..parts.sc_datapath.sizes import Sizes
+from ..parts.streams import Block, beat_stream
+from ..parts.walk import add_walk
 
 
 class Unloader(Block):

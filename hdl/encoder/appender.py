@@ -4,10 +4,11 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.decoder.config import EncoderConfig
-from ..language import Cat, Const, Module, Mux, Signal, Wire
-from ..logic import bits_to_int, gate, wire
-from ..streams import Block, beat_stream
+from ...golden.base.integers import ceil_div
+from ...golden.cores.encoder import EncoderConfig
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.logic import bits_to_int, gate, wire
+from ..parts.streams import Block, beat_stream
 
 
 class CrcAppender(Block):
@@ -36,7 +37,7 @@ class CrcAppender(Block):
         m, sink, source, code = Module(), self.sink, self.source, self._config.code
         lanes, crc_bits = self._config.parallelism, len(code.information_set) - code.k
         rest = (code.k - 1) % lanes + 1
-        tail_beats = -(-(rest + crc_bits) // lanes)
+        tail_beats = ceil_div(rest + crc_bits, lanes)
         remainder, left = Signal(crc_bits), Signal(range(tail_beats + 1))
         held, error = Signal(tail_beats * lanes, reset_less=True), Signal(reset_less=True)
         beat, is_last = Cat(sink.payload.data, Const(0, lanes))[:lanes], sink.payload.last

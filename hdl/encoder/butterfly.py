@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..language import Cat, Module, Mux, Signal, Wire
-from ..logic import gate, index_bits, polar_transform, ram, register
+from ..parts.language import Cat, Module, Mux, Signal, Wire
+from ..parts.logic import gate, index_bits, polar_transform, ram, register
 
 
 class Words(NamedTuple):

@@ -4,11 +4,11 @@ from typing import Any
 
 from amaranth.lib import data, wiring
 
-from ...golden.cores.catalog import require_config
-from ...golden.cores.decoder.config import EncoderConfig
-from ..language import Cat, EnableInserter, Module, Signal, Wire
-from ..logic import bits_to_int, register, rom
-from ..streams import StreamCore, beat_stream
+from ...golden.cores.config import require_config
+from ...golden.cores.encoder import EncoderConfig
+from ..parts.language import Cat, EnableInserter, Module, Signal, Wire
+from ..parts.logic import bits_to_int, register, rom
+from ..parts.streams import StreamCore, beat_stream
 from .appender import CrcAppender
 from .butterfly import Words, add_transform
 from .inserter import Inserter

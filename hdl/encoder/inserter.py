@@ -6,9 +6,10 @@ import numpy as np
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.decoder.config import EncoderConfig
-from ..language import Cat, Const, EnableInserter, Module, Signal, Wire
-from ..logic import (
+from ...golden.base.integers import ceil_div
+from ...golden.cores.encoder import EncoderConfig
+from ..parts.language import Cat, Const, EnableInserter, Module, Signal, Wire
+from ..parts.logic import (
     bits_to_int,
     gate,
     index_bits,
@@ -19,7 +20,7 @@ from ..logic import (
     select_bits,
     swap_network,
 )
-from ..streams import Block, beat_stream
+from ..parts.streams import Block, beat_stream
 
 LATENCY = 3
 
@@ -47,7 +48,7 @@ class Inserter(Block):
         m = Module()
         routes, lanes, sink = self._config.routes, self._config.parallelism, self.sink
         # The first word takes a beat even if it is all frozen: none may leave ahead of its frame.
-        takes_beat = np.diff(np.maximum(1, -(-routes.after // lanes)), prepend=0)
+        takes_beat = np.diff(np.maximum(1, ceil_div(routes.after, lanes)), prepend=0)
         layout = data.StructLayout({"takes_beat": 1, "used": index_bits(lanes)})
         rows = pack_rows(layout, zip(takes_beat, routes.before % lanes, strict=True))
 

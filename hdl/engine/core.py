@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from ...golden.cores.catalog import require_config
-from ...golden.cores.engine import POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT, EngineConfig
+from ...golden.cores.config import require_config
+from ...golden.cores.engine import EngineConfig
+from ...golden.cores.engine_records import POSTERIOR_AT, PRIOR_AT, ROLE_AT, SEED_AT
 from ...golden.engine.tables import correction_table
-from ..arithmetic import lanes_of
-from ..decoder.datapath import add_datapath
-from ..decoder.tables import Sizes
-from ..language import Cat, Module
-from ..logic import rom
-from ..streams import StreamCore
+from ..parts.arithmetic import lanes_of
+from ..parts.language import Cat, Module
+from ..parts.logic import rom
+from ..parts.sc_datapath.assembly import add_datapath
+from ..parts.sc_datapath.sizes import Sizes
+from ..parts.streams import StreamCore
 from .decider import ORDER, Decider
 from .reporter import Reporter
 

@@ -9,12 +9,12 @@ from ...golden.cores.engine import EngineConfig
 from ...golden.engine.protocol import SEED_BITS
 from ...golden.engine.tables import flip_table
 from ...golden.kernels.constants import DRAW_BITS, SEED_FILL, XORSHIFT
-from ..arithmetic import hard_decision
-from ..decoder.sequencer import control_layout
-from ..decoder.tables import Sizes
-from ..language import Cat, Const, Module, Mux, Signal, Wire
-from ..logic import gate, index_bits, ram, register, rom, wire
-from ..streams import Block
+from ..parts.arithmetic import hard_decision
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.logic import gate, index_bits, ram, register, rom, wire
+from ..parts.sc_datapath.sequencer import control_layout
+from ..parts.sc_datapath.sizes import Sizes
+from ..parts.streams import Block
 
 ORDER = data.StructLayout({"from_posterior": 1, "from_prior": 1, "is_random": 1, "given": 1})
 

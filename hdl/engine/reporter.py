@@ -4,13 +4,14 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.engine import POSTERIOR_AT, PRIOR_AT, U_AT, X_AT, EngineConfig
-from ..decoder.sequencer import control_layout
-from ..decoder.tables import Sizes
-from ..decoder.unloader import add_walk
-from ..language import Cat, EnableInserter, Module, Mux, Signal
-from ..logic import ram, register
-from ..streams import Block, beat_stream
+from ...golden.cores.engine import EngineConfig
+from ...golden.cores.engine_records import POSTERIOR_AT, PRIOR_AT, U_AT, X_AT
+from ..parts.language import Cat, EnableInserter, Module, Mux, Signal
+from ..parts.logic import ram, register
+from ..parts.sc_datapath.sequencer import control_layout
+from ..parts.sc_datapath.sizes import Sizes
+from ..parts.streams import Block, beat_stream
+from ..parts.walk import add_walk
 from .decider import leaf_layout
 
 

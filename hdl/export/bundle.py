@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ...golden.base.atomic import PathLike, is_input, make_folder, refuse_input
 from ...golden.base.errors import require_flag
-from ...golden.cores.catalog import CoreConfig, require_config
+from ...golden.cores.config import CoreConfig, require_config
 from ...golden.files import config_to_json, stamp, write_atomically
 from ...golden.files.versioned import json_text
 from ..cores import build_core
-from ..streams import Port, ports_of
+from ..parts.streams import Port, ports_of
 from .datasheet import datasheet, summary
 from .edits import digest_of, refuse_edited
 from .testbench import testbench_files

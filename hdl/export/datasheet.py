@@ -1,9 +1,9 @@
 """A core's datasheet, in Markdown."""
 
-from ...golden.cores.catalog import CoreConfig
+from ...golden.cores.config import CoreConfig
+from ...golden.cores.description import paragraph, table
 from ...golden.cores.stream_layout import StreamLayout
-from ..streams import Port
-from .descriptions import describe, paragraph, table
+from ..parts.streams import Port
 
 _MEANINGS = {
     "clk": "The one clock; rising edge",
@@ -31,7 +31,7 @@ _VERDICT = (
 
 def summary(config: CoreConfig) -> dict[str, str]:
     """The facts that identify a core."""
-    return describe(config, "").facts | {
+    return config.describe("").facts | {
         "Parallelism": str(config.parallelism),
         "Cycles per frame": str(config.cycles_per_frame),
         "Latency in cycles": str(config.latency_cycles),
@@ -40,7 +40,7 @@ def summary(config: CoreConfig) -> dict[str, str]:
 
 def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
-    description = describe(config, top)
+    description = config.describe(top)
     meanings = _MEANINGS | ({"m_axis_tuser": _VERDICT} if config.has_verdict else {})
     blocks = [
         f"# {top}",

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...golden.base.arrays import Bits
-from ...golden.cores.catalog import CoreConfig
-from ...golden.cores.stimulus import expected_replies, extreme_frames, noisy_frames
+from ...golden.cores.config import CoreConfig
 from ...golden.cores.stream_layout import StreamLayout
-from ..streams import Port
+from ..parts.streams import Port
 
 _NOISY_FRAMES = 8
 
@@ -110,10 +109,11 @@ def testbench_files(
     config: CoreConfig, top: str, ports: list[Port], version: str
 ) -> dict[str, str]:
     rng = np.random.default_rng(0)
-    frames = np.concatenate([noisy_frames(config, _NOISY_FRAMES, rng), extreme_frames(config, rng)])
+    stimulus = config.stimulus
+    frames = np.concatenate([stimulus.noisy(_NOISY_FRAMES, rng), stimulus.extreme(rng)])
     inputs, outputs = config.input_layout, config.output_layout
 
-    replies, users = expected_replies(config, frames)
+    replies, users = stimulus.replies(frames)
 
     def connection(port: Port) -> str:
         if port.name == "s_axis_tuser":

@@ -6,6 +6,7 @@ from amaranth.back import rtlil
 from amaranth.lib import wiring
 
 from ...golden.base.errors import InputError
+from ...golden.base.integers import ceil_div
 from .bundled_yosys import run_bundled_yosys
 
 # `proc` turns every branch into a continuous assignment. Amaranth's own export leaves `always @*`
@@ -25,7 +26,7 @@ _TABLE_FILL = re.compile(
 def _without_spare_rows(fill: re.Match[str]) -> str:
     """A table's last row is never zero. Filling thousands more costs synthesis minutes."""
     head, width, middle, bits = fill.groups()
-    rows = -(-len(bits) // int(width))
+    rows = ceil_div(len(bits), int(width))
     return f"{head}{rows}{middle}{rows * int(width)}'{bits.zfill(rows * int(width))}"
 
 

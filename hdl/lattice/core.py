@@ -4,15 +4,15 @@ from typing import Any
 
 from amaranth.lib import data, fifo, memory
 
-from ...golden.cores.catalog import require_config
-from ...golden.cores.engine import POSTERIOR_AT, ROLE_AT, X_AT
+from ...golden.cores.config import require_config
+from ...golden.cores.engine_records import POSTERIOR_AT, ROLE_AT, X_AT
 from ...golden.cores.lattice import LatticeConfig
-from ..arithmetic import lanes_of
-from ..decoder.unloader import add_walk
 from ..engine import EngineCore
-from ..language import Cat, EnableInserter, Module, Signal, Wire
-from ..logic import gate, index_bits, next_in_ring, ram, register, rom
-from ..streams import StreamCore, beat_stream
+from ..parts.arithmetic import lanes_of
+from ..parts.language import Cat, EnableInserter, Module, Signal, Wire
+from ..parts.logic import gate, index_bits, next_in_ring, ram, register, rom
+from ..parts.streams import StreamCore, beat_stream
+from ..parts.walk import add_walk
 from .front_end import TableFrontEnd, saturate_sample
 from .rota import Rota, buffer_count, turn_layout
 

@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 from ...golden.cores.lattice import LatticeConfig
 from ...golden.engine import ENGINE_FORMAT
 from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS
-from ..language import Cat, Const, Module, Mux
-from ..logic import register, rom, wire
-from ..streams import Block
+from ..parts.language import Cat, Const, Module, Mux
+from ..parts.logic import register, rom, wire
+from ..parts.streams import Block
 
 
 class TableFrontEnd(Block):

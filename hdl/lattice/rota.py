@@ -7,9 +7,9 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.lattice import LatticeConfig
-from ..language import Module, Mux, Signal
-from ..logic import gate, next_in_ring
-from ..streams import Block
+from ..parts.language import Module, Mux, Signal
+from ..parts.logic import gate, next_in_ring
+from ..parts.streams import Block
 
 
 def buffer_count(config: LatticeConfig) -> int:

@@ -2,39 +2,16 @@
 
 from typing import Any
 
-from amaranth.lib import wiring
-
 from ...golden.base.errors import InputError
-from ...golden.cores.catalog import require_config
+from ...golden.cores.config import require_config
 from ...golden.cores.decoder.config import DecoderConfig
-from ...golden.cores.programs.list_program import ListGeometry
-from ..arithmetic import channel_codes, from_twos_complement
-from ..language import Const, Module
-from ..streams import StreamCore
-from ..tables import Tables, TableStore, add_pace
-from .datapath import Datapath
-from .layouts import instruction_table, message_rows, message_table
-from .sequencer import Sequencer
-from .unloader import Unloader
-
-
-def add_list_decoder(
-    m: Module, geometry: ListGeometry, tables: Tables, store: TableStore, llr_bits: int
-) -> tuple[Sequencer, Unloader]:
-    """Everything from words of LLRs to the output stream."""
-    m.submodules.sequencer = sequencer = Sequencer(geometry, tables["instructions"], llr_bits)
-    m.submodules.datapath = datapath = Datapath(geometry, tables["instructions"], llr_bits)
-    m.submodules.unloader = unloader = Unloader(geometry, tables["messages"])
-    wiring.connect(m, sequencer.instructions, store.instructions)
-    wiring.connect(m, unloader.messages, store.messages)
-    for name in "valid", "instruction", "turn", "channel_low", "channel_high":
-        m.d.comb += getattr(datapath, name).eq(getattr(sequencer, name))
-    m.d.comb += [
-        unloader.decided.eq(datapath.decided),
-        unloader.has_decided.eq(datapath.has_decided),
-        sequencer.released.eq(unloader.released),
-    ]
-    return sequencer, unloader
+from ...golden.cores.decoder.listed import ListDecoding
+from ..parts.arithmetic import channel_codes, from_twos_complement
+from ..parts.language import Const, Module
+from ..parts.list_datapath.assembly import add_list_decoder
+from ..parts.list_datapath.layouts import instruction_table, message_rows, message_table
+from ..parts.streams import StreamCore
+from ..parts.tables import TableStore, add_pace
 
 
 class ListDecoderCore(StreamCore):
@@ -46,7 +23,7 @@ class ListDecoderCore(StreamCore):
 
     def __init__(self, config: DecoderConfig) -> None:
         require_config("ListDecoderCore", config, DecoderConfig)
-        if not config.is_list:
+        if not isinstance(config.architecture, ListDecoding):
             raise InputError(f"this is the list core; build_core gives the {config.arch} one")
         config.check_hardware()
         self.config = config

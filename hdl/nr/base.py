@@ -1,15 +1,17 @@
 """What the two 5G NR cores share: their ports, their tables, and the choice of a frame's code."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from amaranth.lib.wiring import In
 
+from ...golden.codes.any_code import Code
 from ...golden.codes.nr import RNTI_BITS
-from ..image_port import PROGRAM_PORTS, forward_program_ports
-from ..language import Module, Signal, Wire
-from ..logic import gate, register
-from ..streams import StreamCore
-from ..tables import TableStore
+from ..parts.image_port import PROGRAM_PORTS, Image, forward_program_ports
+from ..parts.language import Module, Signal, Wire
+from ..parts.logic import gate, register
+from ..parts.streams import StreamCore
+from ..parts.tables import TableStore, image_of
 from .tables import NrConfig, signature, tables_for
 
 
@@ -31,6 +33,10 @@ class NrCore(StreamCore):
             s_axis_tuser=In(config.selector_bits),
             **PROGRAM_PORTS,
         )
+
+    @classmethod
+    def image(cls, config: Any, codes: Sequence[Code]) -> Image:
+        return image_of(tables_for(config, codes), signature(config))
 
     def add_tables(self, m: Module) -> TableStore:
         m.submodules.tables = store = TableStore(self.tables, self._signature)

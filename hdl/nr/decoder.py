@@ -4,11 +4,11 @@ from typing import Any
 
 from amaranth.lib import wiring
 
-from ...golden.cores.catalog import require_config
+from ...golden.cores.config import require_config
 from ...golden.nr import NrDecoderConfig
-from ..language import Cat, Module, Signal
-from ..list_decoder.core import add_list_decoder
-from ..tables import add_pace, add_table_walk
+from ..parts.language import Cat, Module, Signal
+from ..parts.list_datapath.assembly import add_list_decoder
+from ..parts.tables import add_pace, add_table_walk
 from .base import NrCore
 from .recovery import Recovery
 from .tables import MOST_LLR_BEATS

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ...golden.cores.catalog import require_config
+from ...golden.cores.config import require_config
 from ...golden.cores.nr import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
 from ...golden.cores.programs.list_program import MESSAGE_LANES
 from ...golden.nr import NrEncoderConfig
-from ..language import Cat, EnableInserter, Module, Mux, Signal, Wire
-from ..logic import gate, index_bits, pick, ram, register, wire
-from ..streams import beat_stream
-from ..tables import add_bit_packer, add_table_walk
+from ..parts.language import Cat, EnableInserter, Module, Mux, Signal, Wire
+from ..parts.logic import gate, index_bits, pick, ram, register, wire
+from ..parts.streams import beat_stream
+from ..parts.tables import add_bit_packer, add_table_walk
 from .base import NrCore, Selection
 from .tables import MOST_PAYLOAD_BEATS, POSITION_BITS
 

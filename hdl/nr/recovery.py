@@ -5,12 +5,12 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.programs.list_program import ListGeometry
-from ..arithmetic import from_twos_complement
-from ..language import Cat, Const, Module, Mux, Signal, Wire
-from ..list_decoder.layouts import job_layout, word_stream
-from ..logic import gate, index_bits, pick, ram, register, wire
-from ..streams import Block
-from ..tables import Tables
+from ..parts.arithmetic import from_twos_complement
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.list_datapath.layouts import job_layout, word_stream
+from ..parts.logic import gate, index_bits, pick, ram, register, wire
+from ..parts.streams import Block
+from ..parts.tables import Tables
 
 
 class Recovery(Block):

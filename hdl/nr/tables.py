@@ -10,10 +10,10 @@ from ...golden.base.errors import InputError
 from ...golden.codes.nr import MAX_BLOCK_BITS
 from ...golden.cores.nr import LONGEST_BLOCK, MAX_CODES, MOST_CRC_BITS, MOST_PARITY_BITS
 from ...golden.nr import NrCode, NrDecoderConfig, NrEncoderConfig
-from ..image_port import signature_of
-from ..list_decoder.layouts import instruction_table, job_layout, message_rows, message_table
-from ..logic import index_bits
-from ..tables import Table, Tables
+from ..parts.image_port import signature_of
+from ..parts.list_datapath.layouts import instruction_table, job_layout, message_rows, message_table
+from ..parts.logic import index_bits
+from ..parts.tables import Table, Tables
 
 NrConfig = NrDecoderConfig | NrEncoderConfig
 

@@ -5,11 +5,11 @@ from typing import Any
 from amaranth.lib.wiring import Out
 
 from ...golden.cores.stream_layout import StreamLayout
-from ..arithmetic import lanes_of
 from ..cores import build_core
-from ..language import Cat, Const, Module, Mux, Signal, Wire
-from ..logic import next_in_ring, register, wire
-from ..streams import Block
+from ..parts.arithmetic import lanes_of
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.logic import next_in_ring, register, wire
+from ..parts.streams import Block
 from .plan import COUNTER_BITS, LAGS, MESSAGE_SEED, NOISE_SEED, SelfTestPlan
 from .printer import Printer
 

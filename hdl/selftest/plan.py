@@ -44,7 +44,7 @@ class SelfTestPlan:
     def __post_init__(self) -> None:
         if not isinstance(self.config, DecoderConfig) or self.config.programmable:
             raise InputError("the self-test is built around a decoder with a fixed code")
-        if self.config.is_list:
+        if self.config.has_verdict:
             raise InputError("the self-test is built around an sc, fast or unrolled decoder")
         self.config.check_hardware()
         require_integer("batch", self.batch, 1, 1 << 16)

@@ -4,9 +4,9 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ..language import Cat, Const, Module, Mux, Signal
-from ..logic import gate, next_in_ring, register
-from ..streams import Block
+from ..parts.language import Cat, Const, Module, Mux, Signal
+from ..parts.logic import gate, next_in_ring, register
+from ..parts.streams import Block
 from .plan import COUNTER_BITS
 
 _DIGITS = COUNTER_BITS // 4

@@ -4,13 +4,14 @@ from typing import Any
 
 from amaranth.lib import memory
 
-from ...golden.cores.catalog import require_config
-from ...golden.cores.symbol import DECIDED_AT, SPLIT_AT, SYMBOL_AT, SYMBOL_BITS, X_AT, SymbolConfig
-from ..arithmetic import lanes_of
-from ..decoder.unloader import add_walk
-from ..language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
-from ..logic import gate, index_bits, ram, register, wire
-from ..streams import StreamCore, beat_stream
+from ...golden.cores.config import require_config
+from ...golden.cores.symbol import SymbolConfig
+from ...golden.cores.symbol_records import DECIDED_AT, SPLIT_AT, SYMBOL_AT, SYMBOL_BITS, X_AT
+from ..parts.arithmetic import lanes_of
+from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
+from ..parts.logic import gate, index_bits, ram, register, wire
+from ..parts.streams import StreamCore, beat_stream
+from ..parts.walk import add_walk
 from .element import SymbolElement, least
 from .walker import Walker
 

@@ -8,10 +8,10 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.symbol import SymbolConfig
-from ..arithmetic import lanes_of
-from ..language import Cat, Module, Mux, Wire
-from ..logic import gate, register, wire
-from ..streams import Block
+from ..parts.arithmetic import lanes_of
+from ..parts.language import Cat, Module, Mux, Wire
+from ..parts.logic import gate, register, wire
+from ..parts.streams import Block
 
 
 def least(m: Module, values: Sequence[Wire]) -> Wire:

@@ -5,9 +5,9 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.symbol import METRIC_DRAIN, SUM_DRAIN
-from ..language import Module, Mux, Signal
-from ..logic import gate
-from ..streams import Block
+from ..parts.language import Module, Mux, Signal
+from ..parts.logic import gate
+from ..parts.streams import Block
 
 
 class Walker(Block):

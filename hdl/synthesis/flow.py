@@ -16,7 +16,7 @@ from ...golden.base.arrays import resolve_jobs
 from ...golden.base.atomic import PathLike
 from ...golden.base.cache import cached_build
 from ...golden.base.errors import InputError, ToolError, require_integer
-from ...golden.cores.catalog import CoreConfig, require_config
+from ...golden.cores.config import CoreConfig, require_config
 from ...golden.files import write_atomically
 from ..export import Verilog, to_verilog
 from ..selftest import SelfTestPlan, self_test_verilog
@@ -86,7 +86,8 @@ def synthesize(
     A design that does not fit, or misses `clock_mhz`, has `problem` set. Without `route` only
     the area is found. `out` receives the Verilog, the logs and a passing self-test's bitstream.
     """
-    require_config("synthesize", design, CoreConfig | SelfTestPlan)
+    if not isinstance(design, SelfTestPlan):
+        require_config("synthesize", design)
     target = find_board(board)
     if clock_mhz is not None and not 0 < clock_mhz < math.inf:
         raise InputError(f"the clock must be a positive number of MHz, not {clock_mhz}")

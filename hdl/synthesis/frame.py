@@ -1,7 +1,7 @@
 """A core between registers, so that timing covers its ports too."""
 
 from ...constraints import Board
-from ...golden.cores.catalog import CoreConfig
+from ...golden.cores.config import CoreConfig
 from ..export import Verilog
 from ..export.bundle import export
 

@@ -21,7 +21,8 @@ from ...golden.base.arrays import as_numbers, resolve_jobs
 from ...golden.base.atomic import PathLike, replacing
 from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError, require_power_of_two
-from ...golden.codes.polar import MAX_LENGTH
+from ...golden.base.integers import ceil_div
+from ...golden.codes.limits import MAX_LENGTH
 from ...golden.engine import GoldenEngine
 from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS, MAX_LEVELS
 from ...golden.files import container
@@ -189,7 +190,7 @@ def _decoded(
             raise InputError("a chunk's mean or scale is damaged")
         if not scale:
             return np.full(length, mean)
-        unit = decode_range_coded(priors, record[_MEAN_AND_SCALE.size :], -(-length // n))
+        unit = decode_range_coded(priors, record[_MEAN_AND_SCALE.size :], ceil_div(length, n))
         return mean + scale * unit.ravel()[:length]
 
     records = ((first, stream.read()) for first in range(0, count, size))

@@ -12,7 +12,7 @@ import numpy as np
 from ...golden.base.arrays import Bits
 from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError
-from ...golden.codes.polar import MAX_LENGTH
+from ...golden.codes.limits import MAX_LENGTH
 from ...golden.engine import Engine
 from ..design import Designer, cheapest
 from ..layer import Layer, Use

@@ -6,6 +6,7 @@ import struct
 import numpy as np
 from numpy.typing import NDArray
 
+from ...golden.base.integers import ceil_div
 from ...golden.codes.alphabet import Symbols
 
 # The number of corrections, and the bits in the remainder of each gap between them.
@@ -28,10 +29,10 @@ def _pack(symbols: Symbols, q: int) -> bytes:
 
 def _unpack(data: memoryview, length: int, q: int) -> tuple[Symbols, memoryview]:
     if q == 2:
-        packed = np.frombuffer(data, np.uint8, -(-length // 8))
+        packed = np.frombuffer(data, np.uint8, ceil_div(length, 8))
         return np.unpackbits(packed, count=length), data[packed.nbytes :]
     count = _digits_per_word(q)
-    words = np.frombuffer(data, "<u8", -(-length // count))
+    words = np.frombuffer(data, "<u8", ceil_div(length, count))
     digits = words[:, None] // np.uint64(q) ** np.arange(count, dtype=np.uint64) % np.uint64(q)
     return digits.astype(np.uint8).ravel()[:length], data[words.nbytes :]
 
@@ -71,4 +72,4 @@ def read_block(
     gaps = np.diff(ends, prepend=0) - 1 << width | remainders
     corrections[np.cumsum(gaps + 1) - 1] = 1 if q == 2 else symbols[sent:]
     given[is_sent], given[~is_sent] = symbols[:sent], corrections
-    return given, False, data[-(-(count * width + int(ends.max(initial=0))) // 8) :]
+    return given, False, data[ceil_div(count * width + int(ends.max(initial=0)), 8) :]

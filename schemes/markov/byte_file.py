@@ -18,6 +18,7 @@ import numpy as np
 from ...golden.base.arrays import resolve_jobs
 from ...golden.base.atomic import PathLike, replacing
 from ...golden.base.errors import InputError, require_integer
+from ...golden.base.integers import ceil_div
 from ...golden.codes.alphabet import Alphabet, Symbols
 from ...golden.engine import GoldenEngine
 from ...golden.files import container
@@ -64,7 +65,7 @@ class _Codec:
 
     def _shapes(self, size: int) -> list[tuple[int, int]]:
         """The blocks and columns of a batch: whole blocks, and then a narrower one."""
-        columns = -(-size * self._symbols_per_byte // self.code.rows)
+        columns = ceil_div(size * self._symbols_per_byte, self.code.rows)
         whole, rest = divmod(columns, self.columns)
         return [shape for shape in ((whole, self.columns), (1, rest)) if all(shape)]
 

@@ -12,10 +12,10 @@ from ...golden.base.distributions import Reals, as_channel, as_probabilities, tr
 from ...golden.base.errors import require_integer
 from ...golden.engine import Engine
 from ..layer import Layer
-from ..scheme import Scheme, Tables, Trial, message_trial, shared_seed
+from ..scheme import Tables, Trial, message_trial, shared_seed
 from .design import NetworkDesigner
 from .parties import Receiver, Sender, message_places, trailer_slots
-from .plans import Network, Plan
+from .planned import PlannedScheme
 
 
 def as_shared_channel(values: Any, what: str, senders: int) -> Reals:
@@ -25,11 +25,8 @@ def as_shared_channel(values: Any, what: str, senders: int) -> Reals:
 
 
 @dataclass(kw_only=True, eq=False)
-class NetworkScheme(Scheme):
+class NetworkScheme(PlannedScheme):
     block_error: float = 0.005
-
-    def _set_up(self, network: Network, plans: list[Plan], laws: list[Reals], chain: int) -> None:
-        self.network, self.plans, self.laws, self.chain_length = network, plans, laws, chain
 
     @cached_property
     def _whole_design(self) -> tuple[list[Layer], Tables]:
@@ -41,10 +38,6 @@ class NetworkScheme(Scheme):
 
     def _design_tables(self) -> Tables:
         return self._whole_design[1]
-
-    @property
-    def block_symbols(self) -> int:
-        return self.n * self.chain_length
 
     @property
     def channel_uses(self) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,9 +14,7 @@ from ...golden.engine import ENGINE_FORMAT, Role
 from ..layer import Layer, Use
 from ..scheme import Party
 from .design import Kind, is_backward
-
-if TYPE_CHECKING:
-    from .base import NetworkScheme
+from .planned import PlannedScheme
 
 _UNIT = np.float32(1 << ENGINE_FORMAT.fraction_bits)
 
@@ -31,7 +29,7 @@ class TrailerSlot(NamedTuple):
     """Among the channel uses of a block."""
 
 
-def trailer_slots(scheme: "NetworkScheme") -> Iterator[TrailerSlot]:
+def trailer_slots(scheme: PlannedScheme) -> Iterator[TrailerSlot]:
     start, layers = scheme.chain_length * scheme.n, scheme.layers[len(scheme.network.streams) :]
     for layer, row in zip(layers, scheme.tables["trailers"].tolist(), strict=True):
         places = slice(start, start + row[2] * len(layer.uses))
@@ -39,19 +37,19 @@ def trailer_slots(scheme: "NetworkScheme") -> Iterator[TrailerSlot]:
         start = places.stop
 
 
-def message_places(scheme: "NetworkScheme", stream: int) -> NDArray[np.bool_]:
+def message_places(scheme: PlannedScheme, stream: int) -> NDArray[np.bool_]:
     """Of shape (chain, N). The last frame has no successor to repeat its FORWARD bits."""
     kinds = scheme.tables["kinds"][stream]
     has_successor = np.arange(scheme.chain_length)[:, None] < scheme.chain_length - 1
     return (kinds == Kind.MESSAGE) | (kinds == Kind.FORWARD) & has_successor
 
 
-def _side_places(scheme: "NetworkScheme", slot: TrailerSlot) -> NDArray[np.bool_]:
+def _side_places(scheme: PlannedScheme, slot: TrailerSlot) -> NDArray[np.bool_]:
     decodes = scheme.tables[f"decodes {slot.receiver} {slot.stream}"]
     return (scheme.tables["kinds"][slot.stream] == Kind.SHAPING) & (decodes == 0)
 
 
-def _shared_bits(scheme: "NetworkScheme", stream: int, seed: int, blocks: int) -> Bits:
+def _shared_bits(scheme: PlannedScheme, stream: int, seed: int, blocks: int) -> Bits:
     """(blocks, chain, N) bits that all parties can draw."""
     shape = blocks, scheme.chain_length, scheme.n
     words = np.random.SeedSequence([seed, stream]).generate_state(int(np.prod(shape)) // 8 // 4 + 1)
@@ -59,7 +57,7 @@ def _shared_bits(scheme: "NetworkScheme", stream: int, seed: int, blocks: int) -
 
 
 @dataclass(frozen=True)
-class Sender(Party["NetworkScheme"]):
+class Sender(Party[PlannedScheme]):
     number: int
 
     def encode(self, message: ArrayLike, *, seed: int = 0) -> Bits:
@@ -94,7 +92,7 @@ class Sender(Party["NetworkScheme"]):
 
 
 @dataclass(frozen=True)
-class Receiver(Party["NetworkScheme"]):
+class Receiver(Party[PlannedScheme]):
     number: int
 
     def messages(self, received: ArrayLike, seed: int) -> dict[int, Bits]:
@@ -183,7 +181,7 @@ class Receiver(Party["NetworkScheme"]):
         return self.messages(received, seed)[self.number - 1]
 
 
-class JointReceiver(Party["NetworkScheme"]):
+class JointReceiver(Party[PlannedScheme]):
     def decode(self, received: ArrayLike, *, seed: int = 0) -> list[Bits]:
         """(blocks, channel uses) outputs to each user's message."""
         messages = Receiver(self.scheme, self.engine, 1).messages(received, seed)

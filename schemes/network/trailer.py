@@ -9,6 +9,7 @@ import numpy as np
 
 from ...golden.base.distributions import information, marginal
 from ...golden.base.errors import InputError
+from ...golden.base.integers import ceil_div
 from ..design import Designer
 from ..layer import Layer, Use
 from .plans import Network
@@ -35,11 +36,11 @@ def design_trailer(
     while n <= _LONGEST and (best is None or n < best[0]):
         designer = Designer(f"side bits for {receiver + 1}", link(held), n, 0, receivers=[(1,)])
         errors = np.cumsum(np.sort(designer.decoding_errors()))
-        frames = -(-bits // np.arange(1, n + 1))
+        frames = ceil_div(bits, np.arange(1, n + 1))
         if (fits := np.flatnonzero(errors * frames <= budget)).size:
             count = int(frames[fits[-1]])
             if best is None or count * n < best[0]:
-                best = count * n, count, designer.channel_layer(budget, -(-bits // count))
+                best = count * n, count, designer.channel_layer(budget, ceil_div(bits, count))
         n *= 2
     if best is None or not best[2].count(Use.MESSAGE):
         name = network.streams[stream].name

@@ -9,7 +9,8 @@ import pytest
 from cases import rewired
 from polarforge.cosim import cosimulate
 from polarforge.golden import DecoderConfig, EngineConfig, PolarCode
-from polarforge.hdl import Verilog, arithmetic, to_verilog
+from polarforge.hdl import Verilog, to_verilog
+from polarforge.hdl.parts import arithmetic
 
 CONFIG = DecoderConfig(PolarCode.nr(32, 16), parallelism=4)
 OPTIONS = "--n 32 --k 16 --parallelism 4"

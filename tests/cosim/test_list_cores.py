@@ -16,6 +16,7 @@ from cases import (
     rewired,
 )
 from polarforge.cosim import RtlDecoder, RtlEncoder, compare_error_rates, cosimulate
+from polarforge.cosim.bench import noisy_frames
 from polarforge.golden import (
     AwgnChannel,
     Decoder,
@@ -30,7 +31,6 @@ from polarforge.golden import (
     PolarCode,
     StopRule,
 )
-from polarforge.golden.cores.stimulus import noisy_frames
 from polarforge.hdl import program_image
 
 pytestmark = pytest.mark.usefixtures("verilator")

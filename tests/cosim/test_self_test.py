@@ -3,7 +3,8 @@ import pytest
 from polarforge.constraints import BOARDS
 from polarforge.cosim import HardwareFault, cosimulate_self_test
 from polarforge.golden import DecoderConfig, PolarCode
-from polarforge.hdl import SelfTestPlan, arithmetic
+from polarforge.hdl import SelfTestPlan
+from polarforge.hdl.parts import arithmetic
 from polarforge.hdl.selftest import self_test_verilog
 from polarforge.hdl.selftest.plan import prbs
 

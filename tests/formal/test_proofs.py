@@ -11,9 +11,10 @@ from amaranth.lib.wiring import In, Out
 import textbook
 from cases import rewired
 from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode, ToolError
-from polarforge.hdl import arithmetic, to_verilog
+from polarforge.hdl import to_verilog
 from polarforge.hdl.export.verilog import convert
-from polarforge.hdl.streams import SkidBuffer
+from polarforge.hdl.parts import arithmetic
+from polarforge.hdl.parts.streams import SkidBuffer
 from polarforge.hdl.synthesis.tools import find_synthesis_tool
 
 INDUCTION = "-tempinduct -maxsteps 4"

@@ -7,7 +7,7 @@ from amaranth.hdl import Module, Signal
 from amaranth.sim import Simulator
 
 import textbook
-from polarforge.hdl import arithmetic
+from polarforge.hdl.parts import arithmetic
 
 WIDTH, LIMIT = 4, 7
 

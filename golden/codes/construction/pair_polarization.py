@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ...base.distributions import Reals, as_distribution
 from ...base.errors import InputError, require_integer
 from ..alphabet import BINARY_PAIR
-from ..polar import check_length
+from ..limits import check_length
 from .polarization import Polarization, tal_vardy
 
 _GRID, _ROUNDS = 96, 6

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ...base.arrays import resolve_jobs
 from ...base.cache import cached_build
 from ...base.distributions import Reals, as_distribution, llr_table
 from ...base.errors import InputError, require_integer
-from ...engine import FloatEngine
-from ..polar import check_length
+from ...kernels.constants import EXACT_ARITHMETIC, Role
+from ..limits import check_length
 
 _log = logging.getLogger(__name__)
 
@@ -75,16 +75,20 @@ def tal_vardy(
 
 def monte_carlo(joint: ArrayLike, n: int, *, samples: int = 10_000, seed: int = 0) -> Polarization:
     """Estimates, from the leaf LLRs of `samples` passes in which every u is given."""
+    from ...kernels.butterfly import transform
+    from ...kernels.engine import engine_pass
+
     table, n = _check_joint(joint, n)
     samples = require_integer("samples", samples, 1)
-    rng, engine = np.random.default_rng(require_integer("seed", seed, 0)), FloatEngine()
+    rng = np.random.default_rng(require_integer("seed", seed, 0))
+    roles = np.full(n, Role.GIVEN, np.uint8)
     llrs, totals = llr_table(table), np.zeros((3, n))
     batch = max(8, _MONTE_CARLO_BATCH_BITS // n)
     for first in range(0, samples, batch):
         draws = rng.choice(table.size, (min(batch, samples - first), n), p=table.ravel())
         x, y = np.divmod(draws, table.shape[1])
-        leaves = engine.run(np.zeros(n), llrs[y], given=engine.transform(x), leaves=True)[2]
-        assert leaves is not None
+        u, seeds = transform(x.astype(np.uint8)), np.zeros(len(x), np.uint32)
+        *_, leaves = engine_pass(EXACT_ARITHMETIC, roles, [llrs[y]], u, seeds, keeps_leaves=True)
         # An exact LLR states its own error probability, which varies less than the errors do.
         size = np.minimum(np.abs(leaves, dtype=float), 700)
         odds = np.exp(-size)
@@ -92,14 +96,3 @@ def monte_carlo(joint: ArrayLike, n: int, *, samples: int = 10_000, seed: int = 
         entropy = (np.log1p(odds) + size * error) / math.log(2)
         totals += [part.sum(axis=0) for part in (entropy, 2 * np.sqrt(odds) / (1 + odds), error)]
     return Polarization(*totals / samples)
-
-
-def awgn_joint(esn0: float) -> NDArray[np.float64]:
-    """A uniform bit through BPSK and AWGN, with the output in 2000 narrow bins."""
-    from scipy.special import ndtr
-
-    mean = math.sqrt(2 * esn0)
-    edges = np.r_[-np.inf, np.linspace(-mean - 6, mean + 6, 1999), np.inf]
-    # The far tail, which decides the good indices, is taken where the CDF is small and accurate.
-    zero = np.diff(ndtr(edges - mean))
-    return np.array([zero, zero[::-1]]) / 2

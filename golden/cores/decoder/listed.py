@@ -1,37 +1,135 @@
-"""Checks on the options of a list decoder."""
+"""`--arch list`: CRC-aided list decoding, on a datapath for each path."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
 
 from ...base.errors import InputError, require_integer
+from ...base.number_format import NumberFormat
+from ...decoders.list_decoding import FixedPointList, check_list, float_algorithm
+from ...decoders.list_steps import LEAF_BITS
+from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
+from ..config import MAX_HARDWARE_LENGTH, Timing, require_hardware_length
+from ..description import Advice
+from ..programs.list_program import (
+    MESSAGE_LANES,
+    ListGeometry,
+    ListInstruction,
+    check_list_core,
+    compile_list_program,
+)
+from ..stream_layout import StreamLayout
+from .architecture import Architecture, interleaved_speed_advice
 
-if TYPE_CHECKING:
-    from ..catalog import Code
-
-MAX_LIST_SIZE = 32
-MAX_LIST_LENGTH = 32768
+LIST_FORMAT = NumberFormat(channel_bits=6, internal_bits=7, fraction_bits=2)
+"""The list decoders' default: one bit wider and finer than `NumberFormat()`."""
 MAX_METRIC_BITS = 18
 
-
-def check_list(code: "Code", list_size: int, adaptive: bool) -> int:
-    precoder = code.precoder
-    if precoder.plain.n > MAX_LIST_LENGTH:
-        raise InputError(f"list decoding takes N up to {MAX_LIST_LENGTH}, not {precoder.plain.n}")
-    if adaptive and not len(precoder.crc_places):
-        raise InputError("adaptive decoding needs a CRC, to tell when Fast-SSC has failed")
-    return require_integer("the list size", list_size, 1, MAX_LIST_SIZE)
+_DEFAULT_LIST_SIZE, _DEFAULT_INTERLEAVE = 8, 4
+_UNLOADER_GAP = 2
+"""Clocks between two frames' payload bits."""
 
 
-def check_list_options(config: Any) -> None:
-    """Fills in the default metric width."""
-    bits = config.metric_bits
-    bits = config.number_format.internal_bits + 1 if bits is None else bits
-    object.__setattr__(
-        config, "metric_bits", require_integer("metric bits", bits, 2, MAX_METRIC_BITS)
-    )
-    size = 8 if config.list_size is None else config.list_size
-    object.__setattr__(config, "list_size", check_list(config.code, size, config.adaptive))
+class ListDecoding(Architecture):
+    name = "list"
+    default_format = LIST_FORMAT
+    own_options = ("list_size", "metric_bits", "adaptive")
+    takes_checks = True
+    sweep: ClassVar[Mapping[str, list[int]]] = {
+        "parallelism": [8, 16],
+        "channel_bits": [5, 6],
+        "internal_bits": [6, 7],
+        "fraction_bits": [1, 2],
+    }
 
+    def settled_options(self) -> dict[str, Any]:
+        interleave = self.config.interleave or _DEFAULT_INTERLEAVE
+        return super().settled_options() | self.settled_list_options() | {"interleave": interleave}
 
-def refuse_adaptive(config: Any) -> None:
-    if config.adaptive:
-        raise InputError("only the model decodes adaptively; the core always runs the list")
+    def settled_list_options(self) -> dict[str, int]:
+        config = self.config
+        bits, size = config.metric_bits, config.list_size
+        bits = config.number_format.internal_bits + 1 if bits is None else bits
+        size = _DEFAULT_LIST_SIZE if size is None else size
+        return {
+            "metric_bits": require_integer("metric bits", bits, 2, MAX_METRIC_BITS),
+            "list_size": check_list(config.code, size, config.adaptive),
+        }
+
+    def model(self, jobs: int | None) -> FixedPointAlgorithm:
+        config = self.config
+        sizes = config.number_format, config.list_size, config.metric_bits
+        return FixedPointList(config.code, *sizes, adaptive=config.adaptive, jobs=jobs)
+
+    def yardstick(self, exact: bool, jobs: int | None) -> FloatAlgorithm:
+        config = self.config
+        return float_algorithm(config.code, config.list_size, config.adaptive, exact, jobs)
+
+    @property
+    def decisions(self) -> str:
+        paths = f"{self.config.list_size} paths with {self.config.metric_bits}-bit metrics"
+        return f"{super().decisions}, {paths}"
+
+    def check_hardware(self) -> None:
+        n = self.config.code.n
+        require_hardware_length(f"{self.name} decoder", n, 2 * LEAF_BITS, MAX_HARDWARE_LENGTH)
+        self._check_options_have_a_core()
+
+    def _check_options_have_a_core(self) -> None:
+        if self.config.adaptive:
+            raise InputError("only the model decodes adaptively; the core always runs the list")
+        check_list_core(self.config.list_size, self.config.parallelism)
+
+    @cached_property
+    def geometry(self) -> ListGeometry:
+        code = self.config.code
+        crc_bits, parity_bits = len(code.precoder.crc_places), len(code.precoder.parity_places)
+        return self._geometry_for(code.n, crc_bits, parity_bits, code.systematic)
+
+    def _geometry_for(
+        self, n: int, crc_bits: int, parity_bits: int, systematic: bool
+    ) -> ListGeometry:
+        self.check_hardware()
+        config = self.config
+        return ListGeometry(
+            n=n,
+            parallelism=config.parallelism,
+            interleave=config.interleave,
+            list_size=config.list_size,
+            number_format=config.number_format,
+            metric_bits=config.metric_bits,
+            crc_bits=crc_bits,
+            parity_bits=parity_bits,
+            systematic=systematic,
+        )
+
+    @cached_property
+    def program(self) -> list[ListInstruction]:
+        return compile_list_program(self.config.code.precoder, self.geometry)
+
+    @property
+    def output_layout(self) -> StreamLayout:
+        return StreamLayout(self.config.code.k, MESSAGE_LANES)
+
+    @property
+    def timing(self) -> Timing:
+        beats, k = self.config.input_layout.beats, self.config.code.k
+        return self.geometry.block_timing(len(self.program), beats, k, k + _UNLOADER_GAP)
+
+    @property
+    def list_facts(self) -> dict[str, str]:
+        config = self.config
+        return {"List size": str(config.list_size), "Path metric bits": str(config.metric_bits)}
+
+    @property
+    def facts(self) -> dict[str, str]:
+        return super().facts | self.list_facts
+
+    @property
+    def advice(self) -> Advice:
+        lanes = self.config.parallelism
+        narrower = [f"--parallelism {lanes // 2} or less"] if lanes > LEAF_BITS else []
+        return Advice(
+            smaller=[*narrower, "a smaller --list-size", "fewer --internal-bits"],
+            faster=interleaved_speed_advice(self.config.interleave),
+        )

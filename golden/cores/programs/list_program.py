@@ -1,17 +1,17 @@
 """Compiles a list decoder's steps into the instructions of its core, one for each turn."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...base.errors import InputError
+from ...base.integers import ceil_div, log2
 from ...base.number_format import NumberFormat
 from ...codes.precoder import Precoder
-from ...decoders.list_steps import LEAF_BITS, Step, list_steps, word_pattern
-from .timing import Timing
+from ...decoders.list_steps import LEAF_BITS, ListStep, list_steps, word_pattern
+from ..config import OUTPUT_REGISTER, Timing
+from .timing import free_turn_period
 
-LIST_FORMAT = NumberFormat(channel_bits=6, internal_bits=7, fraction_bits=2)
 HARDWARE_LIST_SIZES = (2, 4, 8)
 MAX_LIST_PARALLELISM = 128
 MESSAGE_LANES = 8
@@ -25,8 +25,21 @@ CUTS = {
     5: ("operands", "llrs", "candidates", "order"),
     6: ("operands", "llrs", "candidates", "order", "sources"),
 }
-# Registers from the last input word to the first turn, and from the last to the output beat.
-_OVERHEAD = 6
+# Registers on a block's way, by the block of `polarforge.hdl.parts.list_datapath` that has them.
+_SEQUENCER_REGISTERS, _DATAPATH_EXIT, _UNLOADER_REGISTERS = 3, 1, 3
+
+
+def check_list_core(list_size: int, parallelism: int) -> None:
+    if list_size not in HARDWARE_LIST_SIZES:
+        raise InputError(
+            f"the list core takes a list size of 2, 4 or 8, not {list_size}; "
+            "only the model runs others"
+        )
+    if not LEAF_BITS <= parallelism <= MAX_LIST_PARALLELISM:
+        raise InputError(
+            f"the list core takes a parallelism from {LEAF_BITS} to {MAX_LIST_PARALLELISM}, "
+            f"not {parallelism}"
+        )
 
 
 @dataclass(frozen=True)
@@ -43,18 +56,6 @@ class ListGeometry:
     parity_bits: int
     systematic: bool
 
-    def __post_init__(self) -> None:
-        if self.list_size not in HARDWARE_LIST_SIZES:
-            raise InputError(
-                f"the list core takes a list size of 2, 4 or 8, not {self.list_size}; "
-                "only the model runs others"
-            )
-        if not LEAF_BITS <= self.parallelism <= MAX_LIST_PARALLELISM:
-            raise InputError(
-                f"the list core takes a parallelism from {LEAF_BITS} to {MAX_LIST_PARALLELISM}, "
-                f"not {self.parallelism}"
-            )
-
     @property
     def buffers(self) -> int:
         """One frame is loaded and one unloaded while the others take turns."""
@@ -70,15 +71,14 @@ class ListGeometry:
 
     def block_timing(self, turns: int, loading: int, unloading: int, fewest: int = 0) -> Timing:
         """Of one block. The last block of a frame also waits for the others to be unloaded."""
-        latency = loading + self.interleave * turns + unloading + _OVERHEAD
-        period = max(turns, fewest, -(-(latency + 1) // self.buffers))
-        # Evenly spaced blocks must land on different turns.
-        while math.gcd(period, self.interleave) != 1:
-            period += 1
-        return Timing(period, latency)
+        running = _SEQUENCER_REGISTERS + self.interleave * turns + _DATAPATH_EXIT
+        leaving = _UNLOADER_REGISTERS + (unloading - 1) + OUTPUT_REGISTER
+        latency = (loading - 1) + running + leaving
+        period = max(turns, fewest, ceil_div(latency + 1, self.buffers))
+        return Timing(free_turn_period(period, self.interleave), latency)
 
 
-class Instruction(NamedTuple):
+class ListInstruction(NamedTuple):
     """f or g on one word of every path, and then one step if that word is a leaf.
 
     Each path has a pointer for each level: the slot that it was in when its node there began.
@@ -116,9 +116,9 @@ class Instruction(NamedTuple):
     column: int = 0
 
 
-def compile_list_program(precoder: Precoder, geometry: ListGeometry) -> list[Instruction]:
+def compile_list_program(precoder: Precoder, geometry: ListGeometry) -> list[ListInstruction]:
     n, lanes, program = precoder.plain.n, geometry.parallelism, []
-    leaf = Instruction()
+    leaf = ListInstruction()
     for step in list_steps(precoder, geometry.list_size):
         if step.top:
             is_first = not program
@@ -132,13 +132,13 @@ def compile_list_program(precoder: Precoder, geometry: ListGeometry) -> list[Ins
     return program + [word._replace(**emitting) for word in _combined(0, n // lanes, lanes)]
 
 
-def _combined(first: int, words: int, lanes: int) -> Iterator[Instruction]:
+def _combined(first: int, words: int, lanes: int) -> Iterator[ListInstruction]:
     """The partial sums of a node that has just ended, from its last word back to its first."""
-    yield Instruction(sum_word=first + words - 1, ends_word=1, writes_sums=1)
+    yield ListInstruction(sum_word=first + words - 1, ends_word=1, writes_sums=1)
     for distance in range(1, words):
-        word, span = first + words - 1 - distance, 1 << distance.bit_length() - 1
+        word, span = first + words - 1 - distance, 1 << log2(distance)
         level = (span * lanes).bit_length() - 1
-        yield Instruction(
+        yield ListInstruction(
             sum_word=word,
             right_word=word + span,
             left_level=level,
@@ -151,13 +151,15 @@ def _combined(first: int, words: int, lanes: int) -> Iterator[Instruction]:
 def _base(level: int, lanes: int) -> int:
     """Where the halves of a node start. Up to two words, a node takes one address."""
     word_level = lanes.bit_length() - 1
-    return level if level <= word_level else word_level + (1 << level - word_level - 1)
+    return level if level <= word_level else word_level + (1 << (level - word_level - 1))
 
 
-def _node(n: int, lanes: int, offset: int, level: int, is_first: bool) -> Iterator[Instruction]:
+def _node(n: int, lanes: int, offset: int, level: int, is_first: bool) -> Iterator[ListInstruction]:
     size = 1 << level
-    words, left, is_g = max(1, size // lanes), offset & -2 * size, offset >> level & 1
-    sums = [Instruction(sibling=left % lanes // size)] * words
+    words, is_g = max(1, size // lanes), (offset >> level) & 1
+    left = offset - offset % (2 * size)
+    parent = 0 if 2 * size == n else _base(level + 1, lanes)
+    sums = [ListInstruction(sibling=left % lanes // size)] * words
     if is_g and size >= lanes:
         sums = list(_combined(left // lanes, words, lanes))
         if is_first:
@@ -168,7 +170,7 @@ def _node(n: int, lanes: int, offset: int, level: int, is_first: bool) -> Iterat
             level=level,
             is_g=is_g,
             is_root=2 * size == n,
-            read=word + (2 * size < n) * _base(level + 1, lanes),
+            read=parent + word,
             write=_base(level, lanes) + place,
             writes_low=not is_high,
             writes_high=is_high or words == 1,
@@ -176,7 +178,7 @@ def _node(n: int, lanes: int, offset: int, level: int, is_first: bool) -> Iterat
         )
 
 
-def _again(leaf: Instruction, lanes: int) -> Instruction:
+def _again(leaf: ListInstruction, lanes: int) -> ListInstruction:
     """A leaf's LLRs are worked out anew for each of its steps, so paths need not carry them."""
     is_word = leaf.is_g and 1 << leaf.level == lanes
     return leaf._replace(
@@ -184,12 +186,12 @@ def _again(leaf: Instruction, lanes: int) -> Instruction:
     )
 
 
-def _deciding(leaf: Instruction, step: Step, geometry: ListGeometry) -> Instruction:
+def _deciding(leaf: ListInstruction, step: ListStep, geometry: ListGeometry) -> ListInstruction:
     return leaf._replace(
         lanes=step.lanes,
         group=step.offset % geometry.parallelism // LEAF_BITS,
         pattern=word_pattern(step, LEAF_BITS),
         forks=step.forks,
         parity=step.parity,
-        column=step.parity_column << geometry.crc_bits | step.crc_column,
+        column=(step.parity_column << geometry.crc_bits) | step.crc_column,
     )

@@ -1,68 +1,44 @@
-"""Clock counts of the cores. The benches require the hardware to take exactly these."""
+"""The clock counts of the semi-parallel datapath, which the decoder and the engine share."""
 
 import math
-from typing import NamedTuple
 
+from ...base.integers import ceil_div
+from ..config import OUTPUT_REGISTER, Timing
 from .geometry import Geometry
 
-# Registers from the last input beat to the first read, and from the last step to an output beat.
-_DECODER_OVERHEAD = 9
-_ENGINE_OVERHEAD = 7
+# Registers on a frame's way, by the block of `polarforge.hdl.parts.sc_datapath` that has them.
+_SCHEDULER_REGISTERS = 2
+_SEQUENCER_REGISTERS = 2
+_SUM_UNIT_STORE = 1
+_OUTPUT_WALK_START = 1
 # From a frame's last output beat until its buffer takes a new frame, at the most.
 _BUFFER_TURNAROUND = 1
-# The input register, two clocks through the output queue, and the output register.
-_UNROLLED_OVERHEAD = 4
-# The inserter's three registers, and the output register.
-_ENCODER_OVERHEAD = 4
 
 
-class Timing(NamedTuple):
-    cycles_per_frame: int
-    """From one frame to the next, sustained, when neither stream stalls."""
-    latency_cycles: int
-    """From the first input beat to the last output beat, for one frame in an idle core."""
-
-
-def engine_timing(geometry: Geometry, steps: int) -> Timing:
-    return decoder_timing(geometry, steps, geometry.words, geometry.n, overhead=_ENGINE_OVERHEAD)
-
-
-def decoder_timing(
-    geometry: Geometry,
-    steps: int,
-    beats: int,
-    extraction_rows: int,
-    overhead: int = _DECODER_OVERHEAD,
+def datapath_timing(
+    geometry: Geometry, steps: int, beats: int, output_rows: int, output_registers: int
 ) -> Timing:
+    """A frame comes in `beats`, runs `steps`, and is read out a row a clock.
+
+    `output_registers` are those of the core's own block between a row and its beat.
+    """
     depth = geometry.interleave
-    latency = (
-        beats
-        + depth * steps
-        + geometry.pipeline.operand_register
-        + fetch_registers(depth)
-        + extraction_rows
-        + overhead
-    )
-    period = max(
-        steps, beats, extraction_rows, -(-(latency + _BUFFER_TURNAROUND) // geometry.buffers)
-    )
-    # Frames take turns at the datapath, so evenly spaced ones must land on different turns.
-    while math.gcd(period, depth) != 1:
+    loading = beats - 1
+    starting = _SCHEDULER_REGISTERS + _SEQUENCER_REGISTERS + fetch_registers(depth)
+    running = depth * steps + geometry.pipeline.operand_register + _SUM_UNIT_STORE
+    unloading = _OUTPUT_WALK_START + (output_rows - 1) + output_registers + OUTPUT_REGISTER
+    latency = loading + starting + running + unloading
+    held = ceil_div(latency + _BUFFER_TURNAROUND, geometry.buffers)
+    return Timing(free_turn_period(max(steps, beats, output_rows, held), depth), latency)
+
+
+def free_turn_period(period: int, interleave: int) -> int:
+    """Frames take turns at a datapath, so evenly spaced ones must land on different turns."""
+    while math.gcd(period, interleave) != 1:
         period += 1
-    return Timing(period, latency)
+    return period
 
 
 def fetch_registers(interleave: int) -> int:
     """Registers after the program memory's own; they sit in the program counter's loop."""
     return int(interleave >= 3)
-
-
-def unrolled_timing(depth: int) -> Timing:
-    return Timing(1, depth + _UNROLLED_OVERHEAD)
-
-
-def encoder_timing(words: int, systematic: bool, has_crc: bool) -> Timing:
-    stages = words.bit_length() - 1
-    transform = (words - 1) + 2 * stages + 1
-    second_pass = 1 + transform if systematic else 0
-    return Timing(words, _ENCODER_OVERHEAD + has_crc + transform + second_pass + (words - 1))

@@ -36,7 +36,7 @@ _DELAYS = {
 _SHORTEST_STAGE = 6
 
 
-class Step(NamedTuple):
+class UnrolledStep(NamedTuple):
     operation: Operation
     level: int
     node: int
@@ -44,7 +44,7 @@ class Step(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    steps: list[Step]
+    steps: list[UnrolledStep]
     depth: int
 
 
@@ -52,25 +52,25 @@ def schedule_unrolled(code: PolarCode, depth: int | None) -> Schedule:
     """The stages are as short as `depth` of them can be."""
     kinds = classify(code.information_mask, fast=True)
 
-    def visit(level: int, node: int) -> Iterator[Step]:
+    def visit(level: int, node: int) -> Iterator[UnrolledStep]:
         left, right = kinds[level - 1][2 * node : 2 * node + 2]
-        yield Step(Operation.SORT, level, node)
+        yield UnrolledStep(Operation.SORT, level, node)
         if left == Node.RATE_1:
-            yield Step(Operation.SIGNS, level, node)
+            yield UnrolledStep(Operation.SIGNS, level, node)
         elif left != Node.RATE_0:
             yield from visit(level - 1, 2 * node)
         if right == Node.RATE_1:
-            yield Step(Operation.FORESEE, level, node)
+            yield UnrolledStep(Operation.FORESEE, level, node)
             return
         if right != Node.RATE_0:
-            yield Step(Operation.G, level, node)
+            yield UnrolledStep(Operation.G, level, node)
             yield from visit(level - 1, 2 * node + 1)
-        yield Step(Operation.COMBINE, level, node)
+        yield UnrolledStep(Operation.COMBINE, level, node)
 
     root = len(kinds) - 1
-    steps = [Step(Operation.ENTER, root, 0), *visit(root, 0)]
+    steps = [UnrolledStep(Operation.ENTER, root, 0), *visit(root, 0)]
     if not code.systematic:
-        steps.append(Step(Operation.TRANSFORM, root, 0))
+        steps.append(UnrolledStep(Operation.TRANSFORM, root, 0))
 
     longest = _SHORTEST_STAGE
     staged = _cut(steps, longest)
@@ -85,7 +85,7 @@ def schedule_unrolled(code: PolarCode, depth: int | None) -> Schedule:
     return Schedule(staged, depth or deepest)
 
 
-def _cut(steps: list[Step], longest: int) -> list[Step]:
+def _cut(steps: list[UnrolledStep], longest: int) -> list[UnrolledStep]:
     staged, stage, delay = [], 0, 0
     for step in steps:
         delay += _DELAYS[step.operation]

@@ -1,16 +1,14 @@
 """Input that would decode to zeros with a good CRC, although it says nothing of the kind."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...base.arrays import as_frames
 from ...base.errors import InputError
-
-if TYPE_CHECKING:
-    from ...cores.catalog import Code
+from ...codes.any_code import Code
 
 ARE_BITS = "the LLRs are all 0 or 1, so they are bits, and decode to zeros; pass 1.0 - 2.0 * bits"
 
@@ -46,7 +44,7 @@ def warn_of_bits(values: NDArray[Any]) -> None:
         warnings.warn(ARE_BITS, BitsAsLlrsWarning, stacklevel=4)
 
 
-def blank_frames(code: "Code", values: NDArray[Any]) -> NDArray[np.bool_]:
+def blank_frames(code: Code, values: NDArray[Any]) -> NDArray[np.bool_]:
     """Which frames have a block with fewer bits received than it has payload bits.
 
     Many payloads fit such a frame equally well. A decoder settles ties with zeros, and zeros pass

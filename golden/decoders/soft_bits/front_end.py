@@ -1,6 +1,6 @@
 """From a receiver's LLRs to the codes that a decoder takes, and what that does to them."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,11 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from ...base.arrays import as_frames
 from ...base.errors import InputError, require_flag
 from .checks import as_llrs, blank_frames, warn_of_bits
-from .levels import TrueLlrs, suited_gain
+from .levels import FixedPointDecoder, TrueLlrs, suited_gain
 from .scaling import LlrScale, automatic_scales, check_llr_scale, scale_llrs
-
-if TYPE_CHECKING:
-    from ...cores.catalog import AnyDecoderConfig
 
 
 class LlrQuality(NamedTuple):
@@ -35,7 +32,7 @@ class FrontEnd:
     LLRs have shape (frames, N) or (N,). NaN, booleans and unsigned integers raise `InputError`.
     """
 
-    def __init__(self, config: "AnyDecoderConfig", llr_scale: LlrScale = 1) -> None:
+    def __init__(self, config: FixedPointDecoder, llr_scale: LlrScale = 1) -> None:
         self.config = config
         self.llr_scale: LlrScale = check_llr_scale(llr_scale)
         self._true_llrs, self._gain = TrueLlrs.of(config.code), suited_gain(config)

@@ -8,12 +8,10 @@ are fitted to error counts, which `benchmarks/soft_bits.py` measures. Decisions 
 
 import math
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from ...base.number_format import MAX_BITS, NumberFormat
-
-if TYPE_CHECKING:
-    from ...cores.catalog import AnyDecoderConfig, Code
+from ...codes.any_code import Code
 
 # Polar codes of usual lengths reach an FER near 1e-3 about 0.4 dB above the cutoff rate's SNR.
 _ABOVE_CUTOFF = 1.1
@@ -37,13 +35,24 @@ _COSTLY_ROUNDING, _COSTLY_CLIPPING = 0.33, 1.6
 _HARMLESS_ROUNDING = 0.08
 
 
+class FixedPointDecoder(Protocol):
+    """What the level depends on. `DecoderConfig` and `NrDecoderConfig` are such."""
+
+    @property
+    def code(self) -> Code: ...
+    @property
+    def number_format(self) -> NumberFormat: ...
+    @property
+    def list_size(self) -> int | None: ...
+
+
 class TrueLlrs(NamedTuple):
     """The Gaussian that the LLR of a sent 0 follows on AWGN, where a code starts to work."""
 
     mean: float
 
     @classmethod
-    def of(cls, code: "Code") -> "TrueLlrs":
+    def of(cls, code: Code) -> "TrueLlrs":
         """From the cutoff rate, R0 = 1 - log2(1 + exp(-mean / 4)), with check bits counted."""
         blocks = code.rate_matching.blocks if code.rate_matching else 1
         # The extra bit keeps the rate below 1, where the SNR would be infinite.
@@ -80,14 +89,14 @@ def _mean_doubt(llrs: TrueLlrs) -> float:
     return round(mean, _DIGITS)
 
 
-def _sum_span(config: "AnyDecoderConfig") -> float:
+def _sum_span(config: FixedPointDecoder) -> float:
     """The true LLR that g must be able to hold. More decisions need a wider margin."""
     start = _LIST_SUM_SPAN if config.list_size else _SUM_SPAN
     doublings = math.log2(config.code.precoder.plain.k)
     return max(start + _SUM_SPAN_PER_DOUBLING * doublings, _LEAST_SUM_SPAN)
 
 
-def input_level(config: "AnyDecoderConfig") -> float:
+def input_level(config: FixedPointDecoder) -> float:
     """The mean magnitude of a frame's LLR codes at which this decoder makes the fewest errors.
 
     It counts integer codes, as they go into the core, and holds for Gaussian noise near the code's
@@ -103,19 +112,19 @@ def input_level(config: "AnyDecoderConfig") -> float:
     return round(max(llrs.mean_magnitude / llr_per_code, _LOWEST_LEVEL), 1)
 
 
-def suited_gain(config: "AnyDecoderConfig") -> float:
+def suited_gain(config: FixedPointDecoder) -> float:
     """The factor on true LLRs that brings them to `input_level`."""
     llr_level = input_level(config) / (1 << config.number_format.fraction_bits)
     return round(llr_level / TrueLlrs.of(config.code).mean_magnitude, _DIGITS)
 
 
-def _rounding_cost(code: "Code", llr_per_code: float) -> float:
+def _rounding_cost(code: Code, llr_per_code: float) -> float:
     """Roughly ln(errors / float's errors): the noise added, times the steepness of the curve."""
     steepness = math.log2(code.k + 1) / 4
     return (llr_per_code / TrueLlrs.of(code).deviation) ** 2 * steepness
 
 
-def format_fault(config: "AnyDecoderConfig", *, is_scaled: bool = False) -> str | None:
+def format_fault(config: FixedPointDecoder, *, is_scaled: bool = False) -> str | None:
     """Why the number format costs this code many errors, or None if it does not.
 
     It is judged on true LLRs or, if `is_scaled`, on LLRs at `input_level`.
@@ -134,7 +143,7 @@ def format_fault(config: "AnyDecoderConfig", *, is_scaled: bool = False) -> str 
     return None
 
 
-def suited_format(config: "AnyDecoderConfig") -> NumberFormat:
+def suited_format(config: FixedPointDecoder) -> NumberFormat:
     """The narrowest widening of the decoder's format that holds the code's true LLRs well."""
     own, llrs = config.number_format, TrueLlrs.of(config.code)
     fraction_bits = own.fraction_bits

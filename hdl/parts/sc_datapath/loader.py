@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.programs.geometry import Geometry
+from ....golden.cores.programs.geometry import Geometry
 from ..arithmetic import from_twos_complement
 from ..language import Cat, Module
 from ..logic import index_bits, next_in_ring, ram, register

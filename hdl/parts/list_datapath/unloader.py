@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib import fifo
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry
+from ....golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry
 from ..language import Cat, Module, Signal, Wire
 from ..logic import gate, index_bits, next_in_ring, ram
 from ..streams import Block, beat_stream
@@ -16,7 +16,7 @@ from .layouts import decided_layout, note_layout
 _FRAMES_AHEAD = 3
 
 
-class Unloader(Block):
+class ListUnloader(Block):
     """Frames leave in the order of their notes. The top bit of a beat says that a CRC failed."""
 
     def __init__(self, geometry: ListGeometry, messages: Table) -> None:

@@ -10,7 +10,7 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from ..golden.cores.stream_layout import StreamLayout
+from ...golden.cores.stream_layout import StreamLayout
 from .language import Cat, Const, Module, Mux, Wire
 from .logic import bits_to_int, gate, index_bits, select_bits, wire
 

@@ -4,12 +4,12 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.programs.instruction import Source
+from ....golden.cores.programs.instruction import Source
 from ..language import Cat, Module, Mux, Signal, Wire
 from ..logic import gate, ram, register, wire
 from ..streams import Block
 from .sequencer import control_layout
-from .tables import Sizes
+from .sizes import Sizes
 
 
 class SumUnit(Block):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...golden.base.integers import ceil_div
 from .image_port import PROGRAM_PORTS, WORD_BITS, Image, add_image_port, seal_image
 from .language import Cat, Module, Mux, Signal, Wire
 from .logic import gate, pack_rows
@@ -38,7 +39,7 @@ Tables = dict[str, Table]
 
 
 def _row_words(tables: Tables) -> int:
-    return -(-(_TAG_BITS + max(table.layout.size for table in tables.values())) // WORD_BITS)
+    return ceil_div(_TAG_BITS + max(table.layout.size for table in tables.values()), WORD_BITS)
 
 
 def image_of(tables: Tables, signature: int) -> Image:

@@ -5,13 +5,13 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.base.number_format import NumberFormat
+from ....golden.base.number_format import NumberFormat
 from ..arithmetic import correct_f, f_or_g, sort_pairs, widen
 from ..language import Cat, Module, Mux, Wire
 from ..logic import ram, register, wire
 from ..streams import Block
 from .sequencer import control_layout
-from .tables import Sizes
+from .sizes import Sizes
 
 
 class LlrUnit(Block):

@@ -5,12 +5,12 @@ from typing import Any
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.programs.instruction import ADDRESS_FIELDS
-from ...golden.cores.programs.timing import fetch_registers
+from ....golden.cores.programs.instruction import ADDRESS_FIELDS
+from ....golden.cores.programs.timing import fetch_registers
 from ..language import Cat, Module, Mux, Signal
 from ..logic import gate, index_bits, register
 from ..streams import Block
-from .tables import Sizes
+from .sizes import Sizes
 
 
 def control_layout(sizes: Sizes) -> data.StructLayout:

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
-from ...golden.cores.programs.list_program import ListGeometry
+from ....golden.cores.programs.list_program import ListGeometry
 from ..language import Cat, Module, Mux, Signal, Wire
 from ..logic import gate, index_bits, next_in_ring, ram, register, wire
 from ..streams import Block
@@ -13,7 +13,7 @@ from ..tables import Table
 from .layouts import turn_layout, word_stream
 
 
-class Sequencer(Block):
+class ListSequencer(Block):
     """A block holds its buffer from its first word until `released`, which comes in order."""
 
     def __init__(self, geometry: ListGeometry, instructions: Table, llr_bits: int) -> None:

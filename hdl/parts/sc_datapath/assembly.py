@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...golden.base.number_format import NumberFormat
+from ....golden.base.number_format import NumberFormat
 from ..arithmetic import lanes_of
 from ..language import Cat, Module, Wire
 from ..streams import Framer
@@ -11,8 +11,8 @@ from .llr_unit import LlrUnit
 from .loader import Loader
 from .scheduler import Scheduler
 from .sequencer import Sequencer
+from .sizes import Sizes
 from .sum_unit import SumUnit
-from .tables import Sizes
 
 
 class Datapath(NamedTuple):

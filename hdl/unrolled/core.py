@@ -4,14 +4,22 @@ from typing import Any, NamedTuple
 
 from amaranth.lib import fifo
 
-from ..golden.base.errors import InputError
-from ..golden.cores.catalog import require_config
-from ..golden.cores.decoder.config import DecoderConfig
-from ..golden.cores.programs.unrolling import Operation, Step
-from . import arithmetic
-from .language import Cat, Const, Module, Signal, Wire
-from .logic import index_bits, next_in_ring, polar_transform, ram, register, select_bits, wire
-from .streams import StreamCore, beat_stream
+from ...golden.base.errors import InputError
+from ...golden.cores.config import require_config
+from ...golden.cores.decoder.config import DecoderConfig
+from ...golden.cores.programs.unrolling import Operation, UnrolledStep
+from ..parts import arithmetic
+from ..parts.language import Cat, Const, Module, Signal, Wire
+from ..parts.logic import (
+    index_bits,
+    next_in_ring,
+    polar_transform,
+    ram,
+    register,
+    select_bits,
+    wire,
+)
+from ..parts.streams import StreamCore, beat_stream
 
 # A shorter delay is made of flip-flops, which come free with the LUTs around them.
 _SHORTEST_RAM_DELAY = 8
@@ -103,7 +111,7 @@ class _Unroller:
         message = Cat(bits[index] for index in config.code.information_set.tolist())
         return self._now(_Timed(message, stage), "message")
 
-    def _add_step(self, step: Step) -> None:
+    def _add_step(self, step: UnrolledStep) -> None:
         m, operation = self._m, step.operation
         node, half = (step.level, step.node), 1 << (step.level - 1)
         left, right = (step.level - 1, 2 * step.node), (step.level - 1, 2 * step.node + 1)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from amaranth.lib import data
 
-from ...golden.base.errors import InputError
-from ...golden.cores.decoder.config import DecoderConfig
-from ...golden.cores.programs.geometry import Geometry
-from ...golden.cores.programs.instruction import Instruction
-from ...golden.cores.programs.routing import Routes
+from ....golden.base.errors import InputError
+from ....golden.cores.decoder.config import DecoderConfig
+from ....golden.cores.programs.geometry import Geometry
+from ....golden.cores.programs.instruction import Instruction
+from ....golden.cores.programs.routing import Routes
 from ..logic import bits_to_int, index_bits, pack_rows
+
+_LONGEST_PERIOD = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,8 @@ class Sizes:
         if not config.programmable:
             routes = len(config.routes)
             return cls(geometry, program.sum_words, needed, routes, config.cycles_per_frame)
-        n = geometry.n
-        # Enough for any constructed code, by a wide margin; a scattered frozen set may need more.
-        usual = max(128, n if config.arch == "fast" else 4 * n) * max(1, 4 // geometry.parallelism)
-        depth = config.program_depth or max(usual, 1 << index_bits(needed))
-        sizes = cls(geometry, 2 * geometry.words, depth, n // geometry.chunk_bits + 1, 1 << 22)
+        depth, routes = config.architecture.program_capacity, geometry.n // geometry.chunk_bits + 1
+        sizes = cls(geometry, 2 * geometry.words, depth, routes, _LONGEST_PERIOD)
         sizes.check_fits(needed)
         return sizes
 

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ..language import Module, Mux, Signal
 from ..logic import gate, next_in_ring
 from ..streams import Block
-from .tables import Sizes
+from .sizes import Sizes
 
 
 class Scheduler(Block):

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from amaranth.lib.wiring import In, Out
 
-from ...golden.codes.nr import RNTI_BITS
-from ...golden.cores.programs.list_program import CUTS, ListGeometry
-from ...golden.decoders.list_steps import LEAF_BITS
+from ....golden.codes.nr import RNTI_BITS
+from ....golden.cores.programs.list_program import CUTS, ListGeometry
+from ....golden.decoders.list_steps import LEAF_BITS
 from ..arithmetic import lanes_of, processing_elements, widen
 from ..language import Cat, Const, Module, Mux, Signal, Wire
 from ..logic import add_all, gate, index_bits, pick, polar_transform, ram, register, wire
@@ -33,7 +33,7 @@ class Op(NamedTuple):
     turn: Wire
 
 
-class Datapath(Block):
+class ListDatapath(Block):
     """Takes an instruction a clock, each from the frame whose turn it is.
 
     `channel_low` and `channel_high` must follow the instruction by one clock. `decided` follows it

@@ -1,11 +1,13 @@
 """Frame streams inside the cores, and their AXI4-Stream ports."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..golden.cores.stream_layout import StreamLayout
+from ...golden.base.errors import InputError
+from ...golden.cores.stream_layout import StreamLayout
 from .language import Cat, Module, Mux, Signal, Wire
 from .logic import gate
 
@@ -70,6 +72,11 @@ class StreamCore(Block):
                 **more_ports,
             }
         )
+
+    @classmethod
+    def image(cls, config: Any, codes: Sequence[Any]) -> Any:
+        """What a host sends to `s_axis_program` to give this core those codes."""
+        raise InputError(f"the {config.core} core is not programmable")
 
     def add_framer(self, m: Module, last_beat: Wire, most_beats: int = 0) -> "Framer":
         m.submodules.framer = framer = Framer(self._inputs.width, most_beats or self._inputs.beats)

@@ -5,8 +5,8 @@ from typing import Any
 
 from amaranth.lib import data, stream
 
-from ...golden.cores.programs.list_program import Instruction, ListGeometry
-from ...golden.decoders.list_steps import LEAF_BITS
+from ....golden.cores.programs.list_program import ListGeometry, ListInstruction
+from ....golden.decoders.list_steps import LEAF_BITS
 from ..logic import index_bits
 from ..tables import Table
 
@@ -17,9 +17,9 @@ def llr_words(geometry: ListGeometry) -> int:
 
 
 def instruction_table(
-    geometry: ListGeometry, program: Iterable[Instruction], depth: int | None = None
+    geometry: ListGeometry, program: Iterable[ListInstruction], depth: int | None = None
 ) -> Table:
-    fields = dict.fromkeys(Instruction._fields, 1)
+    fields = dict.fromkeys(ListInstruction._fields, 1)
     for names, bits in {
         "level left_level": index_bits(geometry.levels),
         "read write": index_bits(llr_words(geometry)),

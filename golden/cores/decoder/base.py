@@ -1,0 +1,123 @@
+"""What the plain decoder and the 5G NR decoder share."""
+
+from abc import abstractmethod
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...base.arrays import as_frames
+from ...base.number_format import NumberFormat
+from ...channels import AwgnChannel
+from ...codes.encoder import Encoder
+from ...decoders.soft_bits.levels import input_level, suited_gain
+from ..config import CoreConfig, Timing
+from ..description import Advice, number_format_section, paragraph
+from ..stimulus import CRC_FAILED, Frames, Random, Stimulus, extreme_codes
+from ..stream_layout import StreamLayout
+from .architecture import Architecture
+
+_EBN0_SPREAD_DB = (0.0, 2.0, 4.0, 8.0)
+
+
+class AnyDecoderConfig(CoreConfig):
+    """A decoder's options, which it hands over to its `architecture`."""
+
+    code: Any
+    arch: Any
+    interleave: int
+    number_format: NumberFormat
+    list_size: Any
+    metric_bits: int | None
+    adaptive: bool
+    programmable: Any
+
+    def __str__(self) -> str:
+        return f"{self.code} decoder"
+
+    @property
+    @abstractmethod
+    def architecture(self) -> Architecture:
+        """The object that gives this decoder's model, timing and datasheet."""
+
+    def check_hardware(self) -> None:
+        self.architecture.check_hardware()
+
+    @property
+    def frame_sizes(self) -> tuple[int, int]:
+        return self.code.k, self.code.n
+
+    @property
+    def output_layout(self) -> StreamLayout:
+        return self.architecture.output_layout
+
+    @property
+    def has_verdict(self) -> bool:
+        return self.architecture.takes_checks
+
+    @property
+    def has_program_port(self) -> bool:
+        return self.programmable
+
+    @property
+    def timing(self) -> Timing:
+        return self.architecture.timing
+
+    @property
+    def stimulus(self) -> Stimulus:
+        return _stimulus_for(self)
+
+    @property
+    def advice(self) -> Advice:
+        return self.architecture.advice
+
+    def _input_sections(self) -> list[str]:
+        return number_format_section(self.number_format) + _input_level_section(self)
+
+
+class DecoderStimulus(Stimulus):
+    def __init__(self, config: AnyDecoderConfig) -> None:
+        self._code, self._format = config.code, config.number_format
+        self._encoder, self._model = Encoder(config.code), config.architecture.model(None)
+
+    def noisy(self, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
+        """Codewords through AWGN, by default at 0 to 8 dB in turn."""
+        codewords = self._encoder.encode(rng.integers(0, 2, (count, self._code.k), np.uint8))
+        llrs = np.empty(codewords.shape, np.float32)
+        points = _EBN0_SPREAD_DB if ebn0_db is None else (ebn0_db,)
+        for turn, point in enumerate(points):
+            share = slice(turn, None, len(points))
+            llrs[share] = AwgnChannel(point, self._code.rate).transmit(codewords[share], rng)
+        return self._format.quantize(llrs)
+
+    def extreme(self, rng: Random) -> Frames:
+        return extreme_codes(self._code.n, self._format.channel_limit, rng)
+
+    def output(self, frames: Frames) -> Frames:
+        return self.replies(frames)[0]
+
+    def replies(self, frames: Frames) -> tuple[Frames, Frames]:
+        bits, crc_ok = self._model.from_codes(as_frames(frames, self._code.n, "LLR codes"))
+        return bits, np.where(crc_ok, 0, CRC_FAILED)
+
+
+# A scoreboard asks for one frame at a time, and a model takes longer to set up than to run that.
+_stimulus_for = lru_cache(maxsize=8)(DecoderStimulus)
+
+
+def _input_level_section(config: AnyDecoderConfig) -> list[str]:
+    gain = suited_gain(config) * (1 << config.number_format.fraction_bits)
+    other_codes = " Another code has a level of its own." if config.programmable else ""
+    return [
+        "## Input level",
+        paragraph(
+            f"This code decodes best when a frame's codes have a mean magnitude near "
+            f"{input_level(config):g}, which is true LLRs times {gain:.2g} where it starts to work "
+            "in Gaussian noise. Much above that, sums saturate; much below, LLRs round to zero. "
+            "Set the receiver's gain for it: `polarforge simulate --llr-scale` shows what an "
+            f"error costs.{other_codes}"
+        ),
+        paragraph(
+            "A frame of zeros decodes to zeros, and passes most CRCs. The core does not flag it."
+        ),
+    ]

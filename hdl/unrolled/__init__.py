@@ -1,0 +1,5 @@
+"""The unrolled decoder."""
+
+from .core import UnrolledDecoderCore
+
+__all__ = ["UnrolledDecoderCore"]
