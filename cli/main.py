@@ -80,9 +80,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _complain("out of memory; try fewer --jobs or a smaller input", BAD_INPUT)
     except KeyboardInterrupt:
-        return _complain(
-            "interrupted" + "; --resume goes on from here" * _can_resume(args), INTERRUPTED
-        )
+        hint = "; --resume goes on from here" if _can_resume(args) else ""
+        return _complain(f"interrupted{hint}", INTERRUPTED)
     finally:
         log.removeHandler(handler)
 

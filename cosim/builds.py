@@ -58,7 +58,7 @@ def build_for_verilator(verilog: Verilog, *, waves: bool) -> Path:
         (folder / "ports.vlt").write_text(
             f"`verilator_config\n{_PUBLIC_PORTS}".format(top=verilog.top)
         )
-        options = ["--vpi", "ports.vlt", *["--trace"] * waves]
+        options = ["--vpi", "ports.vlt", *(["--trace"] if waves else [])]
         flags = ["-O1", f"-DVM_TRACE={waves:d}", f"-DVM_TRACE_VCD={waves:d}"]
         main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
         objects = _compile_model(verilog, folder, options, flags, main)
@@ -80,7 +80,7 @@ def build_for_icarus(verilog: Verilog, *, waves: bool) -> Path:
         (folder / "core.v").write_text(verilog.text)
         (folder / "dumper.v").write_text(_DUMPER.format(top=verilog.top))
         (folder / "options").write_text("+timescale+1ns/1ps\n")
-        dumper = ["-s", "waveform_dumper", "dumper.v"] * waves
+        dumper = ["-s", "waveform_dumper", "dumper.v"] if waves else []
         options = ["-g2005", "-f", "options", "-o", "sim.vvp", "-s", verilog.top]
         icarus.run(*options, *dumper, "core.v", folder=folder)
 

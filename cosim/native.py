@@ -122,7 +122,8 @@ class NativeCore:
             raise HardwareFault(f"the core sent nothing for {patience} clocks")
         if clocks == _IMAGE_REFUSED:
             raise HardwareFault("the core did not accept its program image")
-        verdicts = flags[:, :1] & config.has_verdict * CRC_FAILED << 1
+        # The harness puts tuser above tlast.
+        verdicts = flags[:, :1] & ((CRC_FAILED << 1) if config.has_verdict else 0)
         if not np.array_equal(flags, _last_flags(len(frames), outputs) | verdicts):
             raise HardwareFault("the core misplaced m_axis_tlast, or flagged a good frame")
         return Streamed(outputs.unpack(received), clocks, verdicts[:, 0] == 0)

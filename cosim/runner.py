@@ -142,9 +142,8 @@ def cosimulate(
         return result
     failed = result.failures[0].scenario
     # `reprogram` counts clocks only beside `timing`.
-    job = replace(
-        job, scenarios=[failed, *["timing"] * (failed == "reprogram" and "timing" in scenarios)]
-    )
+    is_timed = failed == "reprogram" and "timing" in scenarios
+    job = replace(job, scenarios=[failed, "timing"] if is_timed else [failed])
     if not waves:
         _log.info("%s failed; running it again to record a waveform", job.scenarios[0])
         result = replace(result, waveform=_run(job, Path(out)).waveform)

@@ -26,13 +26,16 @@ def cosimulate_self_test(
     """
     target, config = find_board(board), plan.config
     expected = plan.expected_lines(lines)
-    expected += expected[:1] * restart
+    presses = [0] * lines
+    if restart:
+        expected.append(expected[0])
+        presses.append(1)
     batch = plan.batch * config.cycles_per_frame + config.latency_cycles
     job = {
         "baud": BAUD,
         "oscillator_mhz": target.oscillator_mhz,
         "released": int(target.button_is_active_low),
-        "presses": [0] * lines + [1] * restart,
+        "presses": presses,
         "patience": 4 * batch + _LINE_BITS * target.oscillator_mhz * 1_000_000 // BAUD + 10_000,
     }
     verilog = verilog or self_test_verilog(plan, target)

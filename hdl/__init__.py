@@ -12,7 +12,7 @@ from .nr import NrDecoderCore, NrEncoderCore
 from .selftest import SelfTestPlan
 from .symbol import SymbolCore
 from .synthesis import SynthesisResult, netlist_of, synthesize
-from .unrolled.core import UnrolledDecoderCore
+from .unrolled import UnrolledDecoderCore
 
 __all__ = [
     "DecoderCore",

@@ -16,7 +16,7 @@ from .nr import NrDecoderCore, NrEncoderCore
 from .parts.image_port import Image
 from .parts.streams import StreamCore
 from .symbol import SymbolCore
-from .unrolled.core import UnrolledDecoderCore
+from .unrolled import UnrolledDecoderCore
 
 # Each under the `hardware` name of its configuration.
 CORE_CLASSES: dict[str, Any] = {

@@ -63,7 +63,8 @@ def _read_toml(path: PathLike) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "; write 0.5 for 0,5, and commas in lists" * bool(re.search(r"= *\d+,\d|\d;", text))
+        has_decimal_commas = re.search(r"= *\d+,\d|\d;", text)
+        hint = "; write 0.5 for 0,5, and commas in lists" if has_decimal_commas else ""
         raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
 
 

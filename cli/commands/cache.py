@@ -23,7 +23,8 @@ def _list(args: Args) -> Report:
         (name, f"{size / 1e6:.1f}", time.strftime("%Y-%m-%d %H:%M", time.localtime(built)))
         for name, size, built in entries
     )
-    return _report(entries, "holds", f"{table(('Build', 'MB', 'Made'), rows)}\n" * bool(entries))
+    listing = table(("Build", "MB", "Made"), rows) + "\n" if entries else ""
+    return _report(entries, "holds", listing)
 
 
 def _clear(args: Args) -> Report:

@@ -25,7 +25,7 @@ def _add_compress_options(parser: Parser) -> None:
 def _report(args: Args, result: Any) -> Report:
     data = {"rate": result.rate, "original_bytes": result.original_size, "bytes": result.size}
     sizes = f"{result.original_size} bytes in a stream of {result.size}"
-    rate = f", {result.rate:.4f} bits a bit" * (result.original_size > 0)
+    rate = f", {result.rate:.4f} bits a bit" if result.original_size else ""
     return Report(data, f"Wrote {args.output}: {sizes}{rate}")
 
 

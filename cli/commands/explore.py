@@ -130,7 +130,9 @@ def run(args: Args) -> Report:
         "designs": records,
         "narrowest": best and asdict(best.config.number_format) | {"loss_db": best.loss_db},
     }
-    title = f"{code}, loss against float at FER {args.target_fer:g}" + f", {board}" * bool(board)
+    title = f"{code}, loss against float at FER {args.target_fer:g}"
+    if board:
+        title += f", {board}"
     files = save_result(args.out, "explore", data, records, plot_designs(records, title))
 
     columns = {
@@ -153,7 +155,7 @@ def run(args: Args) -> Report:
             "-" if record[key] is None else format(record[key], form)
             for key, form in columns.values()
         ]
-        + ["*" * record["pareto"]]
+        + ["*" if record["pareto"] else ""]
         for record in records
     )
     lines = [title, table([*columns, "Pareto"], rows)]

@@ -34,7 +34,8 @@ def run(args: Args) -> Report:
     for path, label in zip(args.files, args.label or [None] * len(args.files), strict=True):
         title, curves = read_curves(path)
         for decoder, points in curves.items():
-            named.append(((label or title) + f": {decoder}" * (len(curves) > 1), points))
+            suffix = f": {decoder}" if len(curves) > 1 else ""
+            named.append(((label or title) + suffix, points))
     axes = [axis for axis in AXIS_LABELS if all(axis in points[0] for _, points in named)]
     axis = next((axis for axis in axes if axis.startswith(args.axis or "")), None)
     if axis is None:

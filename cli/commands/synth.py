@@ -59,8 +59,9 @@ def run(args: Args) -> Report:
     ]
     if path := result.critical_path:
         seeds = ", ".join(f"{fmax:.1f}" for fmax in result.fmax_by_seed.values())
+        median = f" (median of {seeds})" if args.seeds > 1 else ""
         rows += [
-            ("Fmax", f"{result.fmax_mhz:.1f} MHz" + f" (median of {seeds})" * (args.seeds > 1)),
+            ("Fmax", f"{result.fmax_mhz:.1f} MHz{median}"),
             (
                 "Throughput",
                 f"{result.info_mbps:.1f} information Mb/s, {result.coded_mbps:.1f} coded",

@@ -70,7 +70,7 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
     )
     for name, value in given(args, "n", "k").items():
         if value != getattr(code, name):
-            hint = "; see --frozen-format" * (args.frozen is not None)
+            hint = "" if args.frozen is None else "; see --frozen-format"
             raise InputError(f"--{name} is {value}, but the given set makes a {code} code{hint}")
     return code
 

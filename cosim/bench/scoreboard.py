@@ -75,6 +75,6 @@ class Scoreboard:
         if packet != expected:
             return None, "a padding bit of m_axis_tdata is not 0"
         if set(flags) != {user}:
-            verdict = " (its CRC verdict differs)" * bool((flags[-1] ^ user) & CRC_FAILED)
+            verdict = " (its CRC verdict differs)" if (flags[-1] ^ user) & CRC_FAILED else ""
             return None, f"m_axis_tuser should be {user} on every beat{verdict}"
         return None

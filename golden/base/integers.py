@@ -3,7 +3,8 @@
 from typing import Any
 
 
-def ceil_div(dividend: int, divisor: int) -> int:
+def ceil_div(dividend: Any, divisor: Any) -> Any:
+    """Of integers, or of arrays of them."""
     return -(-dividend // divisor)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ class CodeShape(Protocol):
     @property
     def information_set(self) -> NDArray[np.int64]: ...
     @property
-    def information_mask(self) -> NDArray[np.bool_]: ...
+    def information_mask(self) -> Any: ...
     @property
     def frozen_set(self) -> NDArray[np.int64]: ...
     @property

@@ -6,7 +6,7 @@ Export, synthesis, the benches and the command line ask a configuration, and nev
 import inspect
 from abc import ABC, abstractmethod
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from ..base.errors import InputError, require_flag, require_kind
 from ..base.number_format import NumberFormat
@@ -37,9 +37,8 @@ class CoreConfig(ABC):
     core: ClassVar[str]
     """The kind of core, as in a manifest and in the default module name."""
 
-    if TYPE_CHECKING:
-        # A field in some cores, and a constant in others.
-        parallelism: Any
+    parallelism: Any
+    """The symbols that the core works on in a clock."""
 
     def _check_field_types(self) -> None:
         """Flags become plain bools, so that equal configurations are stored and hashed alike."""

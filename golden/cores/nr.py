@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from ..base.errors import InputError, require_integer, require_power_of_two
 from ..base.integers import log2
@@ -10,6 +10,7 @@ from ..base.number_format import NumberFormat
 from ..codes.nr import RNTI_BITS, NrCode
 from ..decoders.list_steps import LEAF_BITS
 from .config import CoreConfig, Timing
+from .decoder.architecture import Architecture
 from .decoder.base import AnyDecoderConfig
 from .decoder.listed import LIST_FORMAT, ListDecoding
 from .description import Advice, Description, paragraph, programming_section
@@ -37,7 +38,7 @@ class _NrConfig(CoreConfig):
     _: KW_ONLY
     table_depth: int = 20480
 
-    programmable: ClassVar[bool] = True
+    programmable = True
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, NrCode):
@@ -107,7 +108,7 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     program_depth: int = 4096
 
     core: ClassVar[str] = "nr_decoder"
-    arch: ClassVar[str] = "list"
+    arch = "list"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -119,8 +120,7 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
             program_depth=require_integer("program depth", self.program_depth, 1, MAX_DEPTH),
         )
 
-    @cached_property
-    def architecture(self) -> Any:
+    def _make_architecture(self) -> Architecture:
         return _NrListDecoding(self)
 
     @property
@@ -159,7 +159,7 @@ class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
     """
 
     core: ClassVar[str] = "nr_encoder"
-    parallelism: ClassVar[int] = 1
+    parallelism = 1
 
     @property
     def input_layout(self) -> StreamLayout:

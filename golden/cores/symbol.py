@@ -30,7 +30,7 @@ class SymbolConfig(CoreConfig):
     number_format: NumberFormat = SYMBOL_FORMAT
 
     core: ClassVar[str] = "symbol"
-    parallelism: ClassVar[int] = 1
+    parallelism = 1
 
     def __post_init__(self) -> None:
         self._check_field_types()

@@ -4,34 +4,13 @@ from collections.abc import Iterator
 from functools import reduce
 from itertools import compress
 from operator import xor
-from typing import NamedTuple
 
 import numpy as np
 
 from ..codes.precoder import Precoder
+from ..kernels.constants import ListStep
 
 LEAF_BITS = 8
-
-
-class ListStep(NamedTuple):
-    """Each path decides one bit b for the leaf at `offset`, and b costs it the LLRs that disagree.
-
-    A rate-0 or repetition leaf is one step. A rate-1 leaf is one for each bit of its codeword.
-    """
-
-    offset: int
-    size: int
-    top: int
-    """The size of the first node on the way down to the leaf; 0 if the last step was there too."""
-    lanes: int
-    """A mask of the leaf's LLRs that count."""
-    pattern: int
-    """A mask of the bits in the leaf's codeword that b sets."""
-    forks: int
-    parity: int
-    """If it does not fork, b is this bit of the path's parity sums, or 0."""
-    crc_column: int
-    parity_column: int
 
 
 def list_steps(precoder: Precoder, list_size: int, *, exact: bool = False) -> list[ListStep]:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.distributions import Reals
+from ..base.integers import low_bits, sign_extend
 from . import ENGINE_FORMAT
 
 CENTRE_FRACTION_BITS = 5
@@ -54,13 +55,12 @@ def level_codes(deviation: float, level: int, fraction_bits: int) -> Integers:
 
 
 def phases_of(centres: Any, lower_bits: Integers, level: int, fraction_bits: int) -> Integers:
-    return (centres - (lower_bits << fraction_bits)) & (2 << level + fraction_bits) - 1
+    return (centres - (lower_bits << fraction_bits)) & low_bits(level + 1 + fraction_bits)
 
 
 def signed_points(bits: Integers, levels: int) -> Integers:
     """The member of each coset of 2^levels Z that is nearest to zero."""
-    half = 1 << levels - 1
-    return (bits ^ half) - half
+    return sign_extend(bits, levels)
 
 
 def fixed_centres(values: Reals, limit: int) -> Integers:

@@ -91,7 +91,7 @@ def parse_json(
     if check:
         check(content)
     if checksum != _checksum(content) and not (checksum is None and is_editable):
-        remedy = "; if you edited it on purpose, delete its checksum" * is_editable
+        remedy = "; if you edited it on purpose, delete its checksum" if is_editable else ""
         raise InputError(f"{path} is damaged or was edited: its checksum does not match{remedy}")
     return content
 

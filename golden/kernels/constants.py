@@ -1,4 +1,4 @@
-"""The constants that kernels share with the rest of polarforge.
+"""The constants and records that kernels share with the rest of polarforge.
 
 They live here because the kernels' cache is keyed on this folder. Importing them loads no Numba.
 """
@@ -53,3 +53,24 @@ class EngineArithmetic(NamedTuple):
 
 # A bound of 1000 is as good as certain, yet two such LLRs that cancel leave the rest accurate.
 EXACT_ARITHMETIC = EngineArithmetic(None, np.float32(1e3), np.float32(1e30), True, None)
+
+
+class ListStep(NamedTuple):
+    """Each path decides one bit b for the leaf at `offset`, and b costs it the LLRs that disagree.
+
+    A rate-0 or repetition leaf is one step. A rate-1 leaf is one for each bit of its codeword.
+    """
+
+    offset: int
+    size: int
+    top: int
+    """The size of the first node on the way down to the leaf; 0 if the last step was there too."""
+    lanes: int
+    """A mask of the leaf's LLRs that count."""
+    pattern: int
+    """A mask of the bits in the leaf's codeword that b sets."""
+    forks: int
+    parity: int
+    """If it does not fork, b is this bit of the path's parity sums, or 0."""
+    crc_column: int
+    parity_column: int

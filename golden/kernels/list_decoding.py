@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .constants import ListStep
 from .elementary import decay, log1p
 from .jit import Pointer, Vector, inline, kernel, require_width
 from .nodes import add, f
@@ -28,6 +29,11 @@ from .simd import (
 
 # A key is a metric's bits, with the decided bit and the parent's lane in place of the lowest six.
 _ONE, _TAG, _ABSENT = PATHS, 2 * PATHS - 1, 0x7FFFFFC0
+# The columns of `steps`.
+_OFFSET, _SIZE, _TOP = map(ListStep._fields.index, ("offset", "size", "top"))
+_LANES, _PATTERN, _FORKS = map(ListStep._fields.index, ("lanes", "pattern", "forks"))
+_PARITY, _CRC_COLUMN = map(ListStep._fields.index, ("parity", "crc_column"))
+_PARITY_COLUMN = ListStep._fields.index("parity_column")
 
 
 @inline
@@ -46,10 +52,12 @@ def _descend(
         if offset & half:
             origins, left = load(left_origins, half), offset & -2 * half
             for i in range(half):
-                bits = word if half < 32 else load(sums, left + i >> 5)
+                bits = word if half < 32 else load(sums, (left + i) >> 5)
                 a = permute(load(llrs, 2 * half + i), origins, is_wide)
                 b = permute(load(llrs, 3 * half + i), origins, is_wide)
-                store(llrs, half + i, add(negate_where(a, has_bit(bits, left + i & 31)), b, limit))
+                store(
+                    llrs, half + i, add(negate_where(a, has_bit(bits, (left + i) & 31)), b, limit)
+                )
         else:
             for i in range(half):
                 store(llrs, half + i, f(load(llrs, 2 * half + i), load(llrs, 3 * half + i), exact))
@@ -62,7 +70,7 @@ def _ascend(
 ) -> None:
     """Finish the nodes that end at `end`."""
     while not end & size:
-        for i in range(end - 2 * size >> 5, end - size >> 5) if size >= 32 else range(0):
+        for i in range((end - 2 * size) >> 5, (end - size) >> 5) if size >= 32 else range(0):
             store(sums, i, permute(load(sums, i), origins, is_wide) ^ load(sums, i + (size >> 5)))
         origins = permute(load(left_origins, size), origins, is_wide)
         size *= 2
@@ -89,11 +97,11 @@ def _transform(sums: Pointer, n: int) -> None:
     words = max(1, n >> 5)
     for i in range(words):
         x = load(sums, i)
-        x = x ^ x >> 1 & 0x55555555
-        x = x ^ x >> 2 & 0x33333333
-        x = x ^ x >> 4 & 0x0F0F0F0F
-        x = x ^ x >> 8 & 0x00FF00FF
-        store(sums, i, x ^ x >> 16 & 0x0000FFFF)
+        x = x ^ ((x >> 1) & 0x55555555)
+        x = x ^ ((x >> 2) & 0x33333333)
+        x = x ^ ((x >> 4) & 0x0F0F0F0F)
+        x = x ^ ((x >> 8) & 0x00FF00FF)
+        store(sums, i, x ^ ((x >> 16) & 0x0000FFFF))
     span = 1
     while span < words:
         for i in range(words):
@@ -116,7 +124,7 @@ def _walk(
     (list_size, bits, stages), (limit, metric_limit) = shape, limits
     llrs, sums, left_origins, network = rows
     lanes = origins = lane_numbers()
-    slots, leaders = lanes & (1 << bits) - 1, lanes & -(1 << bits)
+    slots, leaders = lanes & ((1 << bits) - 1), lanes & -(1 << bits)
     is_spare = is_negative(list_size - 1 - slots) & _ABSENT
     word = crc = parity = lanes & 0
     metrics = select(slots - 1, float_from_bits(word), float_from_bits(word) + metric_limit)
@@ -127,31 +135,31 @@ def _walk(
         store(left_origins, size, lanes)
         size *= 2
     for number in range(len(steps)):
-        offset, size, top = steps[number, 0], steps[number, 1], steps[number, 2]
+        offset, size, top = steps[number, _OFFSET], steps[number, _SIZE], steps[number, _TOP]
         if top:
             leaf = np.intp(offset), np.intp(size), np.intp(top)
             _descend(llrs, sums, left_origins, word, leaf, limit, exact, is_wide)
             origins = lanes
-        zero, one = _costs(llrs, size, steps[number, 3], origins, exact, is_wide)
+        zero, one = _costs(llrs, size, steps[number, _LANES], origins, exact, is_wide)
         zero, one = minimum(metrics + zero, metric_limit), minimum(metrics + one, metric_limit)
         if_zero = bits_of_float(zero) & ~_TAG | lanes | is_spare
         if_one = bits_of_float(one) & ~_TAG | lanes | is_spare | _ONE
-        if steps[number, 5]:
+        if steps[number, _FORKS]:
             keys = least_of_two(if_zero, if_one, network, stages, bits, is_wide)
         else:
-            keys = select(0 - (parity & steps[number, 6]), if_one, if_zero)
+            keys = select(0 - (parity & steps[number, _PARITY]), if_one, if_zero)
             keys = sort_keys(keys, network, 0, stages, is_wide)
-        parents, is_one = keys & PATHS - 1, has_bit(keys, 5)
+        parents, is_one = keys & (PATHS - 1), has_bit(keys, 5)
         metrics = select(is_one, permute(one, parents, is_wide), permute(zero, parents, is_wide))
         metrics = maximum(metrics - permute(metrics, leaders, is_wide), 0.0)
         origins = permute(origins, parents, is_wide)
-        word = permute(word, parents, is_wide) ^ is_one & steps[number, 4]
-        crc = permute(crc, parents, is_wide) ^ is_one & steps[number, 7]
-        parity = permute(parity, parents, is_wide) ^ is_one & steps[number, 8]
-        if number + 1 == len(steps) or steps[number + 1, 2]:
+        word = permute(word, parents, is_wide) ^ (is_one & steps[number, _PATTERN])
+        crc = permute(crc, parents, is_wide) ^ (is_one & steps[number, _CRC_COLUMN])
+        parity = permute(parity, parents, is_wide) ^ (is_one & steps[number, _PARITY_COLUMN])
+        if number + 1 == len(steps) or steps[number + 1, _TOP]:
             end = np.intp(offset + size)
             if end & 31 == 0 or end == n:
-                store(sums, end - 1 >> 5, word)
+                store(sums, (end - 1) >> 5, word)
                 word = word & 0
             _ascend(sums, left_origins, origins, end, np.intp(size), is_wide)
     return crc

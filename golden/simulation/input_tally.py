@@ -10,11 +10,12 @@ from ..cores.decoder.models import FloatDecoder
 from ..decoders.soft_bits.checks import blank_frames
 from ..decoders.soft_bits.front_end import FrontEnd, LlrQuality
 
-# How far the scale may lie above or below the suited one before it costs frames.
-_TOO_HIGH, _TOO_LOW = 3.0, 0.5
+# How far the scale may lie above the suited one before it costs frames.
+_TOO_HIGH = 3.0
 # So far above, even frames that passed their CRC are worth a word: weaker ones would not.
 _FAR_TOO_HIGH = 10.0
-_MANY_ZEROS = 0.25
+# A low scale alone may be a noisy frame, so each comes with the share of zeros that it needs.
+_TOO_LOW = ((0.5, 0.25), (0.2, 0.05))
 
 
 class InputTally:
@@ -74,6 +75,7 @@ class InputTally:
         # Saturation takes nothing from LLRs that all have one magnitude.
         is_graded = ((sizes > 0) & (sizes < sizes.max(axis=1, keepdims=True))).any(axis=1)
         is_large = is_graded & (excess > np.where(is_proven, _FAR_TOO_HIGH, _TOO_HIGH))
-        is_small = ~is_proven & (excess < _TOO_LOW) & (quality.zero_share > _MANY_ZEROS)
+        is_faint = [(excess < low) & (quality.zero_share > zeros) for low, zeros in _TOO_LOW]
+        is_small = ~is_proven & np.any(is_faint, axis=0)
         self.too_large += int(is_large.sum())
         self.too_small += int((is_small & sizes.any(axis=1)).sum())

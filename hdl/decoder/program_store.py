@@ -15,7 +15,17 @@ from .image import row_words, signature
 
 
 class ProgramStore(Block):
-    """`instruction` and `route` follow their addresses by one clock."""
+    """Holds the current code. In a programmable core it also has the `PROGRAM_PORTS`.
+
+    Members:
+        address: Of an instruction.
+        instruction: Follows `address` by one clock.
+        route_address, route_enable: Of a row of the route table.
+        route: Follows `route_address` by one enabled clock.
+        settings: The frame's lengths and period. They change only while an image loads.
+        is_drained: The core holds no frame, so an image may overwrite the code.
+        holds_frames: No new frame may begin: an image is waiting, or the last one was bad.
+    """
 
     def __init__(self, config: DecoderConfig, sizes: Sizes) -> None:
         self._config, self._sizes = config, sizes

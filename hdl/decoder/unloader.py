@@ -15,7 +15,15 @@ from ..parts.walk import add_walk
 class Unloader(Block):
     """Stores decided words, then walks the route table once a frame, a row a clock.
 
-    `route` must follow `route_address` by one clock in which `source.ready` is high.
+    Members:
+        word, word_control: From the sum unit. A step that has `emit` is stored.
+        systematic: The message is in x. Otherwise each word is transformed to u.
+        errors: The loader's framing flag for each buffer.
+        last_route: The number of the table's last row.
+        route_address: The row that is wanted. The walk starts a clock after a frame's last step.
+        route: Must follow `route_address` by one clock in which `source.ready` is high.
+        released: A pulse, as a frame's last word is read and its buffer comes free.
+        source: Beats of message bits, four ready clocks after the row that ends each.
     """
 
     def __init__(self, sizes: Sizes) -> None:

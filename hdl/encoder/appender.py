@@ -12,7 +12,12 @@ from ..parts.streams import Block, beat_stream
 
 
 class CrcAppender(Block):
-    """Payload beats in, and beats of P bits of the payload and its CRC out, a clock later."""
+    """Appends the CRC to each frame's payload.
+
+    Members:
+        sink: Beats of payload bits. It waits while the CRC's own beats go out.
+        source: Beats of P bits of the payload and its CRC, a clock later.
+    """
 
     def __init__(self, config: EncoderConfig) -> None:
         self._config = config

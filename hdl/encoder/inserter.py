@@ -28,8 +28,14 @@ LATENCY = 3
 class Inserter(Block):
     """Spreads packed message bits over the information positions of u, a word a clock.
 
-    A word draws on the beat that is held and perhaps on the next. The words come out three
-    clocks of `advance` later, with the framing error on the last.
+    A word draws on the beat that is held and perhaps on the next.
+
+    Members:
+        sink: Beats of message bits. It is ready only when a word needs more of them.
+        advance: Everything moves on this clock; otherwise all holds still.
+        word: Of u, three clocks of `advance` after it drew its bits.
+        error: The frame's framing flag, with its last word.
+        valid: High with `word`.
     """
 
     def __init__(self, config: EncoderConfig, beat_bits: int) -> None:

@@ -31,7 +31,17 @@ class Decider(Block):
     """Takes the place of the decoder's leaf tail, with the same two clocks of latency.
 
     Each frame's index and random generator circle in a ring, as its program counter does.
-    `leaf` is valid while `has_leaf` is high; its `u` is zero at other times.
+
+    Members:
+        load: An input beat is taken on this clock.
+        load_beat, load_buffer: Its number in its frame, and the frame's buffer.
+        orders: The role and the given bit of each index in that beat.
+        seed: The frame's seed, in its first beat.
+        control: The step, from the sequencer.
+        posterior, prior: Each lane's leaf LLR, due with the step's result.
+        has_leaf: A leaf was decided, two clocks after its LLRs.
+        leaf_address: Its index and its buffer, with `has_leaf`.
+        leaf: Its u and its LLRs, with `has_leaf`. At other times u is zero.
     """
 
     def __init__(self, config: EngineConfig, sizes: Sizes) -> None:

@@ -16,7 +16,15 @@ from .decider import leaf_layout
 
 
 class Reporter(Block):
-    """One beat an index, two clocks of `source.ready` after its turn."""
+    """Stores each frame's leaves and its x, and then sends a beat for each index.
+
+    Members:
+        has_leaf, leaf_address, leaf: From the decider.
+        word, word_control: From the sum unit. A step that has `emit` holds a word of x.
+        errors: The loader's framing flag for each buffer.
+        released: A pulse, as a frame's last index is read and its buffer comes free.
+        source: The beats, each two ready clocks after its index is read.
+    """
 
     def __init__(self, config: EngineConfig, sizes: Sizes) -> None:
         self._geometry = geometry = config.geometry

@@ -82,8 +82,9 @@ def _packing(port: str, layout: StreamLayout, symbol: str) -> str:
     lane = f"i % {layout.lanes}"
     if layout.symbol_bits > 1:
         lane = f"{layout.lane_bits} * ({lane}) +: {layout.symbol_bits}"
+    beats = f"{layout.beats} beats" if layout.beats > 1 else "1 beat"
     return (
         f"`{port}`: {layout.symbols} {symbol}s a frame, {layout.lanes} a beat, in "
-        f"{layout.beats} beat{'s' * (layout.beats > 1)}.\n{symbol[0].upper()}{symbol[1:]} i is "
+        f"{beats}.\n{symbol[0].upper()}{symbol[1:]} i is "
         f"`{port}[{lane}]` of beat `i / {layout.lanes}`."
     )

@@ -14,7 +14,14 @@ from ..parts.streams import Block
 
 
 class TableFrontEnd(Block):
-    """A sample a clock. `llr` follows the inputs by `LATENCY` clocks."""
+    """Looks up a level's LLR for a sample a clock.
+
+    Members:
+        sample: In 1/32 of a spacing.
+        lower_bits: The point's bits so far; those from `level` up are ignored.
+        level: The one that is being decided.
+        llr: Follows the inputs by `LATENCY` clocks.
+    """
 
     LATENCY = 3
 

@@ -25,8 +25,14 @@ def turn_layout(config: LatticeConfig) -> data.StructLayout:
 class Rota(Block):
     """A frame's turn comes round every `loop_slots` slots, once for each level.
 
-    A new frame takes a free slot, at most one in `levels`, so that frames leave evenly spaced.
-    An idle core starts its first slot at once.
+    A new frame takes a free slot, at most one in `levels`, so that frames leave evenly spaced. An
+    idle core starts its first slot at once.
+
+    Members:
+        loaded: A pulse: a frame is wholly in its buffer.
+        start: A pulse at the start of a slot that has a pass to run.
+        turn: That pass's buffer and level, from `start` until the next slot.
+        finished: A pulse at the start of the slot in which a frame comes back from its last level.
     """
 
     def __init__(self, config: LatticeConfig) -> None:

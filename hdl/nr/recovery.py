@@ -14,9 +14,16 @@ from ..parts.tables import Tables
 
 
 class Recovery(Block):
-    """Carries out a row on each clock of `moves`, while the block before is read out.
+    """Adds up a block's LLRs at their places, while the block before is read out.
 
-    A block may begin only if `has_room`. `job` is taken with its last row.
+    Members:
+        row: Where this LLR goes, and whether it adds to a copy.
+        llr: The channel code that the row takes, if it takes one.
+        moves: The row is carried out on this clock.
+        job: The block's program and syndrome, taken with its last row.
+        has_room: A block may begin.
+        source: Words of recovered LLRs. They are read an LLR a clock, from two clocks after the
+            last row.
     """
 
     def __init__(self, geometry: ListGeometry, tables: Tables) -> None:

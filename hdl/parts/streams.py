@@ -107,8 +107,14 @@ class Framer(Block):
     """Makes every frame exactly `last_beat + 1` beats long. No latency.
 
     A frame ends at `tlast` or at its last beat, whichever is first. A short one is padded with
-    zeros. If the two do not coincide, the last beat has `error` set. So one bad frame in gives
-    one flagged frame out, and the next good frame is in step again.
+    zeros. If the two do not coincide, the last beat has `error` set. So one bad frame in gives one
+    flagged frame out, and the next good frame is in step again.
+
+    Members:
+        sink: Beats as the user sends them. It is not ready while a frame is being padded.
+        source: The same beats, in whole frames.
+        last_beat: The number of a frame's last beat. It may change only between frames.
+        beat: The number, within its frame, of the beat that `source` offers.
     """
 
     def __init__(self, width: int, most_beats: int) -> None:
@@ -141,7 +147,12 @@ class Framer(Block):
 
 
 class SkidBuffer(Block):
-    """Registers a stream in both directions, at full rate. One clock of latency."""
+    """Registers a stream in both directions, at full rate.
+
+    Members:
+        sink: Beats in. `ready` comes from a register.
+        source: The same beats, one clock later if nothing stalls.
+    """
 
     def __init__(self, width: int) -> None:
         super().__init__({"sink": In(beat_stream(width)), "source": Out(beat_stream(width))})

@@ -50,7 +50,14 @@ def image_of(tables: Tables, signature: int) -> Image:
 
 
 class TableStore(Block):
-    """A read port for each table. With a `signature`, the tables are RAM behind an image port."""
+    """A read port for each table, under its name. With a `signature`, they can be loaded anew.
+
+    Such tables are RAM behind the `PROGRAM_PORTS`, and the store has two more members.
+
+    Members:
+        is_drained: The core holds no frame, so an image may overwrite the tables.
+        holds_frames: No new frame may begin: an image is waiting, or the last one was bad.
+    """
 
     def __init__(self, tables: Tables, signature: int | None = None) -> None:
         self._tables, self._signature = tables, signature

@@ -40,7 +40,10 @@ def _add_messages(m: Module, layout: StreamLayout, step: Wire, name: str) -> tup
 class SelfTest(Block):
     """Sends a batch of frames, waits for them all, prints the counters, and goes on.
 
-    `activity` changes with each line, and `frame_errors` is the third counter.
+    Members:
+        uart_tx: The serial line.
+        activity: Changes after each line.
+        frame_errors: The third counter, two clocks after each frame's last beat.
     """
 
     def __init__(self, plan: SelfTestPlan, clocks_per_baud: int) -> None:

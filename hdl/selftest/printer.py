@@ -15,7 +15,14 @@ _SLOTS = 11
 
 
 class Printer(Block):
-    """While `enable` is high, prints `numbers` from the top, then CR LF, then pulses `done`."""
+    """Prints a line of hexadecimal numbers on a UART, and then CR LF.
+
+    Members:
+        numbers: The top one is printed first. They must hold while `enable` is high.
+        enable: Prints for as long as it is high.
+        done: A pulse, after the line's last stop bit.
+        tx: The serial line, 8N1.
+    """
 
     def __init__(self, count: int, clocks_per_baud: int) -> None:
         self._count, self._clocks_per_baud = count, clocks_per_baud

@@ -26,9 +26,13 @@ def pick(index: Wire, choices: Sequence[Wire]) -> Wire:
 
 
 class SymbolElement(Block):
-    """A child's metrics from its parent's `a` and `b`, `LATENCY` clocks later.
+    """A child's metrics from its parent's, for a position a clock.
 
-    `is_g` and `first_is_known` must hold until then. `left` is the left child's symbol, or zero.
+    Members:
+        a, b: The metrics of each symbol, in the parent's two halves.
+        left: The left child's symbol, with `a` and `b`; zero for f.
+        is_g, first_is_known: Which sum is taken. They must hold until the result.
+        result: The child's metrics, `LATENCY` clocks later. The least is zero.
     """
 
     LATENCY = 4

@@ -11,10 +11,20 @@ from ..parts.streams import Block
 
 
 class Walker(Block):
-    """An operation reads `half` positions, one a clock, and then waits for its last write.
+    """Steps through a pass: an operation reads its positions, and then waits for its last write.
 
-    It is an f, a g, or the sum of two children's symbols. After a leaf it waits a clock longer,
-    for the decision. All outputs but `position` and `reads` hold until the next operation.
+    It is an f, a g, or the sum of two children's symbols. After a leaf it waits a clock longer, for
+    the decision. All outputs but `position`, `reads` and `finished` hold until the next operation.
+
+    Members:
+        start: A pulse that begins a pass on the next clock.
+        is_busy: High from then until `finished`.
+        finished: A pulse, once the root's sum has been written.
+        reads: A position is read on this clock.
+        is_g, is_sum: The operation; with neither it is f.
+        index: Of the leaf that is being worked towards.
+        half: The number of positions that the operation reads.
+        position: The one that is read, with `reads`.
     """
 
     def __init__(self, n: int) -> None:

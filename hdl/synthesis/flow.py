@@ -157,7 +157,7 @@ def netlist_of(config: CoreConfig, board: str) -> Verilog:
     family_name = find_board(board).family
     family, verilog = _FAMILIES[family_name], to_verilog(config)
     script = [
-        family.synthesis + " -nobram" * (family_name == "ecp5"),
+        f"{family.synthesis} -nobram" if family_name == "ecp5" else family.synthesis,
         "splitnets",
         "design -stash mapped",
         f"read_verilog -defer {family.cell_models}",
@@ -203,7 +203,7 @@ def _run_nextpnr(netlist: Path, board: Board, seed: int, route: bool) -> Placeme
     options += routing if route else ["--pack-only"]
 
     def build(folder: Path) -> None:
-        _log.info("Running nextpnr%s", f" with seed {seed}" * route)
+        _log.info("Running nextpnr%s", f" with seed {seed}" if route else "")
         # The WebAssembly tools see their own folder only.
         shutil.copy(netlist / "netlist.json", folder)
         shutil.copy(board.pin_file, folder / "pins")

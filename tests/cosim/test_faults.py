@@ -102,7 +102,7 @@ IDLE_DATA = """reg [31:0] held = 0; reg moved = 0;
 """
 SUBTLE_FAULTS = {
     "padding has no reset": lambda: without_reset("framer", "padding"),
-    "the spare output register has no reset": lambda: without_reset("output", "spare_is_free"),
+    "the spare output register has no reset": lambda: without_reset("output", "sink__ready"),
     "tlast counts while idle": lambda: with_state(
         IDLE_LAST, m_axis_tuser="core_m_axis_tuser | saw"
     ),

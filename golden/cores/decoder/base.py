@@ -1,7 +1,7 @@
 """What the plain decoder and the 5G NR decoder share."""
 
 from abc import abstractmethod
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,10 +35,13 @@ class AnyDecoderConfig(CoreConfig):
     def __str__(self) -> str:
         return f"{self.code} decoder"
 
-    @property
     @abstractmethod
-    def architecture(self) -> Architecture:
+    def _make_architecture(self) -> Architecture: ...
+
+    @cached_property
+    def architecture(self) -> Any:
         """The object that gives this decoder's model, timing and datasheet."""
+        return self._make_architecture()
 
     def check_hardware(self) -> None:
         self.architecture.check_hardware()

@@ -1,7 +1,6 @@
 """The public face of every plain decoder."""
 
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 from ...base.errors import InputError, require_integer, require_power_of_two
@@ -100,8 +99,7 @@ class DecoderConfig(AnyDecoderConfig):
                 takers = " or ".join(architectures_taking(option))
                 raise InputError(f"for {phrase} you need the {takers} decoder, not {self.arch}")
 
-    @cached_property
-    def architecture(self) -> Any:
+    def _make_architecture(self) -> Architecture:
         return find_architecture(self.arch)(self)
 
     @property

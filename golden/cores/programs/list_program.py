@@ -8,7 +8,8 @@ from ...base.errors import InputError
 from ...base.integers import ceil_div, log2
 from ...base.number_format import NumberFormat
 from ...codes.precoder import Precoder
-from ...decoders.list_steps import LEAF_BITS, ListStep, list_steps, word_pattern
+from ...decoders.list_steps import LEAF_BITS, list_steps, word_pattern
+from ...kernels.constants import ListStep
 from ..config import OUTPUT_REGISTER, Timing
 from .timing import free_turn_period
 

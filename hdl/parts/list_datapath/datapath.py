@@ -36,8 +36,12 @@ class Op(NamedTuple):
 class ListDatapath(Block):
     """Takes an instruction a clock, each from the frame whose turn it is.
 
-    `channel_low` and `channel_high` must follow the instruction by one clock. `decided` follows it
-    by `interleave` + 1.
+    Members:
+        valid: There is an instruction on this turn.
+        instruction, turn: From the sequencer, with `valid`.
+        channel_low, channel_high: Must follow the instruction by one clock.
+        decided: A word of the chosen path, `interleave` + 1 clocks after an instruction that emits.
+        has_decided: High with `decided`.
     """
 
     def __init__(self, geometry: ListGeometry, instructions: Table, llr_bits: int) -> None:

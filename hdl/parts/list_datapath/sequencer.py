@@ -14,7 +14,16 @@ from .layouts import turn_layout, word_stream
 
 
 class ListSequencer(Block):
-    """A block holds its buffer from its first word until `released`, which comes in order."""
+    """Stores blocks of LLRs, and issues an instruction a clock for the block whose turn it is.
+
+    Members:
+        sink: Words of LLRs. A block holds a buffer from its first word.
+        released: A pulse that frees the oldest buffer.
+        instructions: The read port of the program.
+        valid: A block has this turn: three clocks after its last word at the soonest.
+        instruction, turn: What it does, and which block it is, with `valid`.
+        channel_low, channel_high: The root's halves that the instruction reads, one clock later.
+    """
 
     def __init__(self, geometry: ListGeometry, instructions: Table, llr_bits: int) -> None:
         self._geometry = geometry

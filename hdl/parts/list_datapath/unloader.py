@@ -17,7 +17,18 @@ _FRAMES_AHEAD = 3
 
 
 class ListUnloader(Block):
-    """Frames leave in the order of their notes. The top bit of a beat says that a CRC failed."""
+    """Sends each frame's payload bits, in the order of the frames' notes.
+
+    Members:
+        note, has_note: Where a frame's rows start in `messages`, and its framing flag. One pulse a
+            frame.
+        decided, has_decided: Words of a block's chosen path, from the datapath.
+        messages: The read port of the payload's positions. Its walk starts two clocks after a
+            frame's last word.
+        released: A pulse, as a block's last bit is read and its buffer comes free.
+        is_drained: No frame is noted.
+        source: Beats, one clock after their last bit's row. The top bit says that a CRC failed.
+    """
 
     def __init__(self, geometry: ListGeometry, messages: Table) -> None:
         self._geometry = geometry

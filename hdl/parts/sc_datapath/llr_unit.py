@@ -17,8 +17,15 @@ from .sizes import Sizes
 class LlrUnit(Block):
     """Reads a word from each half of a node, and writes the word of its child that they give.
 
-    The channel words are due one clock after `control`, `partial_sums` with `operand_control`,
-    and `result` comes with `result_control`. Without a `correction` table, f is min-sum.
+    Without a `correction` table, f is min-sum.
+
+    Members:
+        control: The step, from the sequencer.
+        channel_low, channel_high: The root's halves, due one clock after `control`.
+        operand_control: The step, as its operands reach the processing elements.
+        partial_sums: For g, due with `operand_control`.
+        result_control: The step, as its result is there.
+        result: The child's word as sign and magnitude, with `result_control`.
     """
 
     def __init__(

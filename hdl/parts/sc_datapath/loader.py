@@ -14,7 +14,16 @@ from ..streams import Block, beat_stream
 class Loader(Block):
     """Writes the first half of a frame to the low bank and the second half to the high bank.
 
-    `low` and `high` follow `read_address` by one clock. `errors` has a framing flag a buffer.
+    Members:
+        sink: Words of channel codes, from the framer.
+        beat: The number of the word on `sink`.
+        last_beat: The number of a frame's last word.
+        has_room: A buffer is free, so `sink` may be ready.
+        loaded: A pulse, as a frame's last word is taken.
+        buffer: The one that is being written. It moves on after `loaded`.
+        errors: A framing flag for each buffer, from the clock after its `loaded`.
+        read_address, read_enable: A row of both banks, with its buffer in the top bits.
+        low, high: That row's LLRs as sign and magnitude, one clock later.
     """
 
     def __init__(self, geometry: Geometry, word: int, code_bits: int) -> None:

@@ -11,11 +11,21 @@ from .sizes import Sizes
 
 
 class Scheduler(Block):
-    """A frame holds one buffer, for its LLRs and its decisions, from loading to unloading.
+    """Gives each frame one buffer, for its LLRs and its decisions, from loading to unloading.
 
-    So a frame that has started can always finish, and the datapath never stalls. Starts are
-    `period` clocks apart, plus any number of whole rounds of the pipeline; `period` is coprime
-    to the pipeline's depth, so a start always falls on a free turn.
+    So a frame that has started can always finish, and the datapath never stalls. Starts are a
+    period apart, plus any number of whole rounds of the pipeline; the period is coprime to the
+    pipeline's depth, so a start always falls on a free turn.
+
+    Members:
+        period_less_one: Of the code that is loaded. It may change only while `is_empty`.
+        loaded: A pulse: a frame is wholly in its buffer.
+        finished: A pulse: a frame has run its last step.
+        released: A pulse: the oldest frame has been read out.
+        has_room: A buffer is free. It falls on the clock after the `loaded` that fills the last.
+        is_empty: No buffer holds a whole frame.
+        start: A pulse that begins a frame's program, two clocks after `loaded` at the soonest.
+        start_buffer: That frame's buffer, with `start`.
     """
 
     def __init__(self, sizes: Sizes) -> None:

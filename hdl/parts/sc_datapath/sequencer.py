@@ -33,7 +33,13 @@ def control_layout(sizes: Sizes) -> data.StructLayout:
 class Sequencer(Block):
     """The program counters circle in a ring of registers, one a frame, and each gets a turn.
 
-    `instruction` must follow `address` by one clock.
+    Members:
+        start: A pulse, on a free turn: a frame joins the ring.
+        start_buffer: That frame's buffer, with `start`.
+        address: Of the next instruction of the frame whose turn it is.
+        instruction: Must follow `address` by one clock.
+        control: The step with its real addresses, two clocks and `fetch_registers` after `address`.
+            It does nothing on a free turn.
     """
 
     def __init__(self, sizes: Sizes) -> None:

@@ -15,10 +15,17 @@ from .sizes import Sizes
 class SumUnit(Block):
     """Turns a step's result into bits, combines them upward, and serves them to later g steps.
 
-    Below a word there is one register a level, holding the left sibling that waits there, and
-    zero if none does. These registers circle in a ring, one set a frame. Whole words go to RAM.
-    `signs` are due with `result_control`, and a leaf's `late` bits `tail_registers` clocks after.
-    `word` holds what a step stored, in its lowest lanes, and is valid with `word_control`.
+    Below a word there is one register a level, holding the left sibling that waits there, and zero
+    if none does. These registers circle in a ring, one set a frame. Whole words go to RAM.
+
+    Members:
+        control: The step, from the sequencer; it addresses the RAM.
+        operand_control, result_control: The same step, as the LLR unit delays it.
+        partial_sums: What the step's g needs, with `operand_control`.
+        signs: The hard decisions on the step's result, due with `result_control`.
+        late: A leaf's bits, due `tail_registers` clocks after `signs`.
+        word_control: The step, one clock after `late`.
+        word: What the step stored, in its lowest lanes, with `word_control`.
     """
 
     def __init__(self, sizes: Sizes) -> None:
