@@ -22,6 +22,15 @@ def cache_folder() -> Path:
     return Path(os.environ.get("POLARFORGE_CACHE") or user_cache_path("polarforge")).absolute()
 
 
+def can_cache() -> bool:
+    """Whether the cache can be written, for work that need not fail without it."""
+    try:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(cache_folder(), os.W_OK | os.X_OK)
+
+
 def cached_build(kind: str, inputs: Iterable[object], build: Callable[[Path], None]) -> Path:
     """The folder that `build` filled for these inputs, now or earlier.
 
