@@ -18,12 +18,16 @@ BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2}
 
 
 class Channel(Protocol):
+    """What a simulation needs of a channel. Any object with these members will do."""
+
     name: ClassVar[str]
     parameter_name: ClassVar[str]
     """The JSON key of the parameter that a sweep varies."""
 
     @property
-    def parameter(self) -> float: ...
+    def parameter(self) -> float:
+        """The value that a sweep varies, such as Eb/N0 in dB."""
+        ...
 
     def transmit(self, codewords: ArrayLike, rng: np.random.Generator) -> Llrs:
         """The LLRs that a receiver computes, in the shape of `codewords`."""
@@ -50,11 +54,13 @@ class GaussianChannel:
 
     @classmethod
     def from_esn0(cls, esn0_db: float, rate: float, *, modulation: str = "bpsk") -> Self:
+        """The channel whose energy per symbol over the noise density is `esn0_db` dB."""
         gain_db = cls(0, rate, modulation=modulation).esn0_db
         return cls(esn0_db - gain_db, rate, modulation=modulation)
 
     @property
     def esn0_db(self) -> float:
+        """The energy per symbol over the noise density, in dB."""
         gain = self.rate * BITS_PER_SYMBOL[self.modulation]
         return round(self.ebn0_db + 10 * math.log10(gain), 12)
 
@@ -68,11 +74,16 @@ class GaussianChannel:
 
 
 class AwgnChannel(GaussianChannel):
-    """White Gaussian noise. At the same Eb/N0, QPSK gives the same LLRs as BPSK."""
+    """White Gaussian noise, at an Eb/N0 of `ebn0_db` dB.
+
+    `rate` is payload bits per channel bit, above 0 and up to 1. `modulation` is "bpsk" or "qpsk";
+    at the same Eb/N0 they give the same LLRs.
+    """
 
     name: ClassVar[str] = "awgn"
 
     def transmit(self, codewords: ArrayLike, rng: np.random.Generator) -> Llrs:
+        """The true LLRs, in the shape of `codewords`, with noise drawn from `rng`."""
         from .kernels.noise import AWGN_GROUP, awgn_in_place
 
         bits = as_bits(codewords, "code bits")
@@ -84,11 +95,16 @@ class AwgnChannel(GaussianChannel):
 
 
 class RayleighChannel(GaussianChannel):
-    """Each symbol fades on its own, with a mean power of 1, and the receiver knows how."""
+    """Flat fading and Gaussian noise, at a mean Eb/N0 of `ebn0_db` dB.
+
+    Each symbol fades on its own, with a mean power of 1, and the receiver knows how. `rate` and
+    `modulation` are as for `AwgnChannel`.
+    """
 
     name: ClassVar[str] = "rayleigh"
 
     def transmit(self, codewords: ArrayLike, rng: np.random.Generator) -> Llrs:
+        """The true LLRs, in the shape of `codewords`, with noise drawn from `rng`."""
         bits, width = as_bits(codewords, "code bits"), BITS_PER_SYMBOL[self.modulation]
         *frames, length = bits.shape
         powers = rng.standard_exponential((*frames, ceil_div(length, width)), np.float32)
@@ -121,6 +137,7 @@ class _DiscreteChannel:
         raise NotImplementedError
 
     def transmit(self, codewords: ArrayLike, rng: np.random.Generator) -> Llrs:
+        """The true LLRs, in the shape of `codewords`, with noise drawn from `rng`."""
         bits = as_bits(codewords, "code bits")
         intact, hit = self._levels()
         outcomes = np.array([intact, -intact, hit, -hit], np.float32)
@@ -128,7 +145,7 @@ class _DiscreteChannel:
 
 
 class BinarySymmetricChannel(_DiscreteChannel):
-    """Flips each bit with `probability`."""
+    """Flips each bit with `probability`, from 0 to 0.5."""
 
     name: ClassVar[str] = "bsc"
     _worst = 0.5

@@ -150,7 +150,10 @@ def _copy_permissions(old: Path, new: Path) -> None:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> Path:
-    """Write a whole file or nothing, keeping the mode of one that was there. Text is UTF-8."""
+    """Write `content` to `path`, whole or not at all, and return that path.
+
+    Text is UTF-8. A file that was there keeps its mode.
+    """
     with replacing(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
     return Path(path)

@@ -15,9 +15,11 @@ MAX_BITS = 16
 
 @dataclass(frozen=True, kw_only=True)
 class NumberFormat:
-    """Widths include the sign. The integer code c stands for the LLR c / 2**fraction_bits.
+    """The fixed-point format of LLRs: `channel_bits` wide at the input, `internal_bits` inside.
 
-    Both ranges are symmetric, so the most negative two's complement code is clamped on entry.
+    Widths include the sign, and go from 3 to 16. With `fraction_bits` f, the integer code c stands
+    for the LLR c / 2**f. Both ranges are symmetric, so the most negative two's complement code is
+    clamped on entry. The internal width must be at least the channel's, and f below it.
     """
 
     channel_bits: int = 5

@@ -42,9 +42,11 @@ def _is_triangular_in_some_order(matrix: NDArray[np.int64]) -> bool:
 
 @dataclass(frozen=True)
 class Alphabet:
-    """x = u K^(kron t) modulo `q`, in natural order, for the k x k `kernel` K.
+    """The symbols of a polar transform over a prime field, and its kernel.
 
-    With `pair`, a position holds two users' bits, and has a metric for each 2 x1 + x2.
+    The transform is x = u K^(kron t) modulo `q`, in natural order, for the k x k `kernel` K. `q` is
+    a prime up to 31, and q^k is at most 4096. With `pair`, a position holds two users' bits, and
+    has a metric for each 2 x1 + x2. A kernel that would not polarise raises `InputError`.
     """
 
     q: int = 2
@@ -135,7 +137,7 @@ class Alphabet:
         return both.reshape(4, -1, 2)
 
     def transform(self, symbols: Symbols, *, inverse: bool = False) -> Symbols:
-        """(frames, N) u to x, or x to u."""
+        """Turn `symbols` of shape (frames, N) from u to x, or with `inverse`, from x to u."""
         kernel = _inverse(np.array(self.kernel), self.q) if inverse else self.kernel
         matrix = np.array(kernel, np.uint16)
         frames, n = symbols.shape
@@ -148,3 +150,4 @@ class Alphabet:
 
 
 BINARY_PAIR = Alphabet(pair=True)
+"""The `Alphabet` of two users' bits, for multiple access."""

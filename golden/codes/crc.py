@@ -24,9 +24,11 @@ NAMED_CRCS = {
 
 @dataclass(frozen=True)
 class Crc:
-    """The first bit is the highest power. The register starts at zero, and is not inverted.
+    """A cyclic redundancy check of `bits` bits, from 1 to 32.
 
-    `polynomial` may leave out its term of degree `bits`, and is stored without it.
+    `polynomial` has x^0 as its lowest bit. It may leave out its term of degree `bits`, and is
+    stored without it. A message's first bit is the highest power. The register starts at zero, and
+    is not inverted.
     """
 
     bits: int

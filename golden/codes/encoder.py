@@ -8,7 +8,7 @@ from .any_code import Code, require_code
 
 
 class Encoder:
-    """Encodes on `jobs` threads; the default is one a core."""
+    """Encodes messages with `code`, a `PolarCode` or an `NrCode`, and adds any CRC."""
 
     def __init__(self, code: Code, *, jobs: int | None = None) -> None:
         require_code("Encoder", code)

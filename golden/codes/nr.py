@@ -15,6 +15,7 @@ from .precoder import Precoder
 from .rate_matching import RateMatching
 
 CHANNELS = ("uci", "dci", "pbch")
+"""The 5G NR channels that have a polar code, as `NrCode` names them."""
 RNTI_BITS = 16
 MAX_BLOCK_BITS = 8192
 
@@ -24,10 +25,12 @@ _SHORTEST_DCI, _PBCH_CODED_BITS, _PARITY_PERIOD = 12, 864, 5
 
 @dataclass(frozen=True)
 class NrCode:
-    """`payload_bits` (A) become `coded_bits` (E), as they go to the scrambler.
+    """A polar code of 5G NR, with its CRC, interleavers and rate matching.
 
-    A PBCH payload is the 32 bits after its own interleaving and scrambling. `rnti` masks a DCI's
-    CRC; without one nothing is masked.
+    `channel` is "uci", "dci" or "pbch". `payload_bits` (A) become `coded_bits` (E), as they go to
+    the scrambler. A PBCH payload is the 32 bits after its own interleaving and scrambling. `rnti`,
+    from 0 to 65535, masks a DCI's CRC; without one nothing is masked. Sizes that TS 38.212 does not
+    allow raise `InputError`.
     """
 
     channel: str
@@ -74,20 +77,23 @@ class NrCode:
 
     @property
     def k(self) -> int:
+        """The payload bits, A."""
         return self.payload_bits
 
     @property
     def rate(self) -> float:
+        """Payload bits per coded bit."""
         return self.k / self.n
 
     @property
     def blocks(self) -> int:
-        """C, by 6.3.1.2.1."""
+        """The number of code blocks, C, by clause 6.3.1.2.1."""
         a, e = self.payload_bits, self.coded_bits
         return 2 if (a >= 360 and e >= 1088) or a >= 1013 else 1
 
     @property
     def crc(self) -> Crc:
+        """The CRC of each block."""
         uplink = "crc6" if self.payload_bits <= 19 else "crc11"
         return Crc.parse(uplink if self.channel == "uci" else "crc24c")
 

@@ -21,14 +21,19 @@ from .precoder import Precoder
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class PolarCode:
-    """The code x = u F^(kron n), in natural order, with u zero outside the information set.
+    """A binary polar code of length `n`, a power of two up to 2**20.
 
-    Message bit j is u[information_set[j]], or x[information_set[j]] if the code is systematic.
-    The set is zero-based and kept in ascending order. `origin` is a note for people, and takes no
-    part in equality.
+    It is x = u F^(kron log N), in natural order, with u zero outside the `information_set`. Message
+    bit j is u[information_set[j]], or x[information_set[j]] if the code is `systematic`. The set is
+    zero-based and kept in ascending order. `origin` is a note for people, and takes no part in
+    equality.
 
-    With a `crc`, the message is K payload bits and then their CRC. `parity_checks` maps indices
-    outside the set to earlier ones inside it: u at the former is the XOR of u at the latter.
+    With a `crc`, given as a `Crc` or its name, the message is K payload bits and then their CRC.
+    `parity_checks` maps indices outside the set to earlier ones inside it: u at the former is the
+    XOR of u at the latter.
+
+    A repeated or impossible index raises `InputError`, as does a set that cannot be encoded
+    systematically. The class methods choose the set for `k` payload bits.
     """
 
     n: int
@@ -82,6 +87,7 @@ class PolarCode:
         systematic: bool = False,
         crc: Crc | str | None = None,
     ) -> Self:
+        """From the zero-based indices at which u is zero."""
         n = check_length(n)
         frozen = sorted_indices(frozen_set, n, "frozen set")
         return cls(n, np.delete(np.arange(n), frozen), systematic=systematic, crc=crc)
@@ -207,10 +213,12 @@ class PolarCode:
 
     @property
     def rate(self) -> float:
+        """Payload bits per code bit."""
         return self.k / self.n
 
     @cached_property
     def information_mask(self) -> NDArray[np.bool_]:
+        """True at the information set, of shape (N,)."""
         mask = np.zeros(self.n, bool)
         mask[self.information_set] = True
         mask.flags.writeable = False
@@ -218,6 +226,7 @@ class PolarCode:
 
     @property
     def frozen_set(self) -> NDArray[np.int64]:
+        """The ascending indices at which u is always zero."""
         return np.flatnonzero(~self.precoder.plain.information_mask)
 
     def _without_checks(self) -> "PolarCode":

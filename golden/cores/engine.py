@@ -38,6 +38,9 @@ class EngineConfig(CoreConfig):
     """An engine core for length `n`, with `parallelism` elements in each of its two lanes.
 
     With `correct_f`, f is min-sum plus two table look-ups, which keeps probabilities calibrated.
+
+    `n` is a power of two from 8 to 32768, and `parallelism` one from 2 to 64, of which at most N/2
+    are used. `number_format` may have up to 6 fraction bits.
     """
 
     n: int

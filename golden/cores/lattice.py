@@ -35,11 +35,12 @@ _ENTRY_AND_EXIT = 3
 
 @dataclass(frozen=True)
 class LatticeConfig(CoreConfig):
-    """Samples in, lattice points out: an engine pass for each level, with LLRs from tables.
+    """A core that turns blocks of `n` samples into lattice points.
 
-    A sample is in units of 1/32 spacing, and saturates at `sample_limit`. Level l has frozen
-    zeros at `frozen_sets[l]`, and `tables[l]` holds its LLR code at each phase. The design expects
-    a source of `sample_deviation` spacings.
+    `LatticeQuantizer.core_config` makes one. It runs an engine pass for each level, with the
+    `parallelism` and `correct_f` of an `EngineConfig`. A sample is in units of 1/32 spacing, and
+    saturates at `sample_limit`. Level l has frozen zeros at `frozen_sets[l]`, and `tables[l]` holds
+    its LLR code at each phase. The design expects a source of `sample_deviation` spacings.
     """
 
     n: int

@@ -11,10 +11,11 @@ from ..base.integers import ceil_div
 
 @dataclass(frozen=True)
 class StreamLayout:
-    """Symbol i is in beat i // lanes, at bit (i % lanes) * lane_bits of `tdata`.
+    """How a frame of `symbols` symbols lies on a stream, `lanes` of them in each beat.
 
-    A symbol is one bit, or a two's complement LLR code in the low bits of a byte or two, or
-    one of the engine's 64-bit records.
+    Symbol i is in beat i // lanes, at bit (i % lanes) * lane_bits of `tdata`. It has `symbol_bits`
+    bits: one bit, a two's complement LLR code in the low bits of a byte or two, or one of the
+    engine's 64-bit records.
     """
 
     symbols: int
@@ -23,10 +24,12 @@ class StreamLayout:
 
     @property
     def lane_bits(self) -> int:
+        """From one symbol of a beat to the next, in bits."""
         return 1 if self.symbol_bits == 1 else 8 * ceil_div(self.symbol_bits, 8)
 
     @property
     def beats(self) -> int:
+        """The transfers of one frame."""
         return ceil_div(self.symbols, self.lanes)
 
     @property

@@ -21,7 +21,11 @@ METRIC_DRAIN, SUM_DRAIN = 5, 1
 
 @dataclass(frozen=True)
 class SymbolConfig(CoreConfig):
-    """A symbol engine core for length `n`, over F_q or, with `pair`, two users' bits."""
+    """A symbol engine core for length `n`, a power of two from 4 to 32768.
+
+    It works modulo `q`, which is 2, 3, 5 or 7, or with `pair` on two users' bits. `number_format`
+    may have up to 9 internal bits.
+    """
 
     n: int
     q: int = 2

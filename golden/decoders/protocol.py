@@ -12,6 +12,8 @@ FLOAT_LIMIT = np.float32(1e30)
 
 
 class Decoded(NamedTuple):
+    """A decoder's output: the payload `bits`, of shape (frames, K), and the CRC's verdicts."""
+
     bits: Bits
     crc_ok: NDArray[np.bool_]
     """For each frame. It is always true of a code without a CRC."""

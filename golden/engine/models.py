@@ -55,7 +55,7 @@ class _Model:
 
 
 class FloatEngine(_Model):
-    """float32 with the exact f: the yardstick."""
+    """The `Engine` in float32, with the exact f. It is the yardstick for the other two."""
 
     def __init__(self) -> None:
         self._arithmetic = EXACT_ARITHMETIC
@@ -63,7 +63,10 @@ class FloatEngine(_Model):
 
 
 class GoldenEngine(_Model):
-    """Fixed point, exactly as the core of an `EngineConfig` with the same arguments."""
+    """The `Engine` in fixed point, bit for bit as the core of an `EngineConfig`.
+
+    `number_format` and `correct_f` are that configuration's. `symbol_format` is for `symbols`.
+    """
 
     def __init__(
         self,

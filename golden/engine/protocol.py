@@ -15,7 +15,11 @@ SEED_BITS = 28
 
 
 class PassResult(NamedTuple):
-    """Each has shape (frames, N). The LLR of each u is there only if it was asked for."""
+    """What a pass of an `Engine` decided: the bits `u`, and their transform `x`.
+
+    `posterior_leaves` and `prior_leaves` are the LLRs of each u, or None unless they were asked
+    for. Each has shape (frames, N).
+    """
 
     u: Bits
     x: Bits
@@ -24,6 +28,11 @@ class PassResult(NamedTuple):
 
 
 class Engine(Protocol):
+    """The successive-cancellation pass that the schemes are written on.
+
+    `FloatEngine`, `GoldenEngine` and `cosim.RtlEngine` are its three backends.
+    """
+
     @property
     def symbols(self) -> SymbolEngine:
         """The engine for symbols, on the same backend."""

@@ -70,7 +70,7 @@ class _Model:
 
 
 class FloatSymbolEngine(_Model):
-    """Exact sums of float64 probabilities: the yardstick."""
+    """The `SymbolEngine` with exact sums of float64 probabilities, as a yardstick."""
 
     _exact = True
 
@@ -83,7 +83,10 @@ class FloatSymbolEngine(_Model):
 
 
 class GoldenSymbolEngine(_Model):
-    """Max-log in fixed point. Every step subtracts its least metric, and then saturates."""
+    """The `SymbolEngine` in fixed point, bit for bit as the core of a `SymbolConfig`.
+
+    It is max-log: every step subtracts its least metric, and then saturates to `number_format`.
+    """
 
     _exact = None
 

@@ -15,6 +15,11 @@ SYMBOL_FORMAT = NumberFormat(channel_bits=9, internal_bits=9, fraction_bits=3)
 
 
 class SymbolResult(NamedTuple):
+    """What a pass of a `SymbolEngine` decided: the symbols `u`, and their transform `x`.
+
+    Both have shape (frames, N).
+    """
+
     u: Symbols
     x: Symbols
     leaves: NDArray[np.float32] | None = None
@@ -22,6 +27,8 @@ class SymbolResult(NamedTuple):
 
 
 class SymbolEngine(Protocol):
+    """The successive-cancellation pass over an `Alphabet` of symbols. Each `Engine` has one."""
+
     def transform(
         self, alphabet: Alphabet, symbols: ArrayLike, *, inverse: bool = False
     ) -> Symbols:

@@ -94,4 +94,8 @@ class BitSpool:
 
 
 def write_bits(path: PathLike, bits: ArrayLike) -> None:
+    """Write `bits`, of shape (frames, length) or (length,), to `path`, whole or not at all.
+
+    The format follows the name's ending. The default is a string of bits on each line.
+    """
     BitSpool([np.atleast_2d(as_bits(bits, "bits"))]).save(path)

@@ -26,6 +26,7 @@ _NR_KEYS = ("format", "format_version", "nr", "payload_bits", "coded_bits", "rnt
 
 
 def code_to_json(code: Code) -> Json:
+    """The JSON object that describes `code`, which `code_from_json` reads back."""
     if isinstance(code, NrCode):
         return {"nr": code.channel, "payload_bits": code.k, "coded_bits": code.n, "rnti": code.rnti}
     return {
@@ -40,6 +41,7 @@ def code_to_json(code: Code) -> Json:
 
 
 def code_from_json(content: Any) -> Code:
+    """The `PolarCode` or `NrCode` that `content`, the object in a code file, describes."""
     if not isinstance(content, dict):
         raise InputError("the code must be a JSON object")
     for key in content:
@@ -77,11 +79,12 @@ def code_from_json(content: Any) -> Code:
 
 
 def save_code(path: PathLike, code: Code) -> Path:
+    """Write `code` to the code file `path`, and return that path."""
     return write_json(path, stamp("code") | code_to_json(code))
 
 
 def load_code(path: PathLike) -> Code:
-    """From a code file, or from the manifest of a generated core."""
+    """Read a code from `path`: a code file, or the manifest of a generated core."""
 
     def parse(content: Json) -> Code:
         try:

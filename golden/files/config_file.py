@@ -14,6 +14,7 @@ from .versioned import Json, read_json
 
 
 def config_to_json(config: CoreConfig) -> Json:
+    """The JSON object that describes `config`, which `config_from_json` reads back."""
     own: Any = config
     content: Json = {"core": config.core}
     # The code is long, so it goes last.
@@ -26,6 +27,10 @@ def config_to_json(config: CoreConfig) -> Json:
 
 
 def config_from_json(content: Json) -> CoreConfig:
+    """The configuration that `content`, a manifest's object, describes.
+
+    It does not check the object's keys; for a file from elsewhere use `load_config`.
+    """
     config: Any = CORES[content["core"]]
     options = {field.name: content[field.name] for field in fields(config) if field.name in content}
     if "number_format" in options:
@@ -52,5 +57,5 @@ def load_manifest(path: PathLike) -> Manifest:
 
 
 def load_config(path: PathLike) -> CoreConfig:
-    """From the manifest of a generated core."""
+    """Read a core's configuration from its manifest at `path`."""
     return load_manifest(path).config

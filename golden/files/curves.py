@@ -24,7 +24,10 @@ _RATE = re.compile(r"((float|golden|rtl)_)?[fb]er(_low|_high)?")
 
 
 def read_curves(path: PathLike) -> tuple[str, Curves]:
-    """A title, and each decoder's points: `fer`, `ber`, their intervals, and the file's axes."""
+    """Read the error rates at `path`: JSON or CSV of `simulate` or `compare`, or AFF3CT's output.
+
+    Returns a title, and each decoder's points: `fer`, `ber`, their intervals, and the file's axes.
+    """
     text, name = read_document(path), name_of(path)
     try:
         if text.lstrip().startswith("{"):

@@ -34,10 +34,14 @@ Values = NDArray[Any]
 class FrameFile:
     """A file of frames, and how to take it. What is left out is read off the file, if it says.
 
-    `path` may be "-" for standard input. With `bit_reversed`, value i of a frame belongs at the
-    index whose bits are i's, reversed. `negate_llrs` is for tools whose LLR is ln P(1)/P(0).
-    `decimal` is "point" or "comma". With `check_signs`, LLRs that look like bits or unsigned bytes
-    are refused. An option that does not apply to the file's format is refused.
+    `path` may be "-" for standard input. `format` is "text", "npy", "npz", "mat", "float32",
+    "int8", "hex" or "hex-beats". `frames_in` is "rows" or "columns", and `variable` picks an array
+    of a .mat or .npz file. In text, `skip_rows` lines are passed over, and `decimal` is "point" or
+    "comma".
+
+    With `bit_reversed`, value i of a frame belongs at the index whose bits are i's, reversed.
+    `negate_llrs` is for tools whose LLR is ln P(1)/P(0). With `check_signs`, LLRs that look like
+    bits or unsigned bytes are refused. So is an option that does not apply to the file's format.
     """
 
     path: PathLike
@@ -187,10 +191,16 @@ class FrameFile:
 
 
 def read_bits(path: PathLike, length: int, **options: Any) -> Bits:
-    """A whole file, of shape (frames, length). The options are those of `FrameFile`."""
+    """Read all the bits at `path`, as an array of shape (frames, `length`).
+
+    The `options` are those of `FrameFile`. A file that holds no whole number of frames is refused.
+    """
     return np.concatenate([*FrameFile(path, **options).batches(StreamLayout(length, 1))])
 
 
 def read_llrs(path: PathLike, length: int, *, code_bits: int = 8, **options: Any) -> Values:
-    """As `read_bits`. A hex file holds two's complement codes of `code_bits`."""
+    """Read all the LLRs at `path`, as an array of shape (frames, `length`).
+
+    The `options` are those of `FrameFile`. A hex file holds two's complement codes of `code_bits`.
+    """
     return np.concatenate([*FrameFile(path, **options).batches(StreamLayout(length, 1, code_bits))])

@@ -43,9 +43,12 @@ def read_frozen_set(
     bit_reversed: bool = False,
     variable: str | None = None,
 ) -> Indices:
-    """Zero-based frozen indices in natural order. A file that could mean two things is refused.
+    """Read the frozen set of a code of length `n` from `path`, as zero-based natural indices.
 
-    `information_bits` counts the CRC too. A reliability order needs it.
+    `format` is "frozen-indices", "information-indices", "frozen-mask", "information-mask",
+    "most-reliable-first" or "least-reliable-first". `one_based` and `bit_reversed` say how the file
+    counts, and `variable` picks an array of a .mat or .npz file. `information_bits` counts the CRC
+    too; a reliability order needs it. A file that could mean two things is refused.
     """
     n, name = check_length(n), name_of(path)
     listed = read_index_list(path, n, variable)

@@ -26,11 +26,12 @@ _NEVER_BY_HAND = ("checkpoint", "design")
 
 
 def stamp(kind: str) -> Json:
+    """The keys that mark a JSON object as today's version of a format `kind`, such as "result"."""
     return {"format": f"polarforge-{kind}", "format_version": VERSIONS[kind]}
 
 
 def write_json(path: PathLike, content: Json) -> Path:
-    """Write `content` with its checksum, whole or not at all."""
+    """Write the object `content` to `path` with its checksum, whole or not at all."""
     return write_atomically(path, json_text(content))
 
 
@@ -55,9 +56,11 @@ def _layout(value: Any, depth: int) -> str:
 
 
 def read_json(path: PathLike, *kinds: str, check: Callable[[Json], Any] | None = None) -> Json:
-    """A file of one of `kinds`. One written by hand may leave the stamp and the checksum out.
+    """Read one of our JSON files from `path`. It must be of one of `kinds`, such as "code".
 
-    `check` comes before the checksum, since it can say better what is wrong.
+    A wrong checksum or a newer version is refused, though a file written by hand may leave the
+    stamp and the checksum out. `check` is called with the content before the checksum is tested,
+    since it can say better what is wrong.
     """
     return parse_json(read_document(path), name_of(path), *kinds, check=check)
 

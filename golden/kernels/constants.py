@@ -27,7 +27,12 @@ class Node(IntEnum):
 
 
 class Role(IntEnum):
-    """Where u at an index comes from. A random role is 1 with the probability that its LLR says."""
+    """Where a pass of an `Engine` takes u from at one index.
+
+    `GIVEN` copies it from the caller. `POSTERIOR` and `PRIOR` take the likelier value under that
+    lane's LLR. `RANDOM_POSTERIOR` and `RANDOM_PRIOR` draw it, with the probability that the LLR
+    says.
+    """
 
     GIVEN = 0
     POSTERIOR = 1

@@ -28,7 +28,10 @@ def _codec(kind: Any, code: NrCode, **options: Any) -> Any:
 
 
 def encode(payload: ArrayLike, e: int, channel: str = "uci", rnti: int | None = None) -> Bits:
-    """Bits of shape (A,) or (frames, A), to (E,) or (frames, E) rate-matched bits."""
+    """Encode a `payload` of shape (A,) or (frames, A), to `e` rate-matched bits a frame.
+
+    `channel` and `rnti` are as for `NrCode`.
+    """
     code = NrCode(channel, _frame_length(payload, "the payload"), e, rnti=rnti)
     return _codec(Encoder, code).encode(payload)
 
@@ -42,10 +45,11 @@ def decode_checked(
     list_size: int = 8,
     llr_scale: LlrScale = 1,
 ) -> Decoded:
-    """LLRs of shape (E,) or (frames, E), to payloads of `a` bits and the verdicts of their CRCs.
+    """Decode `llrs` of shape (E,) or (frames, E), to payloads of `a` bits and their CRCs' verdicts.
 
-    A frame with too few nonzero LLRs to fix its payload gets a failed verdict, and bits given as
-    LLRs are refused. This is floating point, which needs `llr_scale` only beyond float32's range.
+    `channel` and `rnti` are as for `NrCode`, and the decoder keeps `list_size` paths. A frame with
+    too few nonzero LLRs to fix its payload gets a failed verdict, and bits given as LLRs raise
+    `InputError`. This is floating point, which needs `llr_scale` only beyond float32's range.
     `Decoder(NrDecoderConfig(code))` decodes as the hardware does.
     """
     code = NrCode(channel, a, _frame_length(llrs, "the LLRs"), rnti=rnti)
@@ -65,5 +69,8 @@ def decode(
     list_size: int = 8,
     llr_scale: LlrScale = 1,
 ) -> Bits:
-    """As `decode_checked`, without the verdicts."""
+    """The payloads of `decode_checked`, without the verdicts.
+
+    `llrs`, `a`, `channel`, `rnti`, `list_size` and `llr_scale` are as there.
+    """
     return decode_checked(llrs, a, channel, rnti, list_size=list_size, llr_scale=llr_scale).bits

@@ -28,10 +28,11 @@ def _shortened(value: Any) -> Any:
 
 
 class Checkpoint:
-    """Use it in a `with` block. It is saved each second, and however the block ends.
+    """Keeps a run's counts in the file `path`, so that a stopped run can go on.
 
-    `settings` is everything that the counts depend on, as JSON. With `resume`, a file of other
-    settings is refused. Without, an unfinished one is kept under another name.
+    Use it in a `with` block. It is saved each second, and however the block ends. `settings` is
+    everything that the counts depend on, as JSON. With `resume`, a file of other settings raises
+    `InputError`. Without, an unfinished one is kept under another name.
     """
 
     def __init__(

@@ -9,6 +9,12 @@ from ..base.intervals import TAIL, binomial_interval
 
 @dataclass(frozen=True)
 class ErrorCounts:
+    """The errors of one decoder, and the rates that follow from them.
+
+    Of `frames` frames with `bits_per_frame` payload bits each, `frame_errors` were wrong, in
+    `bit_errors` bits altogether.
+    """
+
     bits_per_frame: int
     frames: int = 0
     frame_errors: int = 0
@@ -27,21 +33,25 @@ class ErrorCounts:
 
     @property
     def fer(self) -> float:
+        """The frame error rate."""
         return self.frame_errors / self.frames
 
     @property
     def ber(self) -> float:
+        """The bit error rate."""
         return self.bit_errors / (self.frames * self.bits_per_frame)
 
     @property
     def fer_interval(self) -> tuple[float, float]:
+        """The 95% confidence interval of the frame error rate."""
         return binomial_interval(self.frame_errors, self.frames)
 
     @property
     def ber_interval(self) -> tuple[float, float]:
-        """Frames are the independent trials, not bits: a Student interval on ln BER.
+        """The 95% confidence interval of the bit error rate.
 
-        It is cut to what the FER's interval allows, which is all that is known after one error.
+        Frames are the independent trials, not bits, so it is a Student interval on ln BER. It is
+        cut to what the FER's interval allows, which is all that is known after one error.
         """
         from scipy.special import stdtrit
 

@@ -36,7 +36,11 @@ class FrameDecoder(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class StopRule:
-    """Stop after the batch in which every decoder reaches `min_errors`, or at `max_frames`."""
+    """When a simulated point is finished.
+
+    It stops after the batch in which every decoder reaches `min_errors` frame errors, or at
+    `max_frames` frames.
+    """
 
     min_errors: int = 100
     max_frames: int = 1_000_000
@@ -57,7 +61,11 @@ class Disagreement:
 
 @dataclass(frozen=True)
 class Estimate:
-    """The state of one point of a curve."""
+    """One point of an error-rate curve: `frames` frames through `channel`, in `seconds`.
+
+    `counts` holds each decoder's `ErrorCounts` under its name. `first_mismatch` gives the frame and
+    the bit at which two decoders that must agree first did not, or is None.
+    """
 
     channel: Channel
     counts: dict[str, ErrorCounts]
@@ -103,7 +111,11 @@ def batch_frames(n: int) -> int:
 def random_frames(
     encoder: Encoder, channel: Channel, frames: int, *, seed: int, batch: int = 0
 ) -> tuple[Bits, Llrs]:
-    """Random messages and their LLRs. Each seed, channel parameter and batch has its own stream."""
+    """Random messages, and their LLRs after `encoder` and `channel`.
+
+    The shapes are (`frames`, K) and (`frames`, N). Each `seed`, channel parameter and `batch` has
+    its own stream of random numbers.
+    """
     point = struct.unpack("<II", struct.pack("<d", channel.parameter + 0.0))
     entropy = np.random.SeedSequence(require_integer("seed", seed, 0), spawn_key=(*point, batch))
     rng = np.random.Generator(np.random.SFC64(entropy))
@@ -178,10 +190,15 @@ def estimate_error_rates(
     must_agree: tuple[str, str] | None = None,
     on_progress: Callable[[Estimate], None] | None = None,
 ) -> Estimate:
-    """Measure one point, on `jobs` threads or a cluster, in memory that does not grow with it.
+    """Send random frames of `code` through `channel`, and count each decoder's errors.
 
-    `must_agree` names two decoders whose outputs are also compared with each other. One checkpoint
-    serves a whole curve: it holds each point under its channel's name and parameter.
+    `decoders` maps names to objects with a `decode` method, which all meet the same frames. These
+    depend on `seed` alone, not on `jobs` or on whether they run on a `cluster`. `stop` is by
+    default `StopRule()`. Memory does not grow with the run.
+
+    `must_agree` names two decoders whose outputs are also compared with each other. One
+    `checkpoint` serves a whole curve: it holds each point under its channel's name and parameter.
+    `on_progress` is called with the `Estimate` after each batch.
     """
     if not decoders or not set(must_agree or ()) <= set(decoders):
         raise InputError("give at least one decoder, and every one that must_agree names")

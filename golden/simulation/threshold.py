@@ -27,11 +27,13 @@ def required_ebn0(
     seed: int = 0,
     jobs: int | None = None,
 ) -> float | None:
-    """In dB, or None if the decoder stays above `target_fer` up to 16 dB.
+    """The Eb/N0 in dB at which `decoder` has the frame error rate `target_fer`, for `code` on AWGN.
 
-    A rough walk up a 0.25 dB grid finds the two points around the target. Both then get
-    `min_errors / target_fer` frames, and ln FER is interpolated. Decoders that are measured with
-    the same seed meet the same noise, so their differences are more precise than either value.
+    It is None if the decoder stays above the target up to 16 dB. The target goes from 1e-7 to 0.2.
+
+    A rough walk up a 0.25 dB grid finds the two points around the target. Both then get `min_errors
+    / target_fer` frames, and ln FER is interpolated. Decoders that are measured with the same
+    `seed` meet the same noise, so their differences are more precise than either value.
     """
     check_target_fer(target_fer)
 

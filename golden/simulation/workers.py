@@ -54,9 +54,10 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 class Cluster:
-    """A connection to a Dask scheduler, whose workers have this release of polarforge.
+    """A connection to the Dask scheduler at `address`, such as "tcp://host:8786".
 
-    Each task carries all that it needs, so that Dask can run it again if its worker dies.
+    Its workers need this release of polarforge. Each task carries all that it needs, so that Dask
+    can run it again if its worker dies. Without Dask or the scheduler, `ToolError` is raised.
     """
 
     def __init__(self, address: str) -> None:
@@ -81,6 +82,7 @@ class Cluster:
         self.close()
 
     def close(self) -> None:
+        """Disconnect. The scheduler and its workers go on running."""
         try:
             self._client.close()
         finally:

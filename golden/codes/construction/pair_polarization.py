@@ -13,11 +13,12 @@ _GRID, _ROUNDS = 96, 6
 
 
 def pair_tal_vardy(joint: ArrayLike, n: int, split: int, *, outputs: int = 64) -> Polarization:
-    """Bounds for the second user on the path 0^split 1^N 0^(N - split).
+    """Bound the `Polarization` of length `n` for the second of two users.
 
-    `joint[x1, x2, y...]` is P(x1, x2, y). The two-user channel is polarised, and degraded to
-    `outputs` symbols, for as many levels as `split` has leading binary digits. Below those the
-    first user is noise, which leaves binary channels. So a round `split` is far quicker.
+    They are decoded along the path 0^split 1^N 0^(N - split). `joint[x1, x2, y...]` is P(x1, x2,
+    y). The two-user channel is polarised, and degraded to `outputs` symbols, for as many levels as
+    `split` has leading binary digits. Below those the first user is noise, which leaves binary
+    channels. So a round `split` is far quicker.
     """
     table, n = as_distribution(joint, "the joint distribution"), check_length(n)
     if table.shape[:2] != (2, 2):

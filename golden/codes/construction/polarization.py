@@ -24,7 +24,11 @@ _MONTE_CARLO_BATCH_BITS = 1 << 20
 
 
 class Polarization(NamedTuple):
-    """For each index i, of u_i given the u before it and all of Y."""
+    """How well each u_i is known, given the u before it and all of Y.
+
+    `entropy` is in bits, `bhattacharyya` is the parameter Z, and `error_probability` is that of the
+    best guess. Each has shape (N,).
+    """
 
     entropy: Reals
     bhattacharyya: Reals
@@ -41,11 +45,12 @@ def _check_joint(joint: ArrayLike, n: int) -> tuple[Reals, int]:
 def tal_vardy(
     joint: ArrayLike, n: int, *, outputs: int = 16, jobs: int | None = None
 ) -> Polarization:
-    """Upper bounds, by degrading merges (Tal and Vardy, 2013). `joint[x, y...]` is P(x, y).
+    """Bound the `Polarization` of length `n` from above, by degrading merges (Tal and Vardy, 2013).
 
-    X need not be uniform: adding a uniform bit to it, and showing the sum, gives a symmetric
-    channel with the same three quantities (Honda and Yamamoto, 2013). `outputs` pairs of its
-    symbols are kept; the time grows with their square. Long results are cached on disk.
+    `joint[x, y...]` is P(x, y) for a binary x. X need not be uniform: adding a uniform bit to it,
+    and showing the sum, gives a symmetric channel with the same three quantities (Honda and
+    Yamamoto, 2013). `outputs` pairs of its symbols are kept; the time grows with their square. Long
+    results are cached on disk.
     """
     from ...kernels import merging
 
@@ -74,7 +79,11 @@ def tal_vardy(
 
 
 def monte_carlo(joint: ArrayLike, n: int, *, samples: int = 10_000, seed: int = 0) -> Polarization:
-    """Estimates, from the leaf LLRs of `samples` passes in which every u is given."""
+    """Estimate the `Polarization` of length `n` from `samples` simulated passes.
+
+    `joint[x, y...]` is P(x, y) for a binary x. The passes are drawn from `seed`, and are given
+    every u.
+    """
     from ...kernels.butterfly import transform
     from ...kernels.engine import engine_pass
 

@@ -26,7 +26,7 @@ class LlrQuality(NamedTuple):
 
 
 class FrontEnd:
-    """The host's part of a fixed-point decoder: a gain, then rounding and saturation.
+    """The host's part of the fixed-point decoder of `config`: a gain, rounding and saturation.
 
     `llr_scale` multiplies the LLRs. With "auto", each frame is brought to `input_level(config)`.
     LLRs have shape (frames, N) or (N,). NaN, booleans and unsigned integers raise `InputError`.

@@ -97,10 +97,10 @@ def _sum_span(config: FixedPointDecoder) -> float:
 
 
 def input_level(config: FixedPointDecoder) -> float:
-    """The mean magnitude of a frame's LLR codes at which this decoder makes the fewest errors.
+    """The mean magnitude of LLR codes at which the decoder of `config` makes the fewest errors.
 
-    It counts integer codes, as they go into the core, and holds for Gaussian noise near the code's
-    working point. `llr_scale="auto"` brings such a frame to it, and a faded one higher.
+    It counts a frame's integer codes, as they go into the core, and holds for Gaussian noise near
+    the code's working point. `llr_scale="auto"` brings such a frame to it, and a faded one higher.
     """
     llrs, number_format = TrueLlrs.of(config.code), config.number_format
     llr_per_code = max(
