@@ -53,6 +53,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line `arguments`, by default the program's own, and return its exit status.
+
+    A line that does not parse raises `SystemExit`, as `--help` does.
+    """
     arguments = sys.argv[1:] if arguments is None else arguments
     args = build_parser().parse_args(arguments, argparse.Namespace(arguments=arguments))
 

@@ -139,8 +139,8 @@ def add_code_options(parser: Parser) -> None:
     add("--frozen-variable", metavar="NAME", help="in a .mat or .npz file that has several")
     add = parser.add_argument_group("5G NR, in place of the code options").add_argument
     add("--nr", choices=("uci", "dci", "pbch"), help="the whole chain of TS 38.212")
-    add("--payload-bits", type=int, metavar="A")
-    add("--coded-bits", type=int, metavar="E")
+    add("--payload-bits", type=int, metavar="A", help="without the CRC; 32 for pbch")
+    add("--coded-bits", type=int, metavar="E", help="after rate matching; 864 for pbch")
     add("--rnti", type=integer, metavar="R", help="masks a DCI's CRC; decimal, or as 0x4601")
 
 

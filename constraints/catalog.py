@@ -6,7 +6,12 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Board:
-    """Its pin file names the ports `clk`, `button`, `led[i]` and `uart_tx`."""
+    """An FPGA board, known to `synth` by its `name`.
+
+    It carries the chip `device` of `family` "ecp5" or "ice40", which `nextpnr_options` select. It
+    has a clock of `oscillator_mhz` MHz and `leds` LEDs; `leds_are_active_low` and
+    `button_is_active_low` give the polarities.
+    """
 
     name: str
     device: str
@@ -19,6 +24,7 @@ class Board:
 
     @property
     def pin_file(self) -> Path:
+        """The constraints, which name the ports `clk`, `button`, `led[i]` and `uart_tx`."""
         suffix = "lpf" if self.family == "ecp5" else "pcf"
         return Path(__file__).parent / "boards" / f"{self.name}.{suffix}"
 
@@ -58,3 +64,4 @@ BOARDS = {
         ),
     )
 }
+"""Each `Board` under its name."""

@@ -32,11 +32,15 @@ def compare_error_rates(
     verilog: Verilog | None = None,
     on_progress: Callable[[Estimate], None] | None = None,
 ) -> Estimate:
-    """One point, with counts for "float", "golden" and "rtl".
+    """Measure one point for the decoder of `config`, with counts for "float", "golden" and "rtl".
 
-    `mismatched_frames` counts the frames on which golden and RTL differ in any bit or in their
-    CRC verdict. `exact` gives the float decoder the box-plus f in place of min-sum. `llr_scale`
-    is for golden and RTL; float, as the yardstick, keeps the true LLRs.
+    The result's `mismatched_frames` counts the frames on which golden and RTL differ in any bit or
+    in their CRC verdict. `exact` gives the float decoder the box-plus f in place of min-sum.
+    `llr_scale` is for golden and RTL; float, as the yardstick, keeps the true LLRs. `verilog`
+    replaces the generated source.
+
+    `channel`, `stop`, `seed`, `cluster`, `checkpoint` and `on_progress` are as for
+    `estimate_error_rates`.
     """
     decoders = {
         "float": FloatDecoder.beside(config, exact=exact, jobs=1),

@@ -43,7 +43,10 @@ class _Cores:
 
 
 class RtlSymbolEngine:
-    """As `GoldenSymbolEngine`, for the 2x2 kernel and q up to 7. It refuses anything else."""
+    """The `SymbolEngine` whose passes run in the simulated Verilog, in `number_format`.
+
+    It takes the 2x2 kernel and q up to 7, and refuses anything else.
+    """
 
     def __init__(self, number_format: NumberFormat = SYMBOL_FORMAT) -> None:
         self.number_format, self._cores = number_format, _Cores()
@@ -75,7 +78,11 @@ class RtlSymbolEngine:
 
 
 class RtlEngine:
-    """As `GoldenEngine`, for N from 8 to 32768."""
+    """The `Engine` whose passes run in the simulated Verilog, for N from 8 to 32768.
+
+    `number_format`, `correct_f` and `symbol_format` are as for `GoldenEngine`, and `parallelism` as
+    for `EngineConfig`. It builds a core for each length that it meets.
+    """
 
     def __init__(
         self,
@@ -89,6 +96,7 @@ class RtlEngine:
         self.symbols, self._cores = RtlSymbolEngine(symbol_format), _Cores()
 
     def config(self, n: int) -> EngineConfig:
+        """The configuration of its core for length `n`."""
         return EngineConfig(
             n,
             parallelism=self.parallelism,

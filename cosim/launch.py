@@ -19,6 +19,7 @@ from .builds import build_for_icarus, build_for_verilator
 from .tools import find_icarus, find_verilator
 
 SIMULATORS = ("verilator", "icarus")
+"""The names of the simulators that `cosimulate` can run."""
 
 # Left alone, cocotb has pytest rewrite every module that the bench imports, which takes seconds.
 _ENVIRONMENT = {

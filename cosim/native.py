@@ -132,7 +132,9 @@ class NativeCore:
 class RtlDecoder(NativeCore):
     """As `golden.Decoder`, but every bit comes out of the simulated Verilog.
 
-    The Verilog is generated from `config` unless you give your own.
+    The Verilog is generated from `config`, unless you give your own as `verilog`. Verilator
+    compiles it once, and the build is cached. `llr_scale` and the shapes are as for `Decoder`. A
+    core that hangs or breaks the framing raises `HardwareFault`.
     """
 
     config: AnyDecoderConfig
@@ -155,12 +157,15 @@ class RtlDecoder(NativeCore):
         return FrontEnd(self.config, self._llr_scale)
 
     def decode(self, llrs: ArrayLike) -> Bits:
+        """The payload bits, from `llrs`."""
         return self.decode_checked(llrs).bits
 
     def decode_quantized(self, codes: ArrayLike) -> Bits:
+        """As `decode`, from the integer `codes` that the core takes in."""
         return self.decode_checked(codes, quantized=True).bits
 
     def decode_checked(self, llrs: ArrayLike, *, quantized: bool = False) -> Decoded:
+        """The bits, and the core's CRC verdicts. If `quantized`, `llrs` are integer codes."""
         values = decoder_input(self.front_end, llrs, quantized)
         number_format = self.config.number_format
         return self._run(
@@ -169,11 +174,15 @@ class RtlDecoder(NativeCore):
 
 
 class RtlEncoder(NativeCore):
-    """As `golden.Encoder`, but every bit comes out of the simulated Verilog."""
+    """As `golden.Encoder`, but every bit comes out of the simulated Verilog.
+
+    `config` is an `EncoderConfig` or an `NrEncoderConfig`. `verilog` replaces the generated source.
+    """
 
     config: AnyEncoderConfig
     _config_kind = AnyEncoderConfig
 
     def encode(self, messages: ArrayLike) -> Bits:
+        """Bits of shape (frames, K) or (K,) to codewords of shape (frames, N) or (N,)."""
         values = as_frames(messages, self.config.code.k, "message bits")
         return self._run(as_bits(values, "message bits")).bits

@@ -35,6 +35,7 @@ SCENARIOS = (
     "random",
     "long_run",
 )
+"""The names of the scenarios that `cosimulate` runs on every core, in their order."""
 MAX_FRAMES = 100_000
 
 # By default `long_run` passes a 10-bit count of frames, unless that takes more clocks than these.
@@ -44,6 +45,11 @@ _MOST_SOAK_CYCLES = {"verilator": 64_000, "icarus": 8_000}
 
 @dataclass(frozen=True)
 class Failure:
+    """The first thing that went wrong in a `scenario`, as a one-line `message`.
+
+    `bit` is the first differing bit or symbol of the frame, if the fault is a wrong output.
+    """
+
     scenario: str
     message: str
     frame: int | None = None
@@ -53,6 +59,12 @@ class Failure:
 
 @dataclass(frozen=True)
 class CosimResult:
+    """What `cosimulate` found.
+
+    `mismatched_frames` differed from the model, and `failures` has a `Failure` for each scenario
+    that failed. `waveform` is the file that was recorded, if any.
+    """
+
     frames: int
     """Those of the `back_to_back` scenario: the ones that were asked for."""
     directed_frames: int
@@ -68,6 +80,7 @@ class CosimResult:
 
     @property
     def passed(self) -> bool:
+        """Whether no scenario failed."""
         return not self.failures
 
 
@@ -104,11 +117,18 @@ def cosimulate(
     timeout_cycles: int = 0,
     soak_cycles: int | None = None,
 ) -> CosimResult:
-    """Check a core against the model under cocotb.
+    """Check the core of `config` against the model under cocotb, and return a `CosimResult`.
 
-    `inputs` replaces the `frames` random frames by your own LLR codes or message bits. `verilog`
-    replaces the generated source. The folder `out` is written only on failure, or with `waves`.
-    `long_run` takes about `soak_cycles` clocks, and `random` at least a quarter as many.
+    `simulator` is "verilator" or "icarus", and `verilog` replaces the generated source. `scenarios`
+    picks some of `SCENARIOS`; by default all run, and "reprogram" too where the core has that port.
+
+    `frames` random frames, up to 100,000, are drawn from `seed`; a decoder's are at `ebn0_db` dB,
+    or else at 0 to 8 dB. `inputs` replaces them by your own LLR codes or message bits, a frame in
+    each row. "long_run" takes about `soak_cycles` clocks, and "random" at least a quarter as many.
+    `timeout_cycles` allows a slower core of your own that many clocks for each wait.
+
+    A wrong core raises nothing: see the result's `passed`. The folder `out` gets a waveform and a
+    log on failure, or with `waves`.
     """
     require_config("cosimulate", config)
     available = scenarios_for(config)

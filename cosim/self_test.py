@@ -20,9 +20,11 @@ def cosimulate_self_test(
     simulator: str = "verilator",
     verilog: Verilog | None = None,
 ) -> list[str]:
-    """The first lines on the UART. Raises `HardwareFault` unless they and the LEDs are the model's.
+    """Simulate the self-test of `plan` on `board`, and return the first `lines` of its UART.
 
-    With `restart` the button is then pressed, and the first line must come again.
+    Raises `HardwareFault` unless they and the LEDs are the model's. With `restart` the button is
+    then pressed, and the first line must come again. `simulator` and `verilog` are as for
+    `cosimulate`.
     """
     target, config = find_board(board), plan.config
     expected = plan.expected_lines(lines)

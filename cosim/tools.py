@@ -53,6 +53,11 @@ def find_compiler() -> Tool:
 
 @dataclass(frozen=True)
 class ToolStatus:
+    """Whether the external tool `name` was `found`, and what it is `needed_for`.
+
+    One that was has a `version` and a `path`. For the others, `remedy` says how to get them.
+    """
+
     name: str
     needed_for: str
     found: bool
@@ -77,6 +82,7 @@ _FINDERS: list[tuple[str, str, Callable[[], Tool]]] = [
 
 
 def survey_tools() -> list[ToolStatus]:
+    """Look for each simulator, compiler and synthesis tool, and return its `ToolStatus`."""
     statuses = []
     for name, needed_for, find in _FINDERS:
         try:

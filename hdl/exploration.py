@@ -25,6 +25,11 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Design:
+    """One decoder `config` of a sweep, as `explore` measured it.
+
+    `synthesis` is its `SynthesisResult`, or None if the sweep had no board.
+    """
+
     config: AnyDecoderConfig
     loss_db: float | None
     """At the target FER, against float min-sum with the longest list of the sweep, or else SC.
@@ -57,9 +62,11 @@ def explore(
     seed: int = 0,
     jobs: int | None = None,
 ) -> list[Design]:
-    """Measure each configuration; with `board` None, its loss alone.
+    """Measure the loss of each decoder in `configs`, and its area and speed on `board`.
 
-    Every measurement is cached as it ends, so a stopped or widened sweep goes on from there.
+    Returns a `Design` for each. With `board` None, nothing is synthesised. `target_fer`,
+    `min_errors` and `seed` are as for `required_ebn0`. Every measurement is cached as it ends, so a
+    stopped or widened sweep goes on from there.
     """
     configs = list(dict.fromkeys(configs))
     check_target_fer(target_fer)
@@ -116,7 +123,10 @@ def mark_pareto_front(designs: Sequence[Design]) -> list[Design]:
 
 
 def narrowest(designs: Iterable[Design], max_loss_db: float) -> Design | None:
-    """The fewest internal bits, then channel bits, then the least loss, within `max_loss_db`."""
+    """Of the `designs` that lose at most `max_loss_db` dB, the narrowest, or None.
+
+    It has the fewest internal bits, then the fewest channel bits, then the least loss.
+    """
 
     def width(design: Design) -> tuple[int, int, float]:
         widths = design.config.number_format

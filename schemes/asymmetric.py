@@ -28,7 +28,10 @@ def best_input(channel: Reals) -> Reals:
 
 @dataclass(kw_only=True, eq=False)
 class AsymmetricChannel(Scheme):
-    """Send a message over any binary-input channel; the preset is a Z-channel."""
+    """Send a message over any binary-input channel; the preset is a Z-channel.
+
+    `n` is the block length, and `rate` is in bits a channel use.
+    """
 
     channel: Any = ((1, 0), (0.3, 0.7))
     """P(y | x), of shape (2, any)."""
@@ -64,9 +67,11 @@ class AsymmetricChannel(Scheme):
         ]
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(message, seed=)` gives (blocks, N) channel inputs."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine) -> "Receiver":
+        """A party whose `decode(received, seed=)` gives the (blocks, bits) message."""
         return Receiver(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

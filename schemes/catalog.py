@@ -48,10 +48,11 @@ PRESETS: dict[str, type[Scheme]] = {
         InterferenceNetwork,
     )
 }
+"""Each scheme's class, under the name that `make_scheme` and `scheme run` take."""
 
 
 def make_scheme(name: str, /, **keys: Any) -> Scheme:
-    """A preset, with any of its keys changed."""
+    """The preset `name` of `PRESETS`, with any of its `keys` changed."""
     require_known(name, list(PRESETS), "scheme")
     for key in keys:
         require_known(key, [field.name for field in fields(PRESETS[name])], f"{name} key")
@@ -69,7 +70,10 @@ def _read_toml(path: PathLike) -> dict[str, Any]:
 
 
 def load_markov_model(name: PathLike, /, **keys: Any) -> MarkovSource:
-    """For `compress_file`: "gilbert-elliott", or a TOML file with the keys of `markov-source`."""
+    """A model for `compress_file`, with any `keys` of `MarkovSource` changed.
+
+    `name` is "gilbert-elliott", or the path of a TOML file with the keys of `markov-source`.
+    """
     if str(name) == "-" or "." in str(name) or "/" in str(name) or Path(name).is_file():
         content = _read_toml(name)
         require_known(content.pop("scheme", MarkovSource.name), [MarkovSource.name], "model")
@@ -87,7 +91,10 @@ def load_markov_model(name: PathLike, /, **keys: Any) -> MarkovSource:
 
 
 def load_scheme(path: PathLike, /, **keys: Any) -> Scheme:
-    """From a TOML file, whose keys `keys` override, or from a design that `save_design` wrote."""
+    """Read a scheme from `path`: a TOML file, or a .json design that `save_design` wrote.
+
+    `keys` override those of a TOML file. A design cannot be changed.
+    """
     if Path(path).suffix.lower() == ".json":
         if keys:
             raise InputError(
@@ -101,7 +108,10 @@ def load_scheme(path: PathLike, /, **keys: Any) -> Scheme:
 
 
 def save_design(path: PathLike, scheme: Scheme) -> Path:
-    """Index sets and LLR tables. Parties on different machines should load the same file."""
+    """Write the index sets and LLR tables of `scheme` to `path`.
+
+    Parties on different machines should load the same file.
+    """
     return write_json(path, stamp("design") | design_to_json(scheme))
 
 

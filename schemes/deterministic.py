@@ -36,7 +36,11 @@ _MAX_RECEIVERS, _MAX_INPUTS = 12, 4096
 
 @dataclass(kw_only=True, eq=False)
 class DeterministicBroadcast(Scheme):
-    """Broadcast to m receivers that each see one bit; the preset is Blackwell's channel."""
+    """Broadcast to m receivers that each see one bit; the preset is Blackwell's channel.
+
+    `n` is the block length, `rates` has one for each receiver in bits a channel use, and `rounding`
+    is "map" or "random".
+    """
 
     outputs: Any = ((0, 0, 1), (0, 1, 1))
     """The bit that each receiver sees for each input, of shape (m, inputs)."""
@@ -111,10 +115,11 @@ class DeterministicBroadcast(Scheme):
         return layers
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(messages, seed=)` takes (blocks, bits) for each receiver."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine, number: int) -> "Receiver":
-        """Receivers are numbered from 1."""
+        """Receiver `number`, from 1, whose `decode(received)` gives its own message."""
         return Receiver(self, engine, require_integer("the receiver", number, 1, len(self.earlier)))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

@@ -177,7 +177,11 @@ class _Rounds(Scheme):
     def terminal(
         self, engine: Engine, number: int, source: ArrayLike, *, seed: int = 0
     ) -> "Terminal":
-        """Terminals are numbered from 1, and hold (blocks, N) symbols."""
+        """Terminal `number`, from 1, which holds (blocks, N) symbols of its source.
+
+        In each round one terminal's `speak()` gives packets, which the others take with
+        `listen(packets)`. Afterwards `result()` gives the function's value at each symbol.
+        """
         party = require_integer("the terminal", number, 1, self.terminal_count) - 1
         symbols = self.check_symbols(source, self.source_law.shape[party], "the source")
         return Terminal(self, engine, party, symbols, seed)
@@ -215,7 +219,11 @@ class _Rounds(Scheme):
 
 @dataclass(kw_only=True, eq=False)
 class InteractiveComputation(_Rounds):
-    """Two terminals each compute a function of both sources; the preset is the AND of fair bits."""
+    """Two terminals each compute a function of both sources; the preset is the AND of fair bits.
+
+    `n` is the block length, and `rounding` is "map" or "random". `function_b` is to terminal 2 what
+    `function_a` is to terminal 1.
+    """
 
     sources: Any = ((0.25, 0.25), (0.25, 0.25))
     """P(x, y)."""
@@ -235,7 +243,10 @@ class InteractiveComputation(_Rounds):
 
 @dataclass(kw_only=True, eq=False)
 class CollocatedNetwork(_Rounds):
-    """A sink overhears m terminals and computes a function; the preset is the AND of three bits."""
+    """A sink overhears m terminals and computes a function; the preset is the AND of three bits.
+
+    `n` is the block length, and `rounding` is "map" or "random".
+    """
 
     sources: Any = ((0.5, 0.5),) * 3
     """A distribution for each terminal. They are independent."""
@@ -265,6 +276,7 @@ class CollocatedNetwork(_Rounds):
         return ()
 
     def sink(self, engine: Engine, *, seed: int = 0) -> "Terminal":
+        """The party without a source, which listens to every round and then has the `result()`."""
         return Terminal(self, engine, self.terminal_count, None, seed)
 
 

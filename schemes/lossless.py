@@ -17,7 +17,10 @@ from .scheme import Party, Region, Scheme, Trial, check_number
 
 @dataclass(kw_only=True, eq=False)
 class SlepianWolf(Scheme):
-    """Compress bits X for a receiver that has a correlated Y."""
+    """Compress bits X for a receiver that has a correlated Y.
+
+    `n` is the block length, and `rate` is in bits for each bit of X.
+    """
 
     joint: Any = ((0.445, 0.055), (0.055, 0.445))
     """P(x, y), of shape (2, any)."""
@@ -45,9 +48,11 @@ class SlepianWolf(Scheme):
         return [designer.layer(np.where(is_inferred, Use.INFERRED, Use.SENT))]
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(source)` turns (blocks, N) bits into the bits that are sent."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine) -> "Receiver":
+        """A party whose `decode(bits, side_information)` gives the source back."""
         return Receiver(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

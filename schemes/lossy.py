@@ -21,7 +21,11 @@ _STEEPEST = 60.0
 
 @dataclass(kw_only=True, eq=False)
 class LossyBinary(Scheme):
-    """Describe a finite source by bits, with the least distortion that a rate allows."""
+    """Describe a finite source by bits, with the least distortion that a rate allows.
+
+    `n` is the block length, `source` is P(x), `rate` is in bits a symbol, and `rounding` is "map"
+    or "random".
+    """
 
     source: Any = (0.5, 0.5)
     distortion: Any = ((0, 1), (1, 0))
@@ -94,9 +98,11 @@ class LossyBinary(Scheme):
         return [designer.predicted_layer(is_drawn, 0, rounds_at_random=at_random)]
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(source, seed=)` turns (blocks, N) symbols into a packet each."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine) -> "Receiver":
+        """A party whose `decode(packets, seed=)` gives the (blocks, N) reconstruction."""
         return Receiver(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

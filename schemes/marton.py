@@ -45,7 +45,11 @@ _TRAILER_SHARE = 0.1
 
 @dataclass(kw_only=True, eq=False)
 class Marton(Scheme):
-    """Broadcast with correlated auxiliaries; the preset sends two bits, safer if they agree."""
+    """Broadcast with correlated auxiliaries; the preset sends two bits, safer if they agree.
+
+    `n` is the block length, `channel_2` is P(y2 | x), and `rates` are R1 and R2 in bits a channel
+    use. With `check_alignment`, a distribution that fails the paper's condition is refused.
+    """
 
     auxiliaries: Any = ((0.4, 0.1), (0.1, 0.4))
     """P(v1, v2)."""
@@ -141,9 +145,11 @@ class Marton(Scheme):
         return self.n + self.trailer_words * len(self.layers[2].uses)
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(messages, seed=)` takes (blocks, bits) for each receiver."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine, number: int) -> "Receiver":
+        """Receiver 1 or 2, whose `decode(received, seed=)` gives its own message."""
         return Receiver(self, engine, require_integer("the receiver", number, 1, 2))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

@@ -32,6 +32,13 @@ class Mean(NamedTuple):
 
 @dataclass(frozen=True)
 class SchemeResult:
+    """What `run_scheme` measured.
+
+    `rates` are in bits a symbol, in the order of `limits`, and count every bit that was sent.
+    `power` is that of the channel input, where it is limited. `mismatched_blocks` differed on the
+    reference engine, and is None without one.
+    """
+
     rates: list[float]
     limits: dict[str, float]
     """For a lossy scheme, the least rate that allows the measured distortion."""
@@ -100,9 +107,12 @@ def run_scheme(
     reference: Engine | None = None,
     on_progress: Callable[[int], Any] | None = None,
 ) -> SchemeResult:
-    """The data depends on `seed` alone, so every engine and any number of threads meet the same.
+    """Run `blocks` blocks of random data through `scheme` on `engine`, and return a `SchemeResult`.
 
-    With a `reference`, each pass is repeated on it, and the blocks that differ are counted.
+    The data depends on `seed` alone, so every engine, any number of threads and a `cluster` meet
+    the same. With a `reference` engine, each pass is repeated on it, and the blocks that differ are
+    counted. A `checkpoint` lets a stopped run go on. `on_progress` is called with the number of
+    blocks in each batch.
     """
     blocks, seed = require_integer("blocks", blocks, 1), require_integer("seed", seed, 0)
     threads, size = resolve_jobs(jobs), max(_SMALLEST_BATCH, _BATCH_SYMBOLS // scheme.block_symbols)

@@ -46,7 +46,12 @@ class Region(NamedTuple):
 
 @dataclass(kw_only=True, eq=False)
 class Scheme(ABC):
-    """The fields are the keys of a TOML file and of `--set`; their defaults are the preset."""
+    """The base of the schemes: a design for blocks of `n` symbols, its parties and its limits.
+
+    The fields are the keys of a TOML file and of `--set`; their defaults are the preset. Rates are
+    in bits a symbol. A distribution that does not sum to 1, or a rate outside the region, raises
+    `InputError`.
+    """
 
     n: int = 4096
 

@@ -40,7 +40,11 @@ _V, _X, _Y1, _Y2 = range(4)
 
 @dataclass(kw_only=True, eq=False)
 class Superposition(Scheme):
-    """Broadcast to a strong and a weak receiver; the preset is BSC(0.01) and BSC(0.1)."""
+    """Broadcast to a strong and a weak receiver; the preset is BSC(0.01) and BSC(0.1).
+
+    `n` is the block length, `channel_2` is P(y2 | x), and `rates` are R1 and R2 in bits a channel
+    use. With `check_alignment`, channels that fail the paper's condition are refused.
+    """
 
     channel_1: Any = ((0.99, 0.01), (0.01, 0.99))
     """P(y1 | x), of shape (2, any): the strong receiver."""
@@ -92,9 +96,11 @@ class Superposition(Scheme):
         ]
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(messages, seed=)` takes (blocks, bits) for each receiver."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine, number: int) -> "Receiver":
+        """Receiver 1 or 2, whose `decode(received, seed=)` gives its own message."""
         return Receiver(self, engine, require_integer("the receiver", number, 1, 2))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

@@ -9,8 +9,8 @@ from ..report import Report, progress_bar
 
 
 def _add_files(parser: Parser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN")
-    parser.add_argument("output", type=Path, metavar="OUT")
+    parser.add_argument("input", type=Path, metavar="IN", help="the file to read")
+    parser.add_argument("output", type=Path, metavar="OUT", help="the file to write")
     options.add_jobs_option(parser)
 
 

@@ -13,7 +13,7 @@ def add_options(parser: Parser) -> None:
     add("files", nargs="+", type=Path, metavar="FILE", help="our results, or AFF3CT's output")
     add("--label", action="append", help="once for each file (default: from the file)")
     add("--axis", choices=("ebn0", "esn0", "probability"), help="default: one that all files have")
-    add("--title", default="")
+    add("--title", default="", help="above the plot")
     default = Path("build", "plot.png")
     add("--out", type=Path, default=default, help=f".png, .svg or .pdf (default: {default})")
 

@@ -11,7 +11,7 @@ from ..report import Report, progress_bar
 def _add_quantize_options(parser: Parser) -> None:
     add = parser.add_argument
     add("input", type=Path, metavar="IN.npy", help="real numbers, in any shape")
-    add("output", type=Path, metavar="OUT")
+    add("output", type=Path, metavar="OUT", help="the stream to write")
     add("--rate", type=float, required=True, help="bits a sample, 0.1 to 8")
     add("--n", type=int, help="block length (default: 1024, or 4096 from 2**18 samples on)")
     options.add_jobs_option(parser)
@@ -40,8 +40,8 @@ def _quantize(args: Args) -> Report:
 
 
 def _add_dequantize_options(parser: Parser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN")
-    parser.add_argument("output", type=Path, metavar="OUT.npy")
+    parser.add_argument("input", type=Path, metavar="IN", help="a stream that quantize wrote")
+    parser.add_argument("output", type=Path, metavar="OUT.npy", help="the array to write")
     options.add_jobs_option(parser)
 
 

@@ -13,7 +13,7 @@ def add_options(parser: Parser) -> None:
     options.add_code_options(parser)
     options.add_core_options(parser, choose_core=True)
     add = parser.add_argument
-    add("--board", choices=BOARDS, required=True)
+    add("--board", choices=BOARDS, required=True, help="the FPGA board to build for")
     add("--clock", type=float, metavar="MHZ", help="fail unless the design reaches this rate")
     add("--seed", type=int, default=1, help="the placer's seed (default: 1)")
     add("--seeds", type=int, default=1, metavar="COUNT", help="report the median of this many")

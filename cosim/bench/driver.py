@@ -30,7 +30,10 @@ class ProtocolError(AssertionError):
 
 
 def random_stalls(rng: np.random.Generator, *, longest: int) -> Iterator[bool]:
-    """Stalls about half of the time: mostly for single clocks, now and then for up to `longest`."""
+    """A pause generator for cocotbext-axi, drawn from `rng`.
+
+    It stalls about half of the time: mostly for single clocks, now and then for up to `longest`.
+    """
     while True:
         yield from (rng.random(longest + 8) < rng.choice([0.1, 0.5, 0.8])).tolist()
         yield from [True] * int(rng.integers(longest + 1))
@@ -58,11 +61,12 @@ def _check_ports(dut: Any, config: CoreConfig) -> None:
 
 
 class CoreDriver:
-    """Starts the clock and the stream drivers. Call `reset` first.
+    """Drives `dut`, cocotb's handle of a core that should behave as `config` says.
 
-    Everything that is sent is also given to `scoreboard`, and `drain` checks the replies.
-    `source` and `sink` are cocotbext-axi's, so their pause generators are yours to set. A wait
-    fails after `timeout_cycles`, or 30 times what the generated core needs if that is more.
+    It starts the clock and the stream drivers. Call `reset` first. Everything that is sent is also
+    given to `scoreboard`, and `drain` checks the replies. `source` and `sink` are cocotbext-axi's,
+    so their pause generators are yours to set. A wait fails after `timeout_cycles`, or 30 times
+    what the generated core needs if that is more.
     """
 
     def __init__(self, dut: Any, config: CoreConfig, *, timeout_cycles: int = 0) -> None:

@@ -12,6 +12,8 @@ from ...golden.cores.stream_layout import StreamLayout
 
 @dataclass(frozen=True)
 class Mismatch:
+    """An output that was wrong: the number of its `frame`, and the `detail` in words."""
+
     frame: int
     bit: int | None
     """The first differing bit, or None if it is the framing that differs."""
@@ -22,7 +24,11 @@ class Mismatch:
 
 
 class Scoreboard:
-    """Works on packets: the bytes of `tdata` up to and including a beat with `tlast`."""
+    """Compares a core's output with the model of `config`.
+
+    It works on packets: the bytes of `tdata` up to and including a beat with `tlast`. `frames`
+    counts those checked, and `mismatches` lists the wrong ones.
+    """
 
     def __init__(self, config: CoreConfig) -> None:
         self.config = config

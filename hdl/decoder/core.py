@@ -22,9 +22,10 @@ from .unloader import Unloader
 
 
 class DecoderCore(StreamCore):
-    """Channel LLR codes in, message bits out, exactly as `Decoder(config)` decides them.
+    """The semi-parallel decoder of `config`, as an Amaranth component.
 
-    Takes `config.cycles_per_frame` clocks a frame, with a latency of `config.latency_cycles`.
+    Channel LLR codes go in and message bits come out, exactly as `Decoder(config)` decides them. It
+    takes `config.cycles_per_frame` clocks a frame, with a latency of `config.latency_cycles`.
     Either stream may stall at any time. Neither handshake has a combinational path through it.
     """
 

@@ -28,7 +28,7 @@ _WAIVERS = {
 
 @dataclass(frozen=True)
 class Verilog:
-    """Source text, and the name of its top module."""
+    """Source `text`, and the name of its `top` module."""
 
     text: str
     top: str
@@ -39,6 +39,8 @@ class Verilog:
 
 @dataclass(frozen=True)
 class Generated:
+    """What `generate` wrote: the name of the `top` module, and the paths of the `files`."""
+
     top: str
     files: list[Path]
 
@@ -48,7 +50,10 @@ def default_top(config: CoreConfig) -> str:
 
 
 def to_verilog(config: CoreConfig, *, top: str | None = None) -> Verilog:
-    """The same configuration and tool versions give the same text, on any machine."""
+    """The core of `config` as Verilog-2005, with the module name `top`.
+
+    The same configuration and tool versions give the same text, on any machine.
+    """
     return export(config, top)[0]
 
 
@@ -68,8 +73,10 @@ def export(config: CoreConfig, top: str | None) -> tuple[Verilog, list[Port]]:
 def generate(
     config: CoreConfig, folder: PathLike, *, top: str | None = None, force: bool = False
 ) -> Generated:
-    """Write the Verilog, a datasheet, a bench, a FuseSoC file and a manifest, named after `top`.
+    """Write the core of `config` into `folder`: Verilog, datasheet, bench, FuseSoC file and
+    manifest.
 
+    The module and the files are named `top`, by default after the kind of core, as "polar_decoder".
     A file in the way that was edited since, or was never ours, raises `InputError` unless `force`.
     """
     verilog, ports = export(config, top)

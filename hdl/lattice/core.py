@@ -18,7 +18,7 @@ from .rota import Rota, buffer_count, turn_layout
 
 
 class LatticeCore(StreamCore):
-    """Samples to lattice points, exactly as `lattice_points` makes them.
+    """Samples to lattice points, exactly as the model of `config` makes them.
 
     One engine serves every level. Frames take turns at it, so it stays busy while a frame's
     decisions go back through the tables. Either stream may stall at any time.

@@ -15,7 +15,7 @@ from .tables import MOST_PAYLOAD_BEATS, POSITION_BITS
 
 
 class NrEncoderCore(NrCore):
-    """Payload bits in, rate-matched bits out, exactly as `Encoder(config.code)` gives them.
+    """Payload bits in, rate-matched bits out, exactly as `Encoder` gives them for `config`.
 
     It stores a frame and then runs a row of its table a clock. `s_axis_tuser` gives each frame its
     code and RNTI. Either stream may stall at any time.

@@ -103,7 +103,7 @@ def polar_transform(m: Module, bits: Wire, name: str, stages: Iterable[int] | No
 
 
 def swap_network(m: Module, bits: Wire, swaps: Wire, stages: Iterable[int], name: str) -> Wire:
-    """Stages of a butterfly of switches, set as `golden.program.routing` describes."""
+    """Stages of a butterfly of switches, set as `golden.cores.programs.routing` describes."""
     size = len(bits)
     for stage in stages:
         span = 1 << stage

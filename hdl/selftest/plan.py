@@ -32,9 +32,11 @@ def prbs(seed: int, length: int) -> Bits:
 
 @dataclass(frozen=True)
 class SelfTestPlan:
-    """Each code bit draws a random magnitude, and is flipped with probability 2**-flip_bits.
+    """A design for a board that encodes, corrupts and decodes frames, and prints its counts.
 
-    A flipped bit has its magnitude halved. After each `batch` frames the design prints a line.
+    `config` is an sc, fast or unrolled decoder with a fixed code. Each code bit draws a random
+    magnitude, and is flipped with probability 2**-`flip_bits`. A flipped bit has its magnitude
+    halved. After each `batch` frames the design prints a line.
     """
 
     config: DecoderConfig

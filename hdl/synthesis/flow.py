@@ -81,10 +81,12 @@ def synthesize(
     jobs: int | None = None,
     out: PathLike | None = None,
 ) -> SynthesisResult:
-    """Synthesise, place and route a core between registers, or a self-test on the board's pins.
+    """Synthesise, place and route `design` for `board`, and return a `SynthesisResult`.
 
-    A design that does not fit, or misses `clock_mhz`, has `problem` set. Without `route` only
-    the area is found. `out` receives the Verilog, the logs and a passing self-test's bitstream.
+    `design` is a core's configuration, which is put between registers, or a `SelfTestPlan`, which
+    is put on the board's pins. It is placed once for each of `seeds`. Without `route` only the area
+    is found. A design that does not fit, or misses `clock_mhz`, raises nothing, but has `problem`
+    set. The folder `out` receives the Verilog, the logs and a passing self-test's bitstream.
     """
     if not isinstance(design, SelfTestPlan):
         require_config("synthesize", design)
@@ -150,9 +152,10 @@ def synthesize(
 
 
 def netlist_of(config: CoreConfig, board: str) -> Verilog:
-    """A core mapped to the board's cells, with Yosys's models of them, ready for `cosimulate`.
+    """The core of `config` mapped to the cells of `board`, ready for `cosimulate`.
 
-    Yosys has no model of the ECP5's block RAM, so there the memories go to LUT RAM and logic.
+    The text includes Yosys's models of the cells. Yosys has none of the ECP5's block RAM, so there
+    the memories go to LUT RAM and logic.
     """
     family_name = find_board(board).family
     family, verilog = _FAMILIES[family_name], to_verilog(config)

@@ -31,7 +31,16 @@ class CriticalPath:
 
 @dataclass(frozen=True)
 class SynthesisResult:
-    """The clock rate and what follows from it are None if the design was not routed."""
+    """The area and speed of a design on the `device` of a `board`.
+
+    It takes `luts` of `luts_available` LUT4s, `block_rams` of `block_rams_available`, and
+    `flip_flops`, and `fits` if all of that could be placed. `cycles_per_frame` and `latency_cycles`
+    are the core's. `tools` has each tool's version, and `files` what was written.
+
+    A routed design has a clock rate in MHz for each placement in `fmax_by_seed`, and a
+    `critical_path`. At `fmax_mhz` it carries `info_mbps` of payload and `coded_mbps` of code bits,
+    in Mbit/s, with a latency of `latency_us` microseconds. Without routing these are empty.
+    """
 
     board: str
     device: str

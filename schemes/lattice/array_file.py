@@ -40,6 +40,8 @@ _LARGEST_HEADER = 1 << 23
 
 @dataclass(frozen=True)
 class Quantized:
+    """What `quantize_array` made of its `samples`, of which `saturated` were too large to keep."""
+
     samples: int
     size: int
     """Of the stream, in bytes."""
@@ -49,6 +51,7 @@ class Quantized:
 
     @property
     def rate(self) -> float:
+        """Bits a sample, with the whole stream counted."""
         return 8 * self.size / max(1, self.samples)
 
 
@@ -98,9 +101,12 @@ def quantize_array(
     jobs: int | None = None,
     on_progress: Callable[[int], Any] | None = None,
 ) -> Quantized:
-    """Write a stream of at most `rate` bits a sample, unless its header is over a tenth of that.
+    """Quantise the real array `values` into a stream at `path`, and return a `Quantized`.
 
-    `values` may be a memory map; only a few chunks of it are in memory at once.
+    The stream takes at most `rate` bits a sample, from 0.1 to 8, unless its header is over a tenth
+    of that. `n` is the block length, by default 1024 or 4096. `values` may be a memory map; only a
+    few chunks of it are in memory at once, and `on_progress` is called with the samples of each.
+    NaN and infinities are refused.
     """
     array = as_numbers(values, "the samples")
     rate = check_number("rate", rate, MIN_RATE, MAX_RATE)
@@ -199,6 +205,7 @@ def _decoded(
 
 
 def dequantize_array(path: PathLike, *, jobs: int | None = None) -> NDArray[np.floating]:
+    """The array in the stream at `path`, in the shape that it had. A damaged stream is refused."""
     with container.reading(path, "quantized") as stream:
         layout, priors = _read_header(stream.read(), path)
         chunks = list(_decoded(stream, math.prod(layout["shape"]), priors, jobs))
@@ -209,7 +216,10 @@ def dequantize_array(path: PathLike, *, jobs: int | None = None) -> NDArray[np.f
 def dequantize_file(
     path: PathLike, out: PathLike, *, jobs: int | None = None
 ) -> tuple[tuple[int, ...], int]:
-    """Write a .npy file, in bounded memory. Return the array's shape and the stream's size."""
+    """Turn the stream at `path` into the .npy file `out`, in bounded memory.
+
+    Returns the array's shape, and the stream's size in bytes.
+    """
     with replacing(out) as file, container.reading(path, "quantized") as stream:
         layout, priors = _read_header(stream.read(), path)
         np.lib.format.write_array_header_1_0(file, layout)

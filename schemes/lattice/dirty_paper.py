@@ -37,7 +37,12 @@ _TRAILER_BUDGET_SHARE = 0.1
 
 @dataclass(kw_only=True, eq=False)
 class GelfandPinsker(Scheme):
-    """Dirty paper: send over Y = X + S + Z at the capacity that there would be without S."""
+    """Dirty paper: send over Y = X + S + Z at the capacity that there would be without S.
+
+    `n` is the block length, `power` the most that X may have, and `sigma_z` the deviation of the
+    noise Z. The design aims at a block error rate of `block_error`. `rounding` is "map" or
+    "random".
+    """
 
     power: float = 9.0
     sigma_i: float = 3.0
@@ -142,9 +147,11 @@ class GelfandPinsker(Scheme):
         return self.n + sum(len(layer.uses) for layer in self.layers[len(self.lattice) :])
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(message, interference, seed=)` gives the channel inputs."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine) -> "Receiver":
+        """A party whose `decode(received, seed=)` gives the (blocks, bits) message."""
         return Receiver(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

@@ -42,7 +42,10 @@ def pair_rate(rho: float, first: float, second: float) -> float:
 
 @dataclass(kw_only=True, eq=False)
 class GrayWyner(Scheme):
-    """Describe unit Gaussians with correlation rho: a part for all receivers, and one for each."""
+    """Describe unit Gaussians with correlation rho: a part for all receivers, and one for each.
+
+    `n` is the block length. There are 2 to 64 `sources`, and any two have the correlation `rho`.
+    """
 
     rho: float = 0.8
     sources: int = 2
@@ -147,10 +150,11 @@ class GrayWyner(Scheme):
         return packets, meant
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(sources, seed=)` gives the common packet, then the private ones."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine, number: int) -> "Receiver":
-        """Counted from 1."""
+        """Receiver `number`, from 1, whose `decode(common, private, seed=)` gives its source."""
         return Receiver(self, engine, require_integer("the receiver", number, 1, self.sources))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

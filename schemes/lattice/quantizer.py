@@ -54,7 +54,11 @@ def gaussian_region(variance: float, rate: float, distortion: float, most: float
 
 @dataclass(kw_only=True, eq=False)
 class LatticeQuantizer(Scheme):
-    """Quantise real samples, near the Gaussian rate-distortion bound."""
+    """Quantise real samples, near the Gaussian rate-distortion bound.
+
+    `n` is the block length, `rate` goes from 0.1 to 8 bits a sample, and `rounding` is "map" or
+    "random".
+    """
 
     rate: float = 2.0
     sigma: float = 1.0
@@ -105,9 +109,11 @@ class LatticeQuantizer(Scheme):
         )
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(samples, seed=)` turns (blocks, N) samples into one packet."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine) -> "Receiver":
+        """A party whose `decode(packet, seed=)` gives the reconstruction."""
         return Receiver(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

@@ -21,7 +21,11 @@ from .quantizer import gaussian_figures, gaussian_rate, gaussian_region
 
 @dataclass(kw_only=True, eq=False)
 class WynerZiv(Scheme):
-    """Describe X = Y + Z for a receiver that has Y, with nested lattices."""
+    """Describe X = Y + Z for a receiver that has Y, with nested lattices.
+
+    `n` is the block length. Y and Z are Gaussian, with deviations `sigma_y` and `sigma_z`.
+    `distortion` is the mean squared error to aim at, and `rounding` is "map" or "random".
+    """
 
     sigma_y: float = 1.0
     sigma_z: float = 3.0
@@ -99,9 +103,11 @@ class WynerZiv(Scheme):
         return y + self.weight * (points * self.spacing - y), points
 
     def sender(self, engine: Engine) -> "Sender":
+        """A party whose `encode(samples, seed=)` turns (blocks, N) samples into one packet."""
         return Sender(self, engine)
 
     def receiver(self, engine: Engine) -> "Receiver":
+        """A party whose `decode(packet, side_information, seed=)` gives the reconstruction."""
         return Receiver(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

@@ -39,6 +39,8 @@ _LARGEST_HEADER = 1 << 25
 
 @dataclass(frozen=True)
 class Compressed:
+    """The sizes in bytes of a file, `original_size`, and of its compressed stream."""
+
     original_size: int
     size: int
     """Of the stream, in bytes."""
@@ -139,7 +141,11 @@ def compress_file(
     jobs: int | None = None,
     on_progress: Callable[[int], Any] | None = None,
 ) -> Compressed:
-    """`model` gives the chain, the kernel and the shape of a block. Its rate plays no part."""
+    """Compress the file `source` into the stream `out`, losslessly, and return both sizes.
+
+    `model` gives the chain, the kernel and the shape of a block; its rate plays no part.
+    `on_progress` is called with the number of bytes in each batch.
+    """
     size = crc = 0
 
     def pieces(file: Any, length: int) -> Iterator[bytes]:
@@ -165,6 +171,10 @@ def compress_file(
 
 
 def decompress_file(source: PathLike, out: PathLike, *, jobs: int | None = None) -> Compressed:
+    """Restore the file `out` from the stream `source`, and return both sizes.
+
+    A damaged stream raises `InputError`, and nothing is written.
+    """
     size, crc, end = 0, 0, b""
 
     def records(stream: container.Reader) -> Iterator[bytes]:

@@ -103,7 +103,10 @@ class _MarkovScheme(Scheme):
 
 @dataclass(kw_only=True, eq=False)
 class MarkovSource(_MarkovScheme):
-    """Compress a hidden Markov source linearly; the preset is the Gilbert-Elliott source."""
+    """Compress a hidden Markov source linearly; the preset is the Gilbert-Elliott source.
+
+    `n`, `columns`, `kernel` and `rate` are as for `MarkovChannel`.
+    """
 
     name = "markov-source"
     is_source_code = True
@@ -113,9 +116,11 @@ class MarkovSource(_MarkovScheme):
         return {"R": self.model.entropy_rate}
 
     def sender(self, engine: Engine) -> "Compressor":
+        """A party whose `encode(source)` takes (blocks, n * columns) symbols in time order."""
         return Compressor(self, engine)
 
     def receiver(self, engine: Engine) -> "Decompressor":
+        """A party whose `decode(sent)` gives the source back."""
         return Decompressor(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
@@ -154,7 +159,11 @@ class Decompressor(Party[MarkovSource]):
 
 @dataclass(kw_only=True, eq=False)
 class MarkovChannel(_MarkovScheme):
-    """Send a message through additive noise from a hidden Markov source."""
+    """Send a message through additive noise from a hidden Markov source.
+
+    A block has `n` rows, which is the length of each polar code, and `columns` columns. `kernel` is
+    as for `Alphabet`, and `rate` is in bits a symbol.
+    """
 
     name = "markov-channel"
 
@@ -171,9 +180,11 @@ class MarkovChannel(_MarkovScheme):
         return [int(self.message_symbols * self.symbol_bits)]
 
     def sender(self, engine: Engine) -> "Encoder":
+        """A party whose `encode(message)` gives (blocks, n * columns) channel inputs."""
         return Encoder(self, engine)
 
     def receiver(self, engine: Engine) -> "Decoder":
+        """A party whose `decode(received)` gives the message back."""
         return Decoder(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

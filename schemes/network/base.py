@@ -54,7 +54,7 @@ class NetworkScheme(PlannedScheme):
         return [sum(bits[v] for v in self.network.streams_of(sender)) for sender in senders]
 
     def sender(self, engine: Engine, number: int) -> Sender:
-        """Counted from 1."""
+        """Sender `number`, from 1, whose `encode(message, seed=)` gives its channel inputs."""
         return Sender(self, engine, require_integer("the sender", number, 1, len(self.limits)))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:

@@ -146,7 +146,10 @@ class _Interfering(NetworkScheme):
         return ["I" if last else "II" for last in is_last]
 
     def receiver(self, engine: Engine, number: int) -> Receiver:
-        """Counted from 1. Odd ones decode the chain forward, and even ones backward."""
+        """Receiver `number`, from 1, whose `decode(received, seed=)` gives its own message.
+
+        Odd ones decode the chain forward, and even ones backward.
+        """
         return Receiver(self, engine, require_integer("the receiver", number, 1, len(self.laws)))
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
@@ -173,7 +176,12 @@ _FACES = {"a": (1, 0), "b": (0, 1), "c": (1, 1), "d": (1, 1), "e": (1, 1), "f": 
 
 @dataclass(kw_only=True, eq=False)
 class Interference(_Interfering):
-    """Two links that disturb each other, at any point of the Han-Kobayashi region."""
+    """Two links that disturb each other, at any point of the Han-Kobayashi region.
+
+    `n` is the length of a frame, and the design aims at a block error rate of `block_error`. Row r
+    of `gains` weighs each sender's signal at receiver r, which adds Gaussian noise of deviation
+    `sigma`.
+    """
 
     gains: Any = ((1, 1), (0.9, 1))
 
@@ -224,7 +232,10 @@ class Interference(_Interfering):
 
 @dataclass(kw_only=True, eq=False)
 class InterferenceNetwork(_Interfering):
-    """Up to four links; in the preset, three lie in a row and each disturbs its neighbours."""
+    """Up to four links; in the preset, three lie in a row and each disturbs its neighbours.
+
+    `n`, `block_error`, `gains` and `sigma` are as for `Interference`.
+    """
 
     gains: Any = ((1, 1, 0), (1, 1, 0.5), (0, 1, 1))
     decodes: Any = ((2,), (1, 3), (2,))

@@ -17,7 +17,10 @@ _SUMS = ((0.99, 0.005, 0.005), (0.005, 0.99, 0.005), (0.005, 0.005, 0.99))
 
 @dataclass(kw_only=True, eq=False)
 class MultipleAccess(NetworkScheme):
-    """Two senders and one joint decoder; the preset is a binary adder that errs 1 time in 100."""
+    """Two senders and one joint decoder; the preset is a binary adder that errs 1 time in 100.
+
+    `n` is the block length, and the design aims at a block error rate of `block_error`.
+    """
 
     channel: Any = (_SUMS[:2], _SUMS[1:])
     """P(y | x1, x2), of shape (2, 2, any)."""
@@ -49,6 +52,7 @@ class MultipleAccess(NetworkScheme):
         return {f"R{user + 1}": (1 - t) * start[user] + t * end[user] for user in range(2)}
 
     def receiver(self, engine: Engine) -> JointReceiver:
+        """A party whose `decode(received, seed=)` gives a list of both users' messages."""
         return JointReceiver(self, engine)
 
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
