@@ -1,11 +1,32 @@
 """Seeded random codes, configurations and frames."""
 
 import json
+from functools import cache
 
 import numpy as np
+import pytest
 
 from polarforge.golden import Crc, DecoderConfig, NrCode, NumberFormat, PolarCode
 from polarforge.hdl import Verilog, to_verilog
+
+
+def extended(*values):
+    return pytest.param(*values, marks=pytest.mark.extended)
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def seeds(*, quick, in_ci, total):
+    """The first `quick` run in every test run, those up to `in_ci` in CI, and the rest rarely."""
+    return [*range(quick), *map(extended, range(quick, in_ci)), *map(slow, range(in_ci, total))]
+
+
+@cache
+def good_verilog(config, top=None):
+    """Exported once for all tests. Never call it while the generator is patched."""
+    return to_verilog(config, top=top)
 
 
 def random_code(rng, n, k=None):
@@ -64,9 +85,7 @@ def rewired(config, **wires):
         lines += [f"output [{width - 1}:0] {name};", f"wire [{width - 1}:0] core_{name};"]
         lines += [f"assign {name} = {wires.get(name, f'core_{name}')};"]
     lines += [f"inner core({', '.join(f'.{name}(core_{name})' for name in inputs | outputs)});"]
-    return Verilog(
-        to_verilog(config, top="inner").text + "\n".join([*lines, "endmodule\n"]), "outer"
-    )
+    return Verilog(good_verilog(config, "inner").text + "\n".join([*lines, "endmodule\n"]), "outer")
 
 
 def random_checked_code(rng, n):

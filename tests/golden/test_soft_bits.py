@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import textbook
+from cases import slow
 from polarforge.golden import (
     AwgnChannel,
     Decoder,
@@ -35,10 +36,6 @@ def errors(decoder, messages, llrs):
     return int((decoder.decode(llrs) != messages).any(axis=1).sum())
 
 
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
-
-
 @pytest.mark.parametrize(
     ("config", "kind", "ebn0_db", "frames"),
     [
@@ -49,6 +46,7 @@ def slow(*values):
         (PBCH, AwgnChannel, 2.5, 4000),
         (NrDecoderConfig(NrCode("dci", 40, 108)), AwgnChannel, 3.75, 8000),
         (NrDecoderConfig(NrCode("uci", 12, 32)), AwgnChannel, 3, 10_000),
+        (NrDecoderConfig(NrCode("uci", 12, 32)), RayleighChannel, 6, 30_000),
         slow(DecoderConfig(PolarCode.nr(1024, 128)), AwgnChannel, 2.25, 50_000),
         slow(DecoderConfig(PolarCode.nr(1024, 768)), RayleighChannel, 8.75, 50_000),
         slow(

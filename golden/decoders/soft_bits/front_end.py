@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...base.arrays import as_frames
 from ...base.errors import InputError, require_flag
 from .checks import as_llrs, blank_frames, warn_of_bits
-from .levels import FixedPointDecoder, TrueLlrs, suited_gain
+from .levels import FixedPointDecoder, TrueLlrs, level_ceiling, suited_gain
 from .scaling import LlrScale, automatic_scales, check_llr_scale, scale_llrs
 
 
@@ -36,11 +36,12 @@ class FrontEnd:
         self.config = config
         self.llr_scale: LlrScale = check_llr_scale(llr_scale)
         self._true_llrs, self._gain = TrueLlrs.of(config.code), suited_gain(config)
+        self._ceiling = level_ceiling(config)
 
     def scale(self, llrs: ArrayLike) -> NDArray[Any]:
         """The LLRs after the gain."""
         values = as_llrs(llrs, self.config.code.n)
-        return scale_llrs(values, self.llr_scale, self._true_llrs, self._gain)
+        return scale_llrs(values, self.llr_scale, self._true_llrs, self._gain, self._ceiling)
 
     def quantize(self, llrs: ArrayLike) -> NDArray[np.signedinteger]:
         """The integer codes for the core's `s_axis_tdata`."""
@@ -51,7 +52,7 @@ class FrontEnd:
         values = np.atleast_2d(as_llrs(llrs, self.config.code.n))
         codes, number_format = self.quantize(values), self.config.number_format
         return LlrQuality(
-            suited_scale=automatic_scales(values, self._true_llrs, self._gain),
+            suited_scale=automatic_scales(values, self._true_llrs, self._gain, self._ceiling),
             saturated_share=(np.abs(codes) == number_format.channel_limit).mean(axis=1),
             zero_share=(codes == 0).mean(axis=1),
             is_blank=blank_frames(self.config.code, codes),

@@ -3,7 +3,7 @@
 Too low a level rounds LLRs away, and too high a one saturates them, at the input or in the sums of
 g. Where the balance lies depends on how large true LLRs are where the code is used. The constants
 are fitted to error counts, which `benchmarks/soft_bits.py` measures. Decisions under
-`llr_scale="auto"` depend on those that `input_level` uses, so they may not change.
+`llr_scale="auto"` depend on those of `input_level` and `level_ceiling`, so they may not change.
 """
 
 import math
@@ -25,6 +25,9 @@ _INPUT_DEVIATIONS = 2.6
 _MOST_STEPS = 16
 # The gain that is read off a short frame is uncertain, so it gets a margin against saturation.
 _SHORT_FRAME = 8
+# How many times `input_level` a faded frame may reach in a list decoder: a start, plus one for
+# each so many LLRs.
+_LIST_CEILING, _LLRS_PER_LEVEL = 1.3, 256
 # Below this mean magnitude, rounding costs more than any saturation.
 _LOWEST_LEVEL = 1.1
 # Results are rounded, so that machines whose exp and log differ in the last place agree.
@@ -116,6 +119,18 @@ def suited_gain(config: FixedPointDecoder) -> float:
     """The factor on true LLRs that brings them to `input_level`."""
     llr_level = input_level(config) / (1 << config.number_format.fraction_bits)
     return round(llr_level / TrueLlrs.of(config.code).mean_magnitude, _DIGITS)
+
+
+def level_ceiling(config: FixedPointDecoder) -> float:
+    """The typical LLR magnitude above which "auto" takes no frame.
+
+    In a short frame, a few deep fades ask for a gain that saturates all the rest. SC loses little
+    by that, but a list needs the large magnitudes to rank its paths.
+    """
+    if not config.list_size:
+        return math.inf
+    llr_level = input_level(config) / (1 << config.number_format.fraction_bits)
+    return llr_level * (_LIST_CEILING + config.code.n / _LLRS_PER_LEVEL)
 
 
 def _rounding_cost(code: Code, llr_per_code: float) -> float:
