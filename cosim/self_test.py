@@ -3,6 +3,7 @@
 import json
 
 from ..golden.base.errors import HardwareFault
+from ..golden.base.integers import low_bits
 from ..hdl import SelfTestPlan, Verilog
 from ..hdl.selftest import BAUD, self_test_verilog
 from ..hdl.synthesis import find_board
@@ -51,7 +52,8 @@ def cosimulate_self_test(
                 f"the self-test printed {sample['line']!r}; the model gives {line!r}"
             )
         frames, _, errors = (int(number, 16) for number in line.split())
-        lit = min(errors, (1 << target.leds - 1) - 1) << 1 | (frames // plan.batch - 1) % 2
+        heartbeat = (frames // plan.batch - 1) % 2
+        lit = (min(errors, low_bits(target.leds - 1)) << 1) | heartbeat
         if sample["led"] != lit ^ ((1 << target.leds) - 1) * target.leds_are_active_low:
             raise HardwareFault(f"the self-test's LED pins are {sample['led']:b} at {line!r}")
     return expected

@@ -73,7 +73,7 @@ def _margin(deviation: float) -> float:
 
 def centre_limit(levels: int, deviation: float) -> int:
     """Centres saturate so far inside the constellation that their points do not wrap."""
-    return int(((1 << levels - 1) - _margin(deviation)) * (1 << CENTRE_FRACTION_BITS))
+    return int(((1 << (levels - 1)) - _margin(deviation)) * (1 << CENTRE_FRACTION_BITS))
 
 
 def table_codes(table: Table) -> Integers:

@@ -69,7 +69,7 @@ def read_block(
     bits = np.unpackbits(np.frombuffer(data[: most // 8 + 1], np.uint8))
     remainders = bits[: count * width].reshape(count, width) @ (1 << np.arange(width))
     ends = np.flatnonzero(bits[count * width :])[:count] + 1
-    gaps = np.diff(ends, prepend=0) - 1 << width | remainders
+    gaps = ((np.diff(ends, prepend=0) - 1) << width) | remainders
     corrections[np.cumsum(gaps + 1) - 1] = 1 if q == 2 else symbols[sent:]
     given[is_sent], given[~is_sent] = symbols[:sent], corrections
     return given, False, data[ceil_div(count * width + int(ends.max(initial=0)), 8) :]

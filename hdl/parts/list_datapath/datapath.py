@@ -181,7 +181,7 @@ class ListDatapath(Block):
         """A node within a word has its second half moved down, to lie beside the first."""
         upper = llrs
         for level in range(self._word_level, 0, -1):
-            half = self._geometry.number_format.internal_bits << level - 1
+            half = self._geometry.number_format.internal_bits << (level - 1)
             lowest = Mux(op.instruction.level == level, llrs[half : 2 * half], upper[:half])
             upper = wire(m, Cat(lowest, upper[half:]), "upper")
         return upper
