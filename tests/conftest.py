@@ -9,6 +9,19 @@ from polarforge.cli import main
 from polarforge.cosim import survey_tools
 
 ROOT = Path(__file__).parent.parent
+NO_REFERENCE = "no outside reference data; set POLARFORGE_REFERENCE to its folder"
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say in one line what a run without the outside data has not checked."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    left_out = [report for report in skipped if NO_REFERENCE in str(report.longrepr)]
+    if left_out:
+        files = ", ".join(sorted({Path(report.location[0]).stem for report in left_out}))
+        terminalreporter.write_line(
+            f"{len(left_out)} checks against outside data were left out, in {files}; "
+            "set POLARFORGE_REFERENCE to the data's folder"
+        )
 
 
 def need_tool(name):
@@ -44,7 +57,7 @@ def synthesis():
 def reference():
     folder = Path(os.environ.get("POLARFORGE_REFERENCE", ROOT.parent / "shared" / "reference"))
     if not folder.is_dir():
-        pytest.skip("no outside reference data; set POLARFORGE_REFERENCE to its folder")
+        pytest.skip(NO_REFERENCE)
     return folder.absolute()
 
 

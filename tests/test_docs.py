@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from cases import extended, slow
 from polarforge.cli.main import build_parser
 from polarforge.golden.files import code_from_json
 from polarforge.schemes import make_scheme
@@ -56,7 +57,7 @@ def test_the_toml_and_json_examples():
     assert (code.k, code.parity_checks) == (3, {12: (7, 11)})
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", ["error_rates.py", *map(extended, list(EXAMPLES)[1:])])
 def test_the_example_scripts(name, tmp_path, verilator, icarus):
     command = [sys.executable, ROOT / "examples" / name]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
@@ -65,7 +66,7 @@ def test_the_example_scripts(name, tmp_path, verilator, icarus):
     assert {path.name for path in (ROOT / "examples").glob("*.py")} <= set(EXAMPLES)
 
 
-@pytest.mark.parametrize("with_synthesis", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("with_synthesis", [extended(False), slow(True)])
 @pytest.mark.parametrize("page", ["README.md", "tutorial.md"])
 def test_the_commands_run(page, with_synthesis, cli, verilator, synthesis):
     for command in commands(page):
@@ -73,6 +74,13 @@ def test_the_commands_run(page, with_synthesis, cli, verilator, synthesis):
             outcome = cli("", *command)
             assert outcome.status == 0, (command, outcome.err)
     assert Path("build/rtl/polar_decoder.v").exists()
+
+
+def test_the_source_files_that_the_manual_names_exist():
+    text = "".join(path.read_text("utf-8") for path in PAGES.values())
+    named = re.findall(r"`((?:cli|cosim|golden|hdl|schemes|tests)/[\w/.]+)`", text)
+    assert len(named) > 10
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_commands_parse_and_links_lead_somewhere():

@@ -61,6 +61,7 @@ def run_main_job(python, installed, tmp_path, **environment):
         run("chmod", "-R", "u+w", installed)
 
 
+@pytest.mark.extended
 def test_the_wheel(source, tmp_path):
     pip, target = (sys.executable, "-m", "pip"), tmp_path / "site packages"
     run(*pip, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", tmp_path, source)

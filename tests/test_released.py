@@ -70,6 +70,7 @@ def test_decisions(record):
     assert {name: today[name] for name in record["decisions"]} == record["decisions"]
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize("core", sorted(RELEASED.glob("*/*.v.gz")), ids=lambda path: path.name)
 def test_verilog_that_was_generated_earlier_still_passes(core, cli, icarus):
     Path("core.v").write_bytes(gzip.decompress(core.read_bytes()))

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from cases import extended
 from polarforge.golden import Checkpoint, GoldenEngine
 from polarforge.golden.simulation import checkpoint as checkpoints
 from polarforge.schemes import make_scheme, run_scheme
@@ -60,7 +61,7 @@ def test_a_stopped_process_resumes_to_the_same_counts(cli, stop):
     assert counts(resumed) == counts(cli(f"{SIMULATE} 1000000").json)
 
 
-@pytest.mark.parametrize("name", RUNS)
+@pytest.mark.parametrize("name", ["simulate", extended("compare"), extended("scheme")])
 def test_a_full_disk_loses_nothing(cli, name, monkeypatch, verilator):
     writes, fsync = [], os.fsync
 
@@ -127,6 +128,7 @@ def cluster():
         yield started
 
 
+@pytest.mark.extended
 def test_a_cluster_gives_the_local_counts_although_a_worker_is_killed(cli, cluster, verilator):
     address, victims = f"--scheduler {cluster.scheduler_address}", []
 

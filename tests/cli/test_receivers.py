@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import textbook
+from cases import extended
 from polarforge.cosim import RtlDecoder
 from polarforge.golden import (
     AwgnChannel,
@@ -34,7 +35,7 @@ def captures(reference):
         yield reference / "captures" / name, code, payload
 
 
-@pytest.mark.parametrize("backend", ["golden", "rtl"])
+@pytest.mark.parametrize("backend", ["golden", extended("rtl")])
 def test_every_capture_decodes_at_any_scale(reference, backend, verilator):
     core = RtlDecoder(NrDecoderConfig(PBCH), llr_scale="auto") if backend == "rtl" else None
     for path, code, payload in captures(reference):

@@ -2,11 +2,12 @@
 
 import re
 import shlex
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from cases import rewired
+from cases import extended, good_verilog, rewired
 from polarforge.cosim import cosimulate
 from polarforge.golden import DecoderConfig, EngineConfig, PolarCode
 from polarforge.hdl import Verilog, to_verilog
@@ -22,6 +23,7 @@ def with_patch(name, replacement):
         return to_verilog(CONFIG)
 
 
+@cache
 def wrapping_g():
     return with_patch("saturate", lambda magnitude, overflow: magnitude)
 
@@ -36,7 +38,7 @@ def wrong_frozen_bit():
     return to_verilog(DecoderConfig(moved, parallelism=4))
 
 
-@pytest.mark.parametrize("fault", [wrapping_g, flipped_tie, wrong_frozen_bit])
+@pytest.mark.parametrize("fault", [wrapping_g, extended(flipped_tie), extended(wrong_frozen_bit)])
 def test_wrong_decisions_are_caught(fault, icarus, tmp_path):
     scenarios = ["back_to_back", "extremes"]
     result = cosimulate(
@@ -52,12 +54,14 @@ def test_wrong_decisions_are_caught(fault, icarus, tmp_path):
     [
         ("back_to_back", {"m_axis_tvalid": "0"}, "timed out"),
         ("back_to_back", {"m_axis_tuser": "m_axis_tvalid & 1'bx"}, "X or Z"),
-        ("back_to_back", {"m_axis_tlast": "1"}, "tlast came after"),
+        extended("back_to_back", {"m_axis_tlast": "1"}, "tlast came after"),
         ("framing", {"m_axis_tuser": "0"}, "tuser should be 1"),
         ("stalls", {"m_axis_tready": "1"}, "changed before"),
-        ("stalls", {"s_axis_tready": "1"}, "differing bit"),
-        ("stalls", {"m_axis_tvalid": "core_m_axis_tvalid & m_axis_tready"}, "without tready"),
-        ("reset", {"rst": "0"}, "frame 0"),
+        extended("stalls", {"s_axis_tready": "1"}, "differing bit"),
+        extended(
+            "stalls", {"m_axis_tvalid": "core_m_axis_tvalid & m_axis_tready"}, "without tready"
+        ),
+        extended("reset", {"rst": "0"}, "frame 0"),
     ],
 )
 def test_protocol_faults_are_caught(scenario, wires, message, icarus, tmp_path):
@@ -70,7 +74,7 @@ def test_protocol_faults_are_caught(scenario, wires, message, icarus, tmp_path):
 
 def without_reset(block, register):
     """The good core, but one register of one block keeps its value through a reset."""
-    text = to_verilog(CONFIG).text
+    text = good_verilog(CONFIG).text
     module = re.search(rf"module polar_decoder__{block}\(.*?endmodule", text, re.S)[0]
     wire = re.search(rf"{register} +<= (\S+);", module)[1]
     wire = re.search(rf"assign {wire} = (\S+);", module)[1]
@@ -113,7 +117,10 @@ SUBTLE_FAULTS = {
 }
 
 
-@pytest.mark.parametrize("fault", SUBTLE_FAULTS)
+FIRST_FAULT, *OTHER_FAULTS = SUBTLE_FAULTS
+
+
+@pytest.mark.parametrize("fault", [FIRST_FAULT, *map(extended, OTHER_FAULTS)])
 def test_faults_that_only_random_traffic_or_a_long_run_shows(fault, icarus, tmp_path):
     scenario = "long_run" if "256" in fault else "random"
     verilog = SUBTLE_FAULTS[fault]()
@@ -153,11 +160,15 @@ def test_the_wrapper_alone_passes_and_says_what_was_covered(cli, icarus):
 
 
 def test_a_simulation_that_ends_early_is_no_pass(icarus, tmp_path):
-    text = to_verilog(CONFIG).text.replace("endmodule", "initial #50 $finish;\nendmodule", 1)
+    text = good_verilog(CONFIG).text.replace("endmodule", "initial #50 $finish;\nendmodule", 1)
     verilog = Verilog(text, "polar_decoder")
     assert not cosimulate(CONFIG, simulator="icarus", verilog=verilog, out=tmp_path).passed
 
 
+ICARUS_FIRST = ["icarus", extended("verilator")]
+
+
+@pytest.mark.parametrize("simulator", ICARUS_FIRST, indirect=True)
 def test_a_mismatch_exits_1_and_its_replay_repeats_it(cli, simulator, tmp_path):
     (tmp_path / "bad.v").write_text(wrapping_g().text)
     line = f"cosim {OPTIONS} --verilog bad.v --simulator {simulator} --soak-cycles 0 --json"
@@ -171,6 +182,7 @@ def test_a_mismatch_exits_1_and_its_replay_repeats_it(cli, simulator, tmp_path):
     assert again.json["failures"] == first.json["failures"][:1]
 
 
+@pytest.mark.extended
 def test_a_wrong_engine_is_caught_and_replayed(cli, icarus, tmp_path):
     (tmp_path / "bad.v").write_text(to_verilog(EngineConfig(8, parallelism=2)).text)
     options = "--n 8 --parallelism 2 --min-sum --scenario back_to_back --simulator icarus"
@@ -214,6 +226,7 @@ endmodule
 """
 
 
+@pytest.mark.parametrize("simulator", ICARUS_FIRST, indirect=True)
 def test_a_core_written_by_hand(cli, simulator):
     Path("mine.v").write_text(OWN_ENCODER)
     Path("butterfly.v").write_text(BUTTERFLY)

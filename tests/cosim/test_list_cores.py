@@ -8,12 +8,14 @@ import pytest
 
 import textbook
 from cases import (
+    extended,
     hard_codes,
     nr_vectors,
     random_checked_code,
     random_list_config,
     random_nr_code,
     rewired,
+    seeds,
 )
 from polarforge.cosim import RtlDecoder, RtlEncoder, compare_error_rates, cosimulate
 from polarforge.cosim.bench import noisy_frames
@@ -38,10 +40,6 @@ pytestmark = pytest.mark.usefixtures("verilator")
 PBCH = NrCode("pbch", 32, 864)
 
 
-def seeds(quick, total):
-    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, total))]
-
-
 def require_declared_timing(core):
     period, latency = core.config.timing
     assert [core.count_cycles(count) for count in (1, 12)] == [latency, latency + 11 * period]
@@ -53,7 +51,7 @@ def require_agreement(core, codes):
     require_declared_timing(core)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 36))
+@pytest.mark.parametrize("seed", seeds(quick=1, in_ci=4, total=36))
 def test_random_list_cores_equal_the_model(seed):
     rng = np.random.default_rng(seed)
     config = random_list_config(rng, 16 << seed % 5, interleave=1 + seed * 5 % 6)
@@ -91,6 +89,7 @@ def test_a_hundred_thousand_frames_with_eight_paths():
     assert point.counts["rtl"].frame_errors > 1000
 
 
+@pytest.mark.extended
 def test_a_wrong_verdict_is_caught(tmp_path):
     code = PolarCode.nr(32, 9, crc="crc6")
     config = DecoderConfig(code, arch="list", list_size=2, parallelism=8)
@@ -102,7 +101,7 @@ def test_a_wrong_verdict_is_caught(tmp_path):
     assert "CRC verdict differs" in result.failures[0].message
 
 
-@pytest.mark.parametrize("seed", seeds(3, 16))
+@pytest.mark.parametrize("seed", seeds(quick=1, in_ci=3, total=16))
 def test_the_encoder_appends_any_crc(seed):
     rng = np.random.default_rng(seed)
     while not (code := random_checked_code(rng, 16 << seed % 4)).crc or code.parity_checks:
@@ -123,7 +122,7 @@ def test_one_nr_encoder_gives_every_outside_vector(reference):
 @pytest.mark.parametrize(
     ("options", "count"),
     [
-        ({"list_size": 2, "interleave": 3}, 25),
+        extended({"list_size": 2, "interleave": 3}, 25),
         pytest.param({}, 150, marks=pytest.mark.slow),
         pytest.param(
             {"list_size": 4, "parallelism": 16, "interleave": 1}, 150, marks=pytest.mark.slow

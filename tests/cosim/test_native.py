@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import textbook
-from cases import hard_codes, random_code, random_config, random_format, rewired
+from cases import hard_codes, random_code, random_config, random_format, rewired, seeds
 from polarforge.cosim import HardwareFault, RtlDecoder, RtlEncoder, RtlEngine, compare_error_rates
 from polarforge.cosim.native import NativeCore
 from polarforge.golden import (
@@ -25,10 +25,6 @@ from polarforge.golden import (
 pytestmark = pytest.mark.usefixtures("verilator")
 
 
-def seeds(quick, slow):
-    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, slow))]
-
-
 def check_timing(core, config, frames=12):
     assert core.count_cycles(1) == config.latency_cycles
     assert (
@@ -44,7 +40,7 @@ def check_decoder(config, rng, frames):
     check_timing(core, config, min(frames, 12))
 
 
-@pytest.mark.parametrize("seed", seeds(12, 72))
+@pytest.mark.parametrize("seed", seeds(quick=4, in_ci=12, total=72))
 def test_random_decoders(seed):
     rng = np.random.default_rng(seed)
     n = 8 << seed % 7
@@ -52,7 +48,7 @@ def test_random_decoders(seed):
     check_decoder(random_config(rng, n, k, interleave=1 + seed % 6), rng, 200)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 20))
+@pytest.mark.parametrize("seed", seeds(quick=2, in_ci=4, total=20))
 def test_random_unrolled_decoders(seed):
     rng = np.random.default_rng(seed)
     n = 8 << seed % (4 if seed < 4 else 6)
@@ -78,7 +74,7 @@ def test_the_largest_decoders(n, k, arch, parallelism, systematic):
     check_decoder(config, np.random.default_rng(0), 8)
 
 
-@pytest.mark.parametrize("seed", seeds(2, 10))
+@pytest.mark.parametrize("seed", seeds(quick=1, in_ci=2, total=10))
 def test_random_engines(seed):
     rng = np.random.default_rng(seed)
     number_format, shape = random_format(rng), (20, 8 << seed % 6)
@@ -96,7 +92,7 @@ def test_random_engines(seed):
     check_timing(NativeCore(engine.config(shape[1])), engine.config(shape[1]))
 
 
-@pytest.mark.parametrize("seed", seeds(5, 30))
+@pytest.mark.parametrize("seed", seeds(quick=2, in_ci=5, total=30))
 def test_random_encoders(seed):
     rng = np.random.default_rng(seed)
     n = 2 << (3 * seed + seed // 5) % 15
@@ -107,6 +103,7 @@ def test_random_encoders(seed):
     check_timing(core, config)
 
 
+@pytest.mark.extended
 def test_faults_that_other_tools_had_in_the_last_node_of_a_core():
     """Zeros in the first half make g hand the second half to the last four indices unchanged."""
     number_format = NumberFormat(channel_bits=6, internal_bits=6, fraction_bits=0)

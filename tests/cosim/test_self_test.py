@@ -17,6 +17,7 @@ def test_prbs_follows_its_recurrence():
     assert (bits[31:] == bits[:-31] ^ bits[3:-28]).all()
 
 
+@pytest.mark.extended
 def test_the_uart_and_the_leds_show_the_models_counts(verilator):
     first, second, restarted = cosimulate_self_test(PLAN, "ulx3s-85f", lines=2, restart=True)
     frames, flips, errors = (int(number, 16) for number in second.split())
@@ -31,6 +32,7 @@ def test_it_has_no_unknown_values(icarus):
     assert cosimulate_self_test(plan, "ecp5-evn", simulator="icarus")[0].startswith("00000014")
 
 
+@pytest.mark.extended
 def test_a_wrong_decoder_shows_in_the_line(verilator, monkeypatch):
     monkeypatch.setattr(arithmetic, "saturate", lambda magnitudes, overflows: magnitudes)
     broken = self_test_verilog(PLAN, BOARDS["icebreaker"])

@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 import textbook
-from cases import rewired
+from cases import extended, rewired
 from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode, ToolError
 from polarforge.hdl import to_verilog
 from polarforge.hdl.export.verilog import convert
@@ -86,7 +86,9 @@ def test_a_wrapping_g_is_disproved(holds, monkeypatch):
     assert not holds("element", convert(Element(6), "element"), W=6)
 
 
-@pytest.mark.parametrize(("built", "verdict"), [([3, 5, 6, 7], True), ([2, 5, 6, 7], False)])
+@pytest.mark.parametrize(
+    ("built", "verdict"), [extended([3, 5, 6, 7], True), ([2, 5, 6, 7], False)]
+)
 def test_an_encoder_against_its_matrix(holds, built, verdict):
     rows = textbook.generator_matrix(8)[[3, 5, 6, 7]]
     matrix = "32'b" + "".join(map(str, rows.ravel()[::-1]))

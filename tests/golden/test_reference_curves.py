@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cases import extended, slow
 from polarforge.golden import (
     AwgnChannel,
     FloatDecoder,
@@ -61,8 +62,8 @@ def published_points(path):
             yield float(ebn0_db), int(float(frames)), int(bit_errors), int(frame_errors)
 
 
-@pytest.mark.parametrize("lowest_fer", [9e-4, pytest.param(0, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("name", CURVES)
+@pytest.mark.parametrize("lowest_fer", [9e-4, slow(0)])
+@pytest.mark.parametrize("name", [extended(name) if "N2048" in name else name for name in CURVES])
 def test_curve(reference, name, lowest_fer):
     points = published_points(reference / "curves" / f"{name}.txt")
     points = [point for point in points if point[3] / point[1] >= lowest_fer]

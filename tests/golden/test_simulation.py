@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cases import extended, slow
 from polarforge.golden import (
     AwgnChannel,
     Decoder,
@@ -79,7 +80,7 @@ def test_ber_interval_covers_bursty_errors():
     assert 930 <= covered <= 975
 
 
-@pytest.mark.parametrize("exact", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("exact", [extended(False), slow(True)])
 def test_default_format_is_within_a_tenth_of_a_decibel_at_fer_1e_3(exact):
     """Golden at 3.2 dB must beat float at 3.1 dB, where its FER is 1e-3."""
     code = PolarCode.nr(1024, 512)

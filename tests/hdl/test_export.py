@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from cases import extended
 from polarforge.cosim.tools import find_verilator
 from polarforge.golden import (
     DecoderConfig,
@@ -42,6 +43,19 @@ def test_output_is_reproducible_and_has_no_local_paths(tmp_path):
         text = path.read_text()
         assert text == (tmp_path / "b" / path.name).read_text()
         assert not re.search(rf"\.py\b|{re.escape(str(Path.home()))}/|{tmp_path}", text)
+
+
+def test_an_export_is_cached_by_its_logic_and_needs_no_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("POLARFORGE_CACHE", str(tmp_path))
+    config = EncoderConfig(PolarCode(8, [6, 7]))
+    texts = [
+        to_verilog(each).text for each in (config, EncoderConfig(PolarCode(8, [5, 7])), config)
+    ]
+    assert texts[0] == texts[2] != texts[1]
+    assert len(list(tmp_path.glob("verilog-*/output.v"))) == 2
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("POLARFORGE_CACHE", str(tmp_path / "file" / "cache"))
+    assert to_verilog(config).text == texts[0]
 
 
 def test_manifest_describes_the_files(tmp_path):
@@ -112,7 +126,7 @@ def run_bench(folder):
     return subprocess.run(["vvp", "-n", "tb"], cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("config", EVERY_KIND)
+@pytest.mark.parametrize("config", [*EVERY_KIND[:4], *map(extended, EVERY_KIND[4:])])
 def test_lint_is_clean_and_the_verilog_bench_passes(config, tmp_path, icarus, verilator):
     generate(config, tmp_path, top="t")
     assert "%Warning" not in find_verilator().run("--lint-only", "-Wall", "t.v", folder=tmp_path)

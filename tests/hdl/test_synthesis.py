@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from cases import extended, rewired
 from polarforge.constraints import BOARDS
 from polarforge.cosim import cosimulate
 from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode
@@ -15,6 +16,7 @@ pytestmark = pytest.mark.usefixtures("synthesis")
 SMALL = "--n 16 --k 8 --parallelism 2 --interleave 2"
 
 
+@pytest.mark.extended
 def test_a_bitstream_for_the_icebreaker(cli, verilator):
     line = f"synth {SMALL} --board icebreaker --bitstream --json"
     outcome = cli(f"{line} --out good")
@@ -43,6 +45,7 @@ def test_bitstreams_for_the_ecp5_boards(cli, verilator, board):
     assert b"\xff\xff\xbd\xb3" in Path("o/polar_self_test.bit").read_bytes()[:128]
 
 
+@pytest.mark.extended
 def test_a_design_that_does_not_fit_says_what_to_change(cli):
     outcome = cli(
         "synth --n 32768 --k 64 --design-ebn0 1 --parallelism 2 --board icebreaker --json"
@@ -53,6 +56,7 @@ def test_a_design_that_does_not_fit_says_what_to_change(cli):
     assert "--interleave" in outcome.err
 
 
+@pytest.mark.extended
 def test_the_timing_frame_keeps_the_whole_core():
     """A fully parallel encoder registers its N bits several times; pruning would lose them."""
     result = synthesize(EncoderConfig(PolarCode.nr(32, 32)), "ecp5-evn", route=False)
@@ -65,7 +69,7 @@ def test_the_timing_frame_keeps_the_whole_core():
 @pytest.mark.parametrize(
     ("config", "board", "cell"),
     [
-        (EncoderConfig(PolarCode.nr(256, 99), parallelism=4), "icebreaker", ".memory ["),
+        extended(EncoderConfig(PolarCode.nr(256, 99), parallelism=4), "icebreaker", ".memory ["),
         *(
             pytest.param(*case, marks=pytest.mark.slow)
             for case in [
@@ -86,6 +90,27 @@ def test_the_netlist_matches_the_model(config, board, cell, verilator, tmp_path)
     assert cosimulate(config, verilog=netlist, out=tmp_path).failures == []
 
 
+TINY = "synth --core encoder --n 8 --k 4 --parallelism 8 --board icebreaker --check-netlist --json"
+
+
+def test_check_netlist_passes_a_good_netlist(cli, verilator):
+    outcome = cli(TINY)
+    assert (outcome.status, outcome.json["netlist_mismatched_frames"]) == (0, 0)
+    assert 0 < outcome.json["luts"] < 500 and outcome.json["fmax_mhz"] > 20
+
+
+@pytest.mark.extended
+def test_check_netlist_fails_a_wrong_one(cli, verilator, monkeypatch):
+    def wrong_netlist(config, board):
+        return rewired(config, m_axis_tdata="core_m_axis_tdata ^ 4")
+
+    monkeypatch.setattr("polarforge.hdl.netlist_of", wrong_netlist)
+    outcome = cli(TINY)
+    assert (outcome.status, outcome.json["netlist_mismatched_frames"] > 0) == (1, True)
+    assert "the netlist's" in outcome.err and "first differing bit is 2" in outcome.err
+
+
+@pytest.mark.extended
 def test_explore_synthesises_and_resumes(cli):
     line = (
         "explore --n 16 --k 8 --parallelism 2 --interleave 2 --channel-bits 3 --internal-bits 3,6 "

@@ -90,7 +90,7 @@ def test_any_damage_is_refused(tmp_path):
         ("quantize nan.npy out --rate 2", "the one at (1, 2) is nan"),
         ("quantize complex.npy out --rate 2", "real numbers"),
         ("quantize nan.npy out --rate 9", "from 0.1 to 8"),
-        ("quantize nan.npy nan.npy --rate 2", "is the input too"),
+        ("quantize nan.npy nan.npy --rate 2", "is an input too"),
         ("quantize cut.pfq out --rate 2", "not a NumPy"),
         ("dequantize nan.npy out", "not a quantized stream"),
         ("dequantize cut.pfq out", "cut short"),

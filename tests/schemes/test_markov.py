@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from cases import extended, slow
 from polarforge.cosim import RtlEngine
 from polarforge.golden import GoldenEngine, InputError
 from polarforge.schemes import (
@@ -77,8 +78,8 @@ def test_the_filter_follows_the_forward_algorithm(states, q):
     [
         {"n": 256},
         {"n": 256, "emissions": emissions(3)},
-        {"n": 128, "emissions": emissions(5)},
-        {"n": 243, "emissions": emissions(3), "kernel": THREE},
+        extended({"n": 128, "emissions": emissions(5)}),
+        extended({"n": 243, "emissions": emissions(3), "kernel": THREE}),
     ],
     ids=["2", "3", "5", "3x3"],
 )
@@ -95,7 +96,7 @@ def test_compression_is_linear_and_both_codes_work(keys):
     assert max(source.counts.fer, channel.counts.fer) < 0.04
 
 
-@pytest.mark.parametrize("q", [3, 5, pytest.param(7, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("q", [3, extended(5), slow(7)])
 def test_rtl_equals_golden_over_a_field(q, verilator):
     scheme = make_scheme(
         "markov-channel", n=64, columns=5, transitions=BRIEF, emissions=emissions(q)
