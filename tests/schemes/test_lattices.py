@@ -136,10 +136,11 @@ def test_wyner_ziv_needs_its_side_information():
 
 @pytest.mark.parametrize("sigma_i", [0, 3, 300])
 def test_dirty_paper_rate_and_power_ignore_the_interference(sigma_i):
-    result = run("gelfand-pinsker", 600, n=1024, sigma_i=sigma_i)
+    result = run("gelfand-pinsker", 4000, n=1024, sigma_i=sigma_i)
     assert result.rates[0] == pytest.approx(1.33, abs=0.01)
     assert 8.8 < result.power.value <= 9
-    assert result.counts.fer_interval[0] <= result.figures["block_error_bound"] <= 0.005
+    least, most = result.counts.fer_interval
+    assert least <= result.figures["block_error_bound"] <= 0.005 and most < 0.01
 
 
 def test_dirty_paper_side_bits_travel_and_are_counted(monkeypatch):
@@ -223,7 +224,8 @@ def test_dirty_paper_at_2_to_the_20_and_14():
     long = run("gelfand-pinsker", 8, n=1 << 20, block_error=1e-5)
     assert (long.gap < 0.17, long.figures["block_error_bound"] <= 1e-5) == (True, True)
     short = run("gelfand-pinsker", 4000, n=1 << 14)
-    assert short.counts.fer_interval[0] <= short.figures["block_error_bound"]
+    least, most = short.counts.fer_interval
+    assert least <= short.figures["block_error_bound"] and most < 0.01
     assert max(long.power.value, short.power.value) <= 9
 
 

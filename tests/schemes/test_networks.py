@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import entr, softmax
 
+from cases import extended, slow
 from polarforge.cosim import RtlEngine
 from polarforge.golden import BINARY_PAIR, FloatEngine, GoldenEngine, pair_tal_vardy, tal_vardy
 from polarforge.golden.base.distributions import entropy, sample, transmit
@@ -49,7 +50,7 @@ def test_the_chain_rule_holds_along_the_path(split):
     assert 0 <= total / 256 - entropy(joint, [0, 1], [2]) < 0.02
 
 
-@pytest.mark.parametrize("blocks", [200, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("blocks", [extended(200), slow(3000)])
 @pytest.mark.parametrize("position", [0.25, 0.5, 0.75])
 def test_mac_along_the_dominant_face(position, blocks):
     scheme = make_scheme("mac", n=1 << 14, position=position)
@@ -58,7 +59,7 @@ def test_mac_along_the_dominant_face(position, blocks):
     assert 0 < scheme.tables["plan 0"][1] < scheme.n
     assert sum(result.rates) >= 0.85 * sum(limits)
     assert (np.divide(result.rates, limits) > 0.75).all()
-    assert (result.counts.fer if blocks > 1000 else result.counts.fer_interval[0]) <= 0.01
+    assert result.counts.fer <= 0.01
 
 
 def test_biased_users_keep_their_bias_and_pay_for_their_side_bits():
@@ -90,7 +91,7 @@ def test_the_region_of_two_noiseless_adders():
     assert common.noise_limit == pytest.approx(1, abs=0.07)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, *map(extended, range(2, 6))])
 def test_every_boundary_point_has_a_plan(seed):
     """Lemma 1: the linear programme and the inequalities (17) to (23) are independent."""
     rng = np.random.default_rng(seed)
@@ -104,6 +105,7 @@ def test_every_boundary_point_has_a_plan(seed):
         assert scheme.decoder_types != ["II", "II"]
 
 
+@pytest.mark.extended
 def test_the_chain_runs_both_ways_and_its_ends_are_counted(verilator):
     scheme = make_scheme(
         "interference", n=1024, gains=[[1, 1], [0.6, 1]], chain=3, block_error=0.01
@@ -123,6 +125,7 @@ def test_a_modest_target_is_met_and_not_passed():
     assert result.counts.frame_errors == 0
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize(("kind", "keys"), [("A", {}), ("B", ONE_SIDED | {"target": [0.87, 0.8]})])
 def test_each_type_reaches_three_quarters_of_its_target(kind, keys):
     result = run_scheme(make_scheme("interference", n=1 << 16, **keys), ENGINE, 16)

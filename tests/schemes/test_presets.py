@@ -1,11 +1,13 @@
 """What holds for every scheme."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from cases import extended, slow
 from polarforge.cosim import RtlEngine
 from polarforge.golden import FloatEngine, GoldenEngine, InputError
 from polarforge.schemes import PRESETS, load_scheme, make_scheme, run_scheme, save_design
@@ -39,8 +41,20 @@ SMALL = {"markov-source": BRIEF, "markov-channel": BRIEF}
 SMALL |= {"interference": {"chain": 3}, "interference-network": {"chain": 2}}
 
 
+# Their outputs are functions of the sources, so a few wrong symbols are allowed.
+COMPUTING = ("interactive-and", "collocated")
+
+
+@cache
 def preset(name, n):
+    """Shared between tests, since a scheme keeps its design."""
     return make_scheme(name, n=n, **SMALL.get(name, {}))
+
+
+@pytest.fixture(scope="module")
+def rtl_engine():
+    """Shared between tests, since it keeps its cores."""
+    return RtlEngine()
 
 
 @pytest.mark.parametrize("name", CLOSED_FORMS)
@@ -50,28 +64,35 @@ def test_limits_equal_their_closed_forms(name):
     )
 
 
-@pytest.mark.parametrize("large", [1 << 13, pytest.param(1 << 16, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("name", PRESETS)
-def test_it_works_and_its_gap_shrinks(name, large):
+# A design aims at about 0.005, and it takes hundreds of blocks to tell that from 0.01.
+@pytest.mark.parametrize(
+    ("short", "long", "long_blocks"),
+    [(256, 2048, 512), extended(1024, 8192, 1000), slow(1024, 65536, 1000)],
+)
+@pytest.mark.parametrize(
+    "name", [extended(name) if name == "interference-network" else name for name in PRESETS]
+)
+def test_it_works_and_its_gap_shrinks(name, short, long, long_blocks):
     gaps = []
     if name == "wyner-ziv":  # two lattices lose, so its gap closes the most slowly
-        large = max(large, 1 << 14)
-    for n, blocks in (1024, 1000), (large, 32):
+        long = max(long, 16 * short)
+    for n, blocks in (short, 4000), (long, long_blocks):
         scheme = preset(name, n)
         result = run_scheme(scheme, GoldenEngine(), blocks)
-        if name in ("interactive-and", "collocated"):
+        if name in COMPUTING:
             assert result.counts.ber < 1e-3
         else:
-            assert result.counts.fer_interval[0] < 0.01
+            assert result.counts.fer < 0.01
         assert (sum(result.rates) > sum(result.limits.values())) == scheme.is_source_code
         gaps.append(result.gap)
     assert gaps[1] < 0.8 * gaps[0]
 
 
+@pytest.mark.parametrize("n", [256, extended(1024)])
 @pytest.mark.parametrize("name", PRESETS)
-def test_rtl_equals_golden_at_1024(name, verilator):
-    scheme = preset(name, 1024)
-    result = run_scheme(scheme, RtlEngine(), 8, reference=GoldenEngine())
+def test_rtl_equals_golden(name, n, verilator, rtl_engine):
+    scheme = preset(name, n)
+    result = run_scheme(scheme, rtl_engine, 8, reference=GoldenEngine())
     assert result.mismatched_blocks == 0
     golden = run_scheme(scheme, GoldenEngine(), 8)
     assert (result.rates, result.counts) == (golden.rates, golden.counts)
@@ -132,7 +153,7 @@ def test_the_command_runs_a_toml_file_and_its_own_design(cli):
 def test_the_command_lists_and_runs_on_each_backend(cli, verilator):
     assert [scheme["name"] for scheme in cli("scheme list --json").json["schemes"]] == list(PRESETS)
     runs = {
-        b: cli(f"scheme run lossy-binary --n 1024 --blocks 40 --backend {b} --json").json
+        b: cli(f"scheme run lossy-binary --n 256 --blocks 40 --backend {b} --json").json
         for b in ("float", "golden", "rtl")
     }
     assert runs["rtl"]["mismatched_blocks"] == 0

@@ -28,7 +28,11 @@ def test_blackwell_betters_the_papers_table(column):
     for rates, published in TABLE_I.items():
         result = run("blackwell", 512 << column, 10_000, rates=rates, rounding="random")
         assert all(achieved >= rate for achieved, rate in zip(result.rates, rates, strict=True))
-        assert result.counts.fer <= published[column], rates
+        if published[column] < 1:
+            assert result.counts.fer < published[column], rates
+        else:
+            # Nothing can be worse than the paper here. A receiver that does well has cheated.
+            assert result.counts.fer > 0.999, rates
 
 
 def test_one_attempt_reproduces_the_paper_and_map_rounding_beats_it():
