@@ -6,7 +6,9 @@ from itertools import compress
 from operator import xor
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..base.integers import log2
 from ..codes.precoder import Precoder
 from ..kernels.constants import ListStep
 
@@ -24,7 +26,7 @@ def list_steps(precoder: Precoder, list_size: int, *, exact: bool = False) -> li
     selects[code.information_set[precoder.parity_places]] = 1 << np.arange(
         len(precoder.parity_places)
     )
-    columns = _columns_of_u(precoder)
+    columns = check_columns(precoder).tolist()
     steps: list[ListStep] = []
     for offset, size in _leaves(precoder, merge=list_size > 1 and not exact):
         here, whole = slice(offset, offset + size), (1 << size) - 1
@@ -54,17 +56,24 @@ def _column_of(pattern: int, columns: list[int]) -> int:
     return reduce(xor, compress(columns, is_set), 0)
 
 
-def _columns_of_u(precoder: Precoder) -> list[int]:
-    """The parity column above the CRC column. A systematic code's checks are on x."""
+def check_columns(precoder: Precoder) -> NDArray[np.int64]:
+    """What each bit of u adds to the checks: the parity column above the 32 bits of the CRC's."""
     code = precoder.plain
     columns = np.zeros(code.n, np.int64)
     columns[code.information_set] = (
         precoder.parity_columns.astype(np.int64) << 32 | precoder.crc_columns
     )
-    for level in range(code.n.bit_length() - 1) if code.systematic else ():
+    # A systematic code's checks are on x.
+    return transform_columns(columns, code.n) if code.systematic else columns
+
+
+def transform_columns(columns: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+    """From the columns of some bits to those of their polar transform, `size` bits at a time."""
+    columns = columns.copy()
+    for level in range(log2(size)):
         halves = columns.reshape(-1, 2, 1 << level)
         halves[:, 1] ^= halves[:, 0]
-    return columns.tolist()
+    return columns
 
 
 def _leaves(precoder: Precoder, *, merge: bool) -> Iterator[tuple[int, int]]:
@@ -85,6 +94,10 @@ def _leaves(precoder: Precoder, *, merge: bool) -> Iterator[tuple[int, int]]:
 
 def word_pattern(step: ListStep, word_bits: int) -> int:
     """What b adds to the transform of the word of u that the leaf lies in."""
-    place = step.offset % word_bits
-    starts = range(0, place + 1, step.size)
-    return sum(step.pattern << start for start in starts if start & place == start)
+    return step.pattern * word_spread(step.offset, step.size, word_bits)
+
+
+def word_spread(offset: int, size: int, word_bits: int) -> int:
+    """A bit at each place in that transform where the codeword of a leaf is added."""
+    place = offset % word_bits
+    return sum(1 << start for start in range(0, place + 1, size) if start & place == start)

@@ -79,3 +79,36 @@ class ListStep(NamedTuple):
     """If it does not fork, b is this bit of the path's parity sums, or 0."""
     crc_column: int
     parity_column: int
+
+
+class ListLeaf(IntEnum):
+    """How the fast list decoder takes a node. All but `SPLIT` are leaves."""
+
+    SPLIT = 0
+    RATE_0 = 1
+    REPETITION = 2
+    CHECK = 3
+    """One parity-check bit."""
+    RATE_1 = 4
+    PARITY = 5
+
+
+class ListNode(NamedTuple):
+    """A node whose LLRs the fast list decoder works out. It visits no frozen left child."""
+
+    offset: int
+    size: int
+    kind: ListLeaf
+    steps: int
+    """The updates of the list that decide it."""
+    follows_frozen: bool
+    """Its left sibling has frozen bits only."""
+    pays: bool
+    """That sibling adds to the metrics. Ahead of the first leaf it would add the same to all."""
+
+
+# The columns of a list kernel's `details`, of the path that it chose.
+RESIDUE = 0
+"""What is left of the CRC's sum: zero, or the difference from the address that was expected."""
+DISAGREEMENT = 1
+"""The sum of the magnitudes of the LLRs whose signs are against its codeword."""

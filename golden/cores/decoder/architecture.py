@@ -29,6 +29,7 @@ class Architecture(ABC):
     takes_checks: ClassVar[bool] = False
     """Whether it decodes codes with a CRC or parity checks, and so gives a verdict."""
     most_parallelism: ClassVar[int] = 256
+    most_interleave: ClassVar[int] = max(PIPELINES)
     sweep: ClassVar[Mapping[str, list[int]]] = {}
     """The values that `explore` tries by default, where they differ from the usual ones."""
 
@@ -83,6 +84,6 @@ def default_interleave(parallelism: int) -> int:
     return 4 if parallelism >= 16 else 3
 
 
-def interleaved_speed_advice(interleave: int) -> list[str]:
-    deeper = [f"--interleave {interleave + 1}"] if interleave < max(PIPELINES) else []
+def interleaved_speed_advice(interleave: int, most: int = max(PIPELINES)) -> list[str]:
+    deeper = [f"--interleave {interleave + 1}"] if interleave < most else []
     return [*deeper, "a lower --parallelism", "fewer --internal-bits"]

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from ...base.errors import InputError, require_integer
+from ...base.integers import low_bits
 from ...base.number_format import NumberFormat
-from ...decoders.list_decoding import FixedPointList, check_list, float_algorithm
+from ...decoders.list_decoding import FixedPointList, FullForks, float_algorithm
+from ...decoders.list_pass import ListRule, check_list
 from ...decoders.list_steps import LEAF_BITS
 from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
 from ..config import MAX_HARDWARE_LENGTH, Timing, require_hardware_length
@@ -14,7 +16,6 @@ from ..description import Advice
 from ..programs.list_program import (
     MESSAGE_LANES,
     ListGeometry,
-    ListInstruction,
     check_list_core,
     compile_list_program,
 )
@@ -42,6 +43,15 @@ class ListDecoding(Architecture):
         "fraction_bits": [1, 2],
     }
 
+    geometry_kind: ClassVar[Any] = ListGeometry
+    metric_headroom: ClassVar[int] = 1
+    """The bits by which a metric is wider than an LLR, unless `metric_bits` is given."""
+
+    @property
+    def list_format(self) -> NumberFormat:
+        """Of the paths' LLRs."""
+        return self.config.number_format
+
     def settled_options(self) -> dict[str, Any]:
         interleave = self.config.interleave or _DEFAULT_INTERLEAVE
         return super().settled_options() | self.settled_list_options() | {"interleave": interleave}
@@ -49,7 +59,7 @@ class ListDecoding(Architecture):
     def settled_list_options(self) -> dict[str, int]:
         config = self.config
         bits, size = config.metric_bits, config.list_size
-        bits = config.number_format.internal_bits + 1 if bits is None else bits
+        bits = self.list_format.internal_bits + self.metric_headroom if bits is None else bits
         size = _DEFAULT_LIST_SIZE if size is None else size
         return {
             "metric_bits": require_integer("metric bits", bits, 2, MAX_METRIC_BITS),
@@ -58,8 +68,14 @@ class ListDecoding(Architecture):
 
     def model(self, jobs: int | None) -> FixedPointAlgorithm:
         config = self.config
-        sizes = config.number_format, config.list_size, config.metric_bits
-        return FixedPointList(config.code, *sizes, adaptive=config.adaptive, jobs=jobs)
+        sizes = config.number_format, config.list_size
+        return FixedPointList(config.code, *sizes, self.rule, adaptive=config.adaptive, jobs=jobs)
+
+    @property
+    def rule(self) -> ListRule:
+        config = self.config
+        limits = config.number_format.internal_limit, low_bits(config.metric_bits)
+        return ListRule(FullForks(config.code, config.list_size), *limits)
 
     def yardstick(self, exact: bool, jobs: int | None) -> FloatAlgorithm:
         config = self.config
@@ -81,22 +97,20 @@ class ListDecoding(Architecture):
         check_list_core(self.config.list_size, self.config.parallelism)
 
     @cached_property
-    def geometry(self) -> ListGeometry:
+    def geometry(self) -> Any:
         code = self.config.code
         crc_bits, parity_bits = len(code.precoder.crc_places), len(code.precoder.parity_places)
         return self._geometry_for(code.n, crc_bits, parity_bits, code.systematic)
 
-    def _geometry_for(
-        self, n: int, crc_bits: int, parity_bits: int, systematic: bool
-    ) -> ListGeometry:
+    def _geometry_for(self, n: int, crc_bits: int, parity_bits: int, systematic: bool) -> Any:
         self.check_hardware()
         config = self.config
-        return ListGeometry(
+        return self.geometry_kind(
             n=n,
             parallelism=config.parallelism,
             interleave=config.interleave,
             list_size=config.list_size,
-            number_format=config.number_format,
+            number_format=self.list_format,
             metric_bits=config.metric_bits,
             crc_bits=crc_bits,
             parity_bits=parity_bits,
@@ -104,7 +118,7 @@ class ListDecoding(Architecture):
         )
 
     @cached_property
-    def program(self) -> list[ListInstruction]:
+    def program(self) -> list[Any]:
         return compile_list_program(self.config.code.precoder, self.geometry)
 
     @property
@@ -112,9 +126,14 @@ class ListDecoding(Architecture):
         return StreamLayout(self.config.code.k, MESSAGE_LANES)
 
     @property
+    def unloading(self) -> int:
+        """The clocks in which a frame's payload is read out."""
+        return self.config.code.k
+
+    @property
     def timing(self) -> Timing:
-        beats, k = self.config.input_layout.beats, self.config.code.k
-        return self.geometry.block_timing(len(self.program), beats, k, k + _UNLOADER_GAP)
+        beats, rows = self.config.input_layout.beats, self.unloading
+        return self.geometry.block_timing(len(self.program), beats, rows, rows + _UNLOADER_GAP)
 
     @property
     def list_facts(self) -> dict[str, str]:
@@ -131,5 +150,5 @@ class ListDecoding(Architecture):
         narrower = [f"--parallelism {lanes // 2} or less"] if lanes > LEAF_BITS else []
         return Advice(
             smaller=[*narrower, "a smaller --list-size", "fewer --internal-bits"],
-            faster=interleaved_speed_advice(self.config.interleave),
+            faster=interleaved_speed_advice(self.config.interleave, self.most_interleave),
         )

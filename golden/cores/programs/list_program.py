@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ...base.errors import InputError
 from ...base.integers import ceil_div, log2
@@ -27,7 +27,7 @@ CUTS = {
     6: ("operands", "llrs", "candidates", "order", "sources"),
 }
 # Registers on a block's way, by the block of `polarforge.hdl.parts.list_datapath` that has them.
-_SEQUENCER_REGISTERS, _DATAPATH_EXIT, _UNLOADER_REGISTERS = 3, 1, 3
+_SEQUENCER_ENTRY, _DATAPATH_EXIT, _UNLOADER_REGISTERS = 1, 1, 3
 
 
 def check_list_core(list_size: int, parallelism: int) -> None:
@@ -56,11 +56,23 @@ class ListGeometry:
     crc_bits: int
     parity_bits: int
     systematic: bool
+    spare_buffers: int = 2
+    """One block is loaded and one unloaded while the others take turns."""
+
+    fetch_registers: ClassVar[int] = 2
+    """From an instruction's address to the datapath."""
+
+    @property
+    def cuts(self) -> tuple[str, ...]:
+        return CUTS[self.interleave]
 
     @property
     def buffers(self) -> int:
-        """One frame is loaded and one unloaded while the others take turns."""
-        return self.interleave + 2
+        return self.interleave + self.spare_buffers
+
+    @property
+    def check_bits(self) -> int:
+        return self.crc_bits + self.parity_bits
 
     @property
     def words(self) -> int:
@@ -70,11 +82,14 @@ class ListGeometry:
     def levels(self) -> int:
         return self.n.bit_length() - 1
 
+    def running(self, turns: int) -> int:
+        """Clocks from a block's last word of LLRs to its last decided word."""
+        return _SEQUENCER_ENTRY + self.fetch_registers + self.interleave * turns + _DATAPATH_EXIT
+
     def block_timing(self, turns: int, loading: int, unloading: int, fewest: int = 0) -> Timing:
         """Of one block. The last block of a frame also waits for the others to be unloaded."""
-        running = _SEQUENCER_REGISTERS + self.interleave * turns + _DATAPATH_EXIT
         leaving = _UNLOADER_REGISTERS + (unloading - 1) + OUTPUT_REGISTER
-        latency = (loading - 1) + running + leaving
+        latency = (loading - 1) + self.running(turns) + leaving
         period = max(turns, fewest, ceil_div(latency + 1, self.buffers))
         return Timing(free_turn_period(period, self.interleave), latency)
 
