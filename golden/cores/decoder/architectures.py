@@ -2,6 +2,7 @@
 
 from ...base.errors import InputError
 from .architecture import Architecture
+from .fast_listed import FastListDecoding
 from .listed import ListDecoding
 from .semi_parallel import FastSsc, Sc
 from .unrolled import Unrolled
@@ -13,6 +14,7 @@ ARCHITECTURES: dict[str, type[Architecture]] = {
         FastSsc,
         Unrolled,
         ListDecoding,
+        FastListDecoding,
     )
 }
 

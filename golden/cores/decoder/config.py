@@ -8,7 +8,6 @@ from ...base.number_format import NumberFormat
 from ...codes.polar import PolarCode
 from ..config import require_polar
 from ..description import Description, code_facts, message_order, programming_section
-from ..programs.geometry import PIPELINES
 from ..programs.list_program import ListGeometry, ListInstruction
 from ..programs.routing import Routes
 from ..programs.unrolling import Schedule
@@ -30,13 +29,17 @@ MAX_PROGRAM_DEPTH = 1 << 18
 _BY_ARCHITECTURE: Any = None
 
 
+def _either(architectures: list[str]) -> str:
+    return " or ".join(f"the {name} decoder" for name in architectures)
+
+
 @dataclass(frozen=True)
 class DecoderConfig(AnyDecoderConfig):
     """A decoder for `code`, a `PolarCode`: its model, its core, its clock counts and its ports.
 
-    `arch` is "fast" (Fast-SSC), "sc", "unrolled" or "list". The decisions depend on the code,
-    `arch`, `number_format` and the list's options alone. A bad value, or an option that the
-    architecture does not take, raises `InputError`.
+    `arch` is "fast" (Fast-SSC), "sc", "unrolled", "list" or "fast-list". The decisions depend on
+    the code, `arch`, `number_format` and the list's options alone, but for one case below. A bad
+    value, or an option that the architecture does not take, raises `InputError`.
 
     `parallelism` is the number of processing elements; more than N / 2 would idle, and is reduced
     to that. `interleave` is the number of frames in flight, which is also the pipeline's depth:
@@ -51,8 +54,12 @@ class DecoderConfig(AnyDecoderConfig):
 
     The "list" decoder keeps `list_size` paths (default 8), each with `parallelism` elements and a
     metric of `metric_bits` (default: one more than the internal bits). Its default number format is
-    `LIST_FORMAT`. It alone takes a code with a CRC or parity checks. If it is `adaptive`, which
-    only the model can be, it tries Fast-SSC first.
+    `LIST_FORMAT`. It takes a code with a CRC or parity checks. If it is `adaptive`, which only the
+    model can be, it tries Fast-SSC first.
+
+    The "fast-list" decoder has the same options, but forks only on the weakest bits of a node, and
+    takes about half the clocks. By default its input and its metrics have one more bit. Below
+    P = 16 its nodes are smaller, which changes its decisions a little.
     """
 
     code: PolarCode
@@ -79,7 +86,7 @@ class DecoderConfig(AnyDecoderConfig):
         self._refuse_what_is_not_taken(kind)
         lanes = require_power_of_two("parallelism", self.parallelism, 1, kind.most_parallelism)
         self._set(parallelism=lanes)
-        limits = {"interleave": max(PIPELINES), "program_depth": MAX_PROGRAM_DEPTH}
+        limits = {"interleave": kind.most_interleave, "program_depth": MAX_PROGRAM_DEPTH}
         for name, most in (limits | {"pipeline_depth": None}).items():
             if (value := getattr(self, name)) is not None:
                 self._set(**{name: require_integer(name.replace("_", " "), value, 1, most)})
@@ -87,8 +94,8 @@ class DecoderConfig(AnyDecoderConfig):
 
     def _refuse_what_is_not_taken(self, kind: type[Architecture]) -> None:
         if self.code.has_checks and not kind.takes_checks:
-            takers = " or ".join(architectures_for_checks())
-            raise InputError(f"a CRC or parity checks need the {takers} decoder, not {self.arch}")
+            takers = _either(architectures_for_checks())
+            raise InputError(f"a CRC or parity checks need {takers}, not {self.arch}")
         if self.programmable and "programmable" not in kind.own_options:
             raise InputError(
                 f"the {self.arch} decoder has its code built in, and is not programmable"
@@ -96,8 +103,8 @@ class DecoderConfig(AnyDecoderConfig):
         for option, phrase in SPECIAL_OPTIONS.items():
             value = getattr(self, option)
             if value is not None and value is not False and option not in kind.own_options:
-                takers = " or ".join(architectures_taking(option))
-                raise InputError(f"for {phrase} you need the {takers} decoder, not {self.arch}")
+                takers = _either(architectures_taking(option))
+                raise InputError(f"for {phrase} you need {takers}, not {self.arch}")
 
     def _make_architecture(self) -> Architecture:
         return find_architecture(self.arch)(self)

@@ -1,0 +1,55 @@
+"""`--arch fast-list`: list decoding of whole nodes, with a few forks in each."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+from ...base.integers import low_bits
+from ...base.number_format import NumberFormat
+from ...decoders.fast_list import BoundedForks
+from ...decoders.fast_list_nodes import FAST_LEAF_BITS
+from ...decoders.list_pass import ListRule
+from ...decoders.list_steps import LEAF_BITS
+from ..programs.fast_list_program import FAST_CUTS, FastListGeometry, compile_fast_list
+from .listed import ListDecoding
+
+FAST_LIST_FORMAT = NumberFormat(channel_bits=7, internal_bits=7, fraction_bits=2)
+"""The default of "fast-list": `LIST_FORMAT`, with an input that holds the LLRs of high rates."""
+
+
+class FastListDecoding(ListDecoding):
+    name = "fast-list"
+    default_format = FAST_LIST_FORMAT
+    most_interleave = max(FAST_CUTS)
+    sweep: ClassVar[Mapping[str, list[int]]] = {
+        **ListDecoding.sweep,
+        "parallelism": [16, 32],
+        "channel_bits": [6, 7],
+    }
+
+    geometry_kind = FastListGeometry
+    # A frozen node adds its whole cost at once.
+    metric_headroom = 2
+
+    @property
+    def leaf_bits(self) -> int:
+        """A leaf is decided from one word, so a narrow core has smaller ones."""
+        return min(FAST_LEAF_BITS, max(LEAF_BITS, self.config.parallelism))
+
+    @property
+    def rule(self) -> ListRule:
+        config = self.config
+        forks = BoundedForks(config.code, config.list_size, self.leaf_bits)
+        return ListRule(forks, self.list_format.internal_limit, low_bits(config.metric_bits))
+
+    @property
+    def decisions(self) -> str:
+        return f"{super().decisions}, leaves of {self.leaf_bits}"
+
+    @cached_property
+    def program(self) -> list[Any]:
+        return compile_fast_list(self.config.code.precoder, self.geometry)
+
+    @property
+    def unloading(self) -> int:
+        return self.output_layout.beats

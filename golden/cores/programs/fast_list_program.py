@@ -1,0 +1,109 @@
+"""Compiles a fast list decoder's nodes into the turns of its core.
+
+A turn names a word of a node and little else, so that a core can also write its own program.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import ClassVar, NamedTuple
+
+from ...base.integers import log2, low_bits
+from ...codes.precoder import Precoder
+from ...decoders.fast_list_nodes import FAST_LEAF_BITS, fast_list_nodes
+from ...decoders.list_steps import check_columns, transform_columns
+from ...kernels.constants import ListLeaf, ListNode
+from .list_program import ListGeometry
+
+# The registers inside the decoding loop at each depth. One more always holds the paths.
+FAST_CUTS = {
+    1: (),
+    2: ("quarters",),
+    3: ("llrs", "candidates"),
+    4: ("operands", "quarters", "order"),
+    5: ("operands", "llrs", "weakest", "order"),
+    6: ("operands", "llrs", "quarters", "candidates", "sources"),
+    7: ("operands", "llrs", "quarters", "weakest", "order", "sources"),
+}
+
+
+class Closing(IntEnum):
+    """The kinds of turn that follow those of `ListLeaf`, and end every program."""
+
+    CHECK_WORD = len(ListLeaf)
+    """Adds the last word of u to the checks."""
+    EMIT = len(ListLeaf) + 1
+    """Gives a word of the path that is chosen."""
+
+
+@dataclass(frozen=True)
+class FastListGeometry(ListGeometry):
+    """The shape of a fast list core."""
+
+    fetch_registers: ClassVar[int] = 3
+
+    @property
+    def cuts(self) -> tuple[str, ...]:
+        return FAST_CUTS[self.interleave]
+
+    @property
+    def leaf_bits(self) -> int:
+        return min(FAST_LEAF_BITS, self.parallelism)
+
+
+class FastListTurn(NamedTuple):
+    """f or g on one word of a node, for every path; and one step if that node is a leaf."""
+
+    position: int
+    """Of the word's first LLR: the node's offset, plus the word's place in it."""
+    level: int
+    """log2 of the node's size."""
+    kind: int
+    is_root: int = 0
+    """The node's parent is the root."""
+    follows_frozen: int = 0
+    pays: int = 0
+    is_again: int = 0
+    """The last turn was at this leaf too."""
+    is_addressed: int = 0
+    """The path is chosen without the CRC bits that an RNTI masks."""
+
+
+def compile_fast_list(precoder: Precoder, geometry: FastListGeometry) -> list[FastListTurn]:
+    n, lanes = precoder.plain.n, geometry.parallelism
+    nodes = fast_list_nodes(precoder, geometry.list_size, geometry.leaf_bits)
+    program = [turn for node in nodes for turn in _turns(node, n, lanes)]
+    program.append(FastListTurn(n - lanes, log2(n), Closing.CHECK_WORD))
+    emit = FastListTurn(0, log2(n), Closing.EMIT, is_addressed=precoder.address_bits > 0)
+    return program + [emit._replace(position=at) for at in reversed(range(0, n, lanes))]
+
+
+def _turns(node: ListNode, n: int, lanes: int) -> Iterator[FastListTurn]:
+    kinds = [node.kind] * node.steps
+    # A leaf that adds up its LLRs needs the adders that a frozen sibling's cost takes.
+    if not kinds or (node.pays and node.kind < ListLeaf.RATE_1):
+        kinds.insert(0, ListLeaf.SPLIT)
+    first = FastListTurn(
+        node.offset, log2(node.size), kinds[0], 2 * node.size == n, node.follows_frozen, node.pays
+    )
+    for place in reversed(range(0, node.size, lanes)):
+        yield first._replace(position=node.offset + place)
+    for kind in kinds[1:]:
+        yield first._replace(kind=kind, pays=0, is_again=1)
+
+
+def word_columns(precoder: Precoder, geometry: FastListGeometry) -> list[list[int]]:
+    """For each word of u, what each of its bits adds to the checks: parity sums above the CRC's.
+
+    A systematic core has no u, so there the bits are those of the word's transform.
+    """
+    columns = check_columns(precoder)
+    if geometry.systematic:
+        columns = transform_columns(columns, geometry.parallelism)
+    packed = [
+        ((column >> 32) & low_bits(32)) << geometry.crc_bits | (column & low_bits(32))
+        for column in columns.tolist()
+    ]
+    return [
+        packed[at : at + geometry.parallelism] for at in range(0, len(packed), geometry.parallelism)
+    ]

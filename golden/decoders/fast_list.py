@@ -1,0 +1,31 @@
+"""Fast list decoding: whole nodes, and a few forks in each."""
+
+from typing import Any
+
+import numpy as np
+
+from ..codes.any_code import Code
+from .fast_list_nodes import fast_list_nodes
+from .list_pass import Floats, path_rows
+from .list_steps import check_columns, transform_columns, word_spread
+
+
+class BoundedForks:
+    """The fast list kernel, as a `ListRule` runs it. Leaves have up to `leaf_bits` bits."""
+
+    def __init__(self, code: Code, list_size: int, leaf_bits: int) -> None:
+        nodes = fast_list_nodes(code.precoder, list_size, leaf_bits)
+        rows = [(*node, word_spread(node.offset, node.size, 32)) for node in nodes]
+        self._nodes = np.array(rows, np.uint32).view(np.int32)
+        self._most_steps = max(node.steps for node in nodes)
+        columns = check_columns(code.precoder)
+        for leaf in (node for node in nodes if node.steps):
+            here = slice(leaf.offset, leaf.offset + leaf.size)
+            columns[here] = transform_columns(columns[here], leaf.size)
+        self._columns = np.column_stack([columns, columns >> 32]).astype(np.int32)
+
+    def __call__(self, llrs: Floats, *rest: Any) -> None:
+        from ..kernels.fast_list import decode_fast_lists
+
+        ranks = path_rows(self._most_steps, np.int32)
+        decode_fast_lists(llrs, self._nodes, self._columns, ranks, *rest)
