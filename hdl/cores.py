@@ -24,6 +24,7 @@ CORE_CLASSES: dict[str, Any] = {
     "fast": DecoderCore,
     "unrolled": UnrolledDecoderCore,
     "list": ListDecoderCore,
+    "fast-list": ListDecoderCore,
     "nr_decoder": NrDecoderCore,
     "nr_encoder": NrEncoderCore,
     "encoder": EncoderCore,

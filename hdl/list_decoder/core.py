@@ -1,4 +1,4 @@
-"""The list decoder's top level."""
+"""The top level of the list decoders."""
 
 from typing import Any
 
@@ -6,10 +6,15 @@ from ...golden.base.errors import InputError
 from ...golden.cores.config import require_config
 from ...golden.cores.decoder.config import DecoderConfig
 from ...golden.cores.decoder.listed import ListDecoding
+from ...golden.cores.programs.fast_list_program import FastListGeometry, word_columns
 from ..parts.arithmetic import channel_codes, from_twos_complement
 from ..parts.language import Const, Module
-from ..parts.list_datapath.assembly import add_list_decoder
-from ..parts.list_datapath.layouts import instruction_table, message_rows, message_table
+from ..parts.list_datapath.assembly import add_fast_list_decoder, add_list_decoder
+from ..parts.list_datapath.fast_datapath import column_table
+from ..parts.list_datapath.fast_instructions import turn_table
+from ..parts.list_datapath.layouts import beat_table, instruction_table, message_rows, message_table
+from ..parts.list_datapath.sequencer import ListSequencer
+from ..parts.list_datapath.unloader import ListUnloader
 from ..parts.streams import StreamCore
 from ..parts.tables import TableStore, add_pace
 
@@ -17,8 +22,8 @@ from ..parts.tables import TableStore, add_pace
 class ListDecoderCore(StreamCore):
     """LLRs in; payload bits and a CRC verdict out, exactly as `Decoder(config)` gives them.
 
-    Takes `config.cycles_per_frame` clocks a frame, with a latency of `config.latency_cycles`.
-    Either stream may stall at any time.
+    `config` is for "list" or "fast-list". The core takes `config.cycles_per_frame` clocks a frame,
+    with a latency of `config.latency_cycles`. Either stream may stall at any time.
     """
 
     def __init__(self, config: DecoderConfig) -> None:
@@ -29,16 +34,30 @@ class ListDecoderCore(StreamCore):
         self.config = config
         super().__init__(config.input_layout, config.output_layout, has_verdict=True)
 
+    def _add_decoder(self, m: Module) -> tuple[ListSequencer, ListUnloader]:
+        config, code = self.config, self.config.code
+        geometry, program = config.geometry, config.program
+        payload = code.information_set[: code.k].tolist()
+        if isinstance(geometry, FastListGeometry):
+            add_decoder: Any = add_fast_list_decoder
+            tables = {
+                "instructions": turn_table(geometry, program),
+                "columns": column_table(geometry, word_columns(code.precoder, geometry)),
+                "messages": beat_table(geometry, payload),
+            }
+        else:
+            add_decoder = add_list_decoder
+            tables = {
+                "instructions": instruction_table(geometry, program),
+                "messages": message_table(geometry, message_rows([payload])),
+            }
+        m.submodules.tables = store = TableStore(tables)
+        return add_decoder(m, geometry, tables, store, config.input_layout.symbol_bits)
+
     def elaborate(self, platform: Any) -> Module:
         m, config = Module(), self.config
-        geometry, layout, code = config.list_geometry, config.input_layout, config.code
-        payload = code.information_set[: code.k].tolist()
-        tables = {
-            "instructions": instruction_table(geometry, config.list_program),
-            "messages": message_table(geometry, message_rows([payload])),
-        }
-        m.submodules.tables = store = TableStore(tables)
-        sequencer, unloader = add_list_decoder(m, geometry, tables, store, layout.symbol_bits)
+        layout = config.input_layout
+        sequencer, unloader = self._add_decoder(m)
         framer = self.add_framer(m, layout.beats - 1)
         self.add_output(m, unloader.source)
 

@@ -46,6 +46,12 @@ def add_all(terms: Sequence[Wire]) -> Wire:
     return add_all(terms[:half]) + add_all(terms[half:]) if half else terms[0]
 
 
+def any_of(terms: Sequence[Wire]) -> Wire:
+    """The bitwise OR of `terms`."""
+    half = len(terms) // 2
+    return any_of(terms[:half]) | any_of(terms[half:]) if half else terms[0]
+
+
 def next_in_ring(index: Wire, size: int) -> Wire:
     return Mux(index == size - 1, 0, index + 1)
 

@@ -1,22 +1,49 @@
-"""The list decoder's blocks, wired together."""
+"""The list decoders' blocks, wired together."""
+
+from typing import Any
 
 from amaranth.lib import wiring
 
+from ....golden.cores.programs.fast_list_program import FastListGeometry
 from ....golden.cores.programs.list_program import ListGeometry
 from ..language import Module
 from ..tables import Tables, TableStore
 from .datapath import ListDatapath
-from .sequencer import ListSequencer
-from .unloader import ListUnloader
+from .fast_datapath import FastListDatapath
+from .loop import PathLoop
+from .sequencer import FastListSequencer, ListSequencer
+from .unloader import BeatUnloader, ListUnloader
 
 
 def add_list_decoder(
     m: Module, geometry: ListGeometry, tables: Tables, store: TableStore, llr_bits: int
 ) -> tuple[ListSequencer, ListUnloader]:
     """Everything from words of LLRs to the output stream."""
-    m.submodules.sequencer = sequencer = ListSequencer(geometry, tables["instructions"], llr_bits)
-    m.submodules.datapath = datapath = ListDatapath(geometry, tables["instructions"], llr_bits)
-    m.submodules.unloader = unloader = ListUnloader(geometry, tables["messages"])
+    sequencer = ListSequencer(geometry, tables["instructions"], llr_bits)
+    datapath = ListDatapath(geometry, tables["instructions"].layout, llr_bits)
+    unloader = ListUnloader(geometry, tables["messages"])
+    connect_list_blocks(m, store, sequencer, datapath, unloader)
+    return sequencer, unloader
+
+
+def add_fast_list_decoder(
+    m: Module, geometry: FastListGeometry, tables: Tables, store: TableStore, llr_bits: int
+) -> tuple[ListSequencer, ListUnloader]:
+    """As `add_list_decoder`."""
+    sequencer = FastListSequencer(geometry, tables["instructions"], llr_bits)
+    datapath = FastListDatapath(geometry, sequencer.layout, llr_bits, tables["columns"])
+    unloader = BeatUnloader(geometry, tables["messages"])
+    connect_list_blocks(m, store, sequencer, datapath, unloader)
+    wiring.connect(m, datapath.columns, store.columns)
+    return sequencer, unloader
+
+
+def connect_list_blocks(
+    m: Module, store: Any, sequencer: ListSequencer, datapath: PathLoop, unloader: Any
+) -> None:
+    """`store` has the read ports `instructions` and `messages`."""
+    m.submodules.sequencer, m.submodules.datapath = sequencer, datapath
+    m.submodules.unloader = unloader
     wiring.connect(m, sequencer.instructions, store.instructions)
     wiring.connect(m, unloader.messages, store.messages)
     for name in "valid", "instruction", "turn", "channel_low", "channel_high":
@@ -26,4 +53,3 @@ def add_list_decoder(
         unloader.has_decided.eq(datapath.has_decided),
         sequencer.released.eq(unloader.released),
     ]
-    return sequencer, unloader

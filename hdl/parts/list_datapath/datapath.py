@@ -1,267 +1,30 @@
-"""The loop that every instruction goes round: read, f or g, cost, sort, and copy the paths."""
+"""The datapath of `--arch list`, which forks once for each information bit."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
-
-from amaranth.lib.wiring import In, Out
-
-from ....golden.codes.nr import RNTI_BITS
-from ....golden.cores.programs.list_program import CUTS, ListGeometry
 from ....golden.decoders.list_steps import LEAF_BITS
-from ..arithmetic import lanes_of, processing_elements, widen
-from ..language import Cat, Const, Module, Mux, Signal, Wire
-from ..logic import add_all, gate, index_bits, pick, polar_transform, ram, register, wire
-from ..streams import Block
-from ..tables import Table
-from .layouts import decided_layout, llr_words, turn_layout
-from .sorter import best_first, compare_all
+from ..arithmetic import lanes_of
+from ..language import Cat, Module, Wire
+from ..logic import add_all, gate, wire
+from .loop import Candidates, Op, Path, PathLoop
 
 
-class Path(NamedTuple):
-    """All that is copied when a path forks. Its LLRs and partial sums stay where they are."""
+class ListDatapath(PathLoop):
+    """Each step decides one bit, and its instruction says what that bit costs and changes."""
 
-    pointers: Wire
-    word: Wire
-    """The transform of the decided part of the current word of u."""
-    checks: Wire
-    """The parity sums above the CRC's."""
+    def candidates(
+        self, m: Module, op: Op, paths: list[Path], metrics: list[Wire], *llrs: list[Wire]
+    ) -> Candidates:
+        each = list(zip(paths, metrics, *llrs, strict=True))
+        keys = [self._key(m, op, bit, *path) for bit in (0, 1) for path in each]
+        return Candidates(op, paths, keys, [])
 
-
-class Op(NamedTuple):
-    valid: Wire
-    instruction: Wire
-    turn: Wire
-
-
-class ListDatapath(Block):
-    """Takes an instruction a clock, each from the frame whose turn it is.
-
-    Members:
-        valid: There is an instruction on this turn.
-        instruction, turn: From the sequencer, with `valid`.
-        channel_low, channel_high: Must follow the instruction by one clock.
-        decided: A word of the chosen path, `interleave` + 1 clocks after an instruction that emits.
-        has_decided: High with `decided`.
-    """
-
-    def __init__(self, geometry: ListGeometry, instructions: Table, llr_bits: int) -> None:
-        self._geometry, self._llr_bits = geometry, llr_bits
-        self._slot_bits = index_bits(geometry.list_size)
-        self._word_level = index_bits(geometry.parallelism)
-        super().__init__(
-            {
-                "valid": In(1),
-                "instruction": In(instructions.layout),
-                "turn": In(turn_layout(geometry)),
-                "channel_low": In(geometry.parallelism * llr_bits),
-                "channel_high": In(geometry.parallelism * llr_bits),
-                "decided": Out(decided_layout(geometry)),
-                "has_decided": Out(1),
-            }
-        )
-
-    def _cut(self, m: Module, name: str, op: Op, *groups: Sequence[Any]) -> Any:
-        """Register everything here, if a pipeline of this depth does."""
-        if name in CUTS[self._geometry.interleave]:
-            op = Op(register(m, op.valid, name, reset=True), *_held(m, op[1:], name))
-            groups = tuple(_held(m, group, name) for group in groups)
-        return op, *groups
-
-    def elaborate(self, platform: Any) -> Module:
-        m, geometry = Module(), self._geometry
-        slots, lanes = range(geometry.list_size), geometry.parallelism
-        width, slot_bits = geometry.number_format.internal_bits, self._slot_bits
-        sizes = geometry.levels * slot_bits, lanes, geometry.crc_bits + geometry.parity_bits
-        stored = [Path(*(Signal(size, reset_less=True) for size in sizes)) for _ in slots]
-        totals = [Signal(geometry.metric_bits, reset_less=True) for _ in slots]
-        op = Op(
-            register(m, self.valid, "is_valid", reset=True),
-            *_held(m, (self.instruction, self.turn), "op"),
-        )
-        paths, metrics = self._begin(m, op, stored, totals)
-
-        code = self.instruction
-        low, high = (
-            self._add_rams(m, name, lanes * width, llr_words(geometry), code.read)
-            for name in ("low", "high")
-        )
-        left_bits = lanes * (1 if geometry.systematic else 2)
-        left = self._add_rams(m, "left", left_bits, geometry.words, code.sum_word)
-        right = self._add_rams(m, "right", lanes, geometry.words, code.right_word)
-
-        a, b = (
-            self._read_llrs(m, op, paths, rams, channel)
-            for rams, channel in ((low, self.channel_low), (high, self.channel_high))
-        )
-        sums = [self._combine(m, op, paths[slot], left, right[slot]) for slot in slots]
-        flips = [self._flips(m, op, paths[slot].word, sums[slot][:lanes]) for slot in slots]
-        choice = self._choose(m, op, paths)
-        paths = [self._step_on(m, op, paths[slot], slot) for slot in slots]
-        op, paths, metrics, a, b, sums, flips, choice = self._cut(
-            m, "operands", op, paths, metrics, a, b, sums, flips, choice
-        )
-
-        self._emit(m, op, sums, *choice)
-        is_g = op.instruction.is_g
-        llrs = [processing_elements(m, a[i], b[i], width, is_g, flips[i]) for i in slots]
-        op, paths, metrics, llrs, sums = self._cut(m, "llrs", op, paths, metrics, llrs, sums)
-
-        code = op.instruction
-        _write(m, op, low, code.writes_low, code.write, llrs)
-        _write(m, op, high, code.writes_high, code.write, [self._upper(m, op, x) for x in llrs])
-        for rams in left, right:
-            _write(m, op, rams, code.writes_sums, code.sum_word, sums)
-        keys = [
-            self._key(m, op, paths[i], metrics[i], llrs[i], bit) for bit in (0, 1) for i in slots
-        ]
-        op, paths, keys = self._cut(m, "candidates", op, paths, keys)
-
-        op, paths, keys, ahead = self._cut(m, "order", op, paths, keys, compare_all(m, keys))
-        op, paths, keys, sources = self._cut(m, "sources", op, paths, keys, best_first(m, ahead))
-        self._copy(m, op, paths, keys, sources, stored, totals)
-        return m
-
-    def _begin(
-        self, m: Module, op: Op, stored: list[Path], totals: list[Wire]
-    ) -> tuple[list[Path], list[Wire]]:
-        """A frame starts with equal paths, of which all but one have the worst metric."""
-        first, worst = op.turn.first, (1 << self._geometry.metric_bits) - 1
-        paths = [
-            path._replace(
-                word=wire(m, gate(~first, path.word), "word"),
-                checks=wire(m, Mux(first, op.turn.syndrome, path.checks), "checks"),
-            )
-            for path in stored
-        ]
-        excess = ((total - totals[0])[: len(total)] for total in totals[1:])
-        return paths, [Const(0, 1), *(wire(m, Mux(first, worst, x), "metric") for x in excess)]
-
-    def _add_rams(self, m: Module, name: str, width: int, words: int, address: Wire) -> list[Any]:
-        depth, turn = self._geometry.interleave, self.turn.turn
-        rams = [
-            ram(m, f"{name}_{slot}", width, words << len(turn), transparent=depth == 1)
-            for slot in range(self._geometry.list_size)
-        ]
-        m.d.comb += [read.addr.eq(Cat(turn, address)) for _, read in rams]
-        return rams
-
-    def _pointer(self, m: Module, path: Path, level: Wire, above: int) -> Wire:
-        pointers = lanes_of(path.pointers, self._slot_bits)
-        return wire(m, pick(level, pointers[above:] or pointers), "pointer")
-
-    def _read_llrs(
-        self, m: Module, op: Op, paths: list[Path], rams: list[Any], channel: Wire
-    ) -> list[Wire]:
-        code, words = op.instruction, [read.data for _, read in rams]
-        width = self._geometry.number_format.internal_bits
-        root = wire(m, widen(channel, self._llr_bits, width), "root")
-        pointers = (self._pointer(m, path, code.level, 1) for path in paths)
-        return [wire(m, Mux(code.is_root, root, pick(at, words)), "operand") for at in pointers]
-
-    def _combine(self, m: Module, op: Op, path: Path, left: list[Any], right: Any) -> Wire:
-        """A word of x and above it, unless the code is systematic, the same word of u."""
-        code, own = op.instruction, path.word
-        if not self._geometry.systematic:
-            own = Cat(own, polar_transform(m, own, "u"))
-        sibling = pick(self._pointer(m, path, code.left_level, 0), [read.data for _, read in left])
-        stored = gate(code.reads_left, sibling) ^ gate(code.reads_right, right[1].data)
-        return wire(m, Mux(code.ends_word, own, stored), "sums")
-
-    def _flips(self, m: Module, op: Op, word: Wire, sums: Wire) -> Wire:
-        """The partial sums of g. Within a word they are the left sibling's part of it."""
-        code = op.instruction
-        for level in reversed(range(self._word_level)):
-            size = 1 << level
-            siblings = [word[start : start + size] for start in range(0, len(word), 2 * size)]
-            lowest = Mux(code.level == level, pick(code.sibling[1:], siblings), sums[:size])
-            sums = wire(m, Cat(lowest, sums[size:]), "flips")
-        return sums
-
-    def _upper(self, m: Module, op: Op, llrs: Wire) -> Wire:
-        """A node within a word has its second half moved down, to lie beside the first."""
-        upper = llrs
-        for level in range(self._word_level, 0, -1):
-            half = self._geometry.number_format.internal_bits << (level - 1)
-            lowest = Mux(op.instruction.level == level, llrs[half : 2 * half], upper[:half])
-            upper = wire(m, Cat(lowest, upper[half:]), "upper")
-        return upper
-
-    def _step_on(self, m: Module, op: Op, path: Path, slot: int) -> Path:
-        code = op.instruction
-        pointers = Cat(
-            Mux(code.begins_node & (code.level == level), slot, pointer)
-            for level, pointer in enumerate(lanes_of(path.pointers, self._slot_bits))
-        )
-        word = wire(m, gate(~code.ends_word, path.word), "word")
-        return Path(wire(m, pointers, "pointers"), word[: len(path.word)], path.checks)
-
-    def _choose(self, m: Module, op: Op, paths: list[Path]) -> list[Wire]:
-        """The first path whose CRC holds but for its address, and whether it then fails."""
-        crcs = [path.checks[: self._geometry.crc_bits] for path in paths]
-        best, failed = Const(0, self._slot_bits), crcs[0].any()
-        for slot, crc in reversed(list(enumerate(crcs))):
-            is_other = wire(m, crc[:RNTI_BITS].any(), "is_other")
-            is_bad = crc[RNTI_BITS:].any() | (is_other & ~op.instruction.is_addressed)
-            best = wire(m, Mux(is_bad, best, slot), "best")
-            failed = wire(m, Mux(is_bad, failed, is_other), "failed")
-        return [best, failed]
-
-    def _emit(self, m: Module, op: Op, sums: list[Wire], best: Wire, failed: Wire) -> None:
-        geometry, code = self._geometry, op.instruction
-        bits = pick(best, [each[-geometry.parallelism :] for each in sums])
-        decided = Cat(bits, code.sum_word, op.turn.buffer, op.turn.last, failed)
-        cycles = geometry.interleave - ("operands" in CUTS[geometry.interleave])
-        emits = op.valid & code.emits
-        m.d.comb += [
-            self.decided.eq(register(m, decided, "chosen", cycles=cycles)),
-            self.has_decided.eq(register(m, emits, "emits", cycles=cycles, reset=True)),
-        ]
-
-    def _key(self, m: Module, op: Op, path: Path, metric: Wire, llrs: Wire, bit: int) -> Wire:
-        """The metric of deciding `bit`, and above it whether that is not allowed."""
-        geometry, code = self._geometry, op.instruction
+    def _key(self, m: Module, op: Op, bit: int, path: Path, metric: Wire, llrs: Wire) -> Wire:
+        geometry, code = self.geometry, op.instruction
         leaf = lanes_of(llrs, geometry.number_format.internal_bits)[:LEAF_BITS]
         costs = [gate(code.lanes[i] & (llr[-1] != bit), llr[:-1]) for i, llr in enumerate(leaf)]
-        total, bits = wire(m, add_all(costs) + metric, "total"), geometry.metric_bits
-        total = Cat(total, Const(0, bits))
-        saturated = Mux(total[bits:].any(), (1 << bits) - 1, total[:bits])
+        total = wire(m, add_all(costs) + metric, "total")
         required = (path.checks[geometry.crc_bits :] & code.parity).any()
-        return wire(m, Cat(saturated, ~code.forks & (required != bit)), "key")
+        return wire(m, Cat(self.saturated(total), ~code.forks & (required != bit)), "key")
 
-    def _copy(
-        self,
-        m: Module,
-        op: Op,
-        paths: list[Path],
-        keys: list[Wire],
-        sources: list[Wire],
-        stored: list[Path],
-        totals: list[Wire],
-    ) -> None:
-        code, groups = op.instruction, range(self._geometry.parallelism // LEAF_BITS)
-        pattern = Cat(gate(code.group & group == group, code.pattern) for group in groups)
-        changes = Path(0, wire(m, pattern, "pattern"), code.column)
-        for source, target, total in zip(sources, stored, totals, strict=True):
-            m.d.sync += total.eq(pick(source, keys))
-            for field, change, options in zip(
-                target, changes, zip(*paths, strict=True), strict=True
-            ):
-                m.d.sync += field.eq(pick(source[:-1], options) ^ gate(source[-1], change))
-
-
-def _held(m: Module, values: Sequence[Any], name: str) -> list[Any]:
-    return [
-        Path(*_held(m, value, name)) if isinstance(value, Path) else register(m, value, name)
-        for value in values
-    ]
-
-
-def _write(
-    m: Module, op: Op, rams: list[Any], enable: Wire, address: Wire, words: Sequence[Wire]
-) -> None:
-    for (write, _), word in zip(rams, words, strict=True):
-        m.d.comb += [
-            write.addr.eq(Cat(op.turn.turn, address)),
-            write.data.eq(word),
-            write.en.eq(op.valid & enable),
-        ]
+    def changes(self, m: Module, op: Op, flips: Wire) -> Path:
+        code = op.instruction
+        return Path(0, self.in_groups(m, code.pattern, code.group), code.column, 0)

@@ -5,7 +5,8 @@ from typing import Any
 
 from amaranth.lib import data, stream
 
-from ....golden.cores.programs.list_program import ListGeometry, ListInstruction
+from ....golden.base.integers import low_bits
+from ....golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry, ListInstruction
 from ....golden.decoders.list_steps import LEAF_BITS
 from ..logic import index_bits
 from ..tables import Table
@@ -16,22 +17,31 @@ def llr_words(geometry: ListGeometry) -> int:
     return index_bits(geometry.parallelism) + geometry.words // 2
 
 
-def instruction_table(
-    geometry: ListGeometry, program: Iterable[ListInstruction], depth: int | None = None
-) -> Table:
-    fields = dict.fromkeys(ListInstruction._fields, 1)
+def loop_fields(geometry: ListGeometry) -> dict[str, int]:
+    """The widths of the fields of a `ListInstruction` that every `PathLoop` reads."""
+    fields = dict.fromkeys(ListInstruction._fields[: ListInstruction._fields.index("lanes")], 1)
     for names, bits in {
         "level left_level": index_bits(geometry.levels),
         "read write": index_bits(llr_words(geometry)),
         "sum_word right_word": index_bits(geometry.words),
         "sibling": index_bits(geometry.parallelism),
-        "lanes pattern": LEAF_BITS,
-        "group": index_bits(geometry.parallelism // LEAF_BITS),
-        "parity": geometry.parity_bits,
-        "column": geometry.crc_bits + geometry.parity_bits,
     }.items():
         fields |= dict.fromkeys(names.split(), bits)
-    return Table.of(fields, program, depth)
+    return fields
+
+
+def instruction_table(
+    geometry: ListGeometry, program: Iterable[ListInstruction], depth: int | None = None
+) -> Table:
+    step_fields = {
+        "lanes": LEAF_BITS,
+        "group": index_bits(geometry.parallelism // LEAF_BITS),
+        "pattern": LEAF_BITS,
+        "forks": 1,
+        "parity": geometry.parity_bits,
+        "column": geometry.check_bits,
+    }
+    return Table.of(loop_fields(geometry) | step_fields, program, depth)
 
 
 def message_table(
@@ -46,6 +56,17 @@ def message_rows(blocks: Sequence[Sequence[int]]) -> Iterator[tuple[int, bool, b
         for count, position in enumerate(positions, 1):
             ends_block = count == len(positions)
             yield position, ends_block, ends_block and number == len(blocks)
+
+
+def beat_table(geometry: ListGeometry, positions: Sequence[int]) -> Table:
+    """A row for each beat of a payload with these `positions`. Spare lanes repeat the first."""
+    fields = {f"lane_{lane}": geometry.levels for lane in range(MESSAGE_LANES)}
+    rows = []
+    for start in range(0, len(positions), MESSAGE_LANES):
+        used = positions[start : start + MESSAGE_LANES]
+        is_last, spare = start + len(used) == len(positions), MESSAGE_LANES - len(used)
+        rows.append((*used, *used[:1] * spare, low_bits(len(used)), is_last, is_last))
+    return Table.of(fields | {"in_use": MESSAGE_LANES, "ends_block": 1, "last": 1}, rows)
 
 
 def _struct(**fields: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Stores each block's chosen path, and sends the payload bits out of it, one a clock."""
+"""Stores each block's chosen path, and sends the payload bits out of it."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ _FRAMES_AHEAD = 3
 
 
 class ListUnloader(Block):
-    """Sends each frame's payload bits, in the order of the frames' notes.
+    """Sends each frame's payload bits, one a clock, in the order of the frames' notes.
 
     Members:
         note, has_note: Where a frame's rows start in `messages`, and its framing flag. One pulse a
@@ -67,26 +67,62 @@ class ListUnloader(Block):
         with m.If(self.released):
             m.d.sync += [head.eq(head.rotate_left(1)), buffer.eq(next_in_ring(buffer, buffers))]
 
-        write, read = ram(m, "words", geometry.parallelism, buffers * geometry.words)
-        lane_bits = index_bits(geometry.parallelism)
-        valid, last, lane, held_flags = Signal(), Signal(), Signal(lane_bits), Signal(2)
+        valid, last, held_flags = Signal(), Signal(), Signal(2)
         with m.If(advance):
             m.d.sync += valid.eq(is_walking)
         with m.If(moves):
-            m.d.sync += [last.eq(row.last), lane.eq(row.position), held_flags.eq(flags)]
-        add_bit_packer(m, self.source, MESSAGE_LANES, read.data.bit_select(lane, 1), valid, last)
+            m.d.sync += [last.eq(row.last), held_flags.eq(flags)]
+        self.add_beats(m, buffer, moves, valid, last)
         m.d.comb += [
             notes.w_data.eq(self.note),
             notes.w_en.eq(self.has_note),
             notes.r_en.eq(moves & row.last),
             self.is_drained.eq(~notes.r_rdy),
             self.released.eq(moves & row.ends_block),
-            write.addr.eq(Cat(decided.word, decided.buffer)),
-            write.data.eq(decided.bits),
-            write.en.eq(self.has_decided),
-            read.addr.eq(Cat(row.position[lane_bits:], buffer)),
-            read.en.eq(moves),
             self.source.payload.error.eq(held_flags[0]),
             self.source.payload.data[-1].eq(held_flags[1]),
         ]
         return m
+
+    def add_beats(self, m: Module, buffer: Wire, moves: Wire, valid: Wire, last: Wire) -> None:
+        """Drive `source`, but for its flags. `valid` and `last` are of the row that last moved."""
+        position = self.messages.row.position
+        bit = add_decided_bit(m, self, self._geometry, "words", Cat(position, buffer), moves)
+        add_bit_packer(m, self.source, MESSAGE_LANES, bit, valid, last)
+
+
+class BeatUnloader(ListUnloader):
+    """Sends a beat a clock. Its table is a `beat_table`."""
+
+    def add_beats(self, m: Module, buffer: Wire, moves: Wire, valid: Wire, last: Wire) -> None:
+        row, in_use = self.messages.row, Signal(MESSAGE_LANES)
+        addresses = [Cat(row[f"lane_{lane}"], buffer) for lane in range(MESSAGE_LANES)]
+        bits = Cat(
+            add_decided_bit(m, self, self._geometry, f"words_{lane}", address, moves)
+            for lane, address in enumerate(addresses)
+        )
+        with m.If(moves):
+            m.d.sync += in_use.eq(row.in_use)
+        m.d.comb += [
+            self.source.payload.data[:MESSAGE_LANES].eq(bits & in_use),
+            self.source.payload.last.eq(last),
+            self.source.valid.eq(valid),
+        ]
+
+
+def add_decided_bit(
+    m: Module, unloader: Block, geometry: ListGeometry, name: str, address: Wire, enable: Wire
+) -> Wire:
+    """Store the `decided` words. Gives the bit at a position and buffer, an enabled clock later."""
+    write, read = ram(m, name, geometry.parallelism, geometry.buffers * geometry.words)
+    lane, decided = Signal(index_bits(geometry.parallelism)), unloader.decided
+    with m.If(enable):
+        m.d.sync += lane.eq(address)
+    m.d.comb += [
+        write.addr.eq(Cat(decided.word, decided.buffer)),
+        write.data.eq(decided.bits),
+        write.en.eq(unloader.has_decided),
+        read.addr.eq(address[len(lane) :]),
+        read.en.eq(enable),
+    ]
+    return read.data.bit_select(lane, 1)

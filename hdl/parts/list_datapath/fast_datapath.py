@@ -1,0 +1,234 @@
+"""The datapath of `--arch fast-list`, which decides whole nodes in a few forks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth.lib import data
+from amaranth.lib.wiring import Out
+
+from ....golden.cores.programs.fast_list_program import FastListGeometry
+from ..arithmetic import SortedPairs, hard_decisions, lanes_of
+from ..language import Cat, Const, Module, Mux, Signal, Wire
+from ..logic import add_all, gate, index_bits, pick, register, wire
+from ..tables import Table
+from .loop import Candidates, Op, Operands, Path, PathLoop
+from .weakest import ranked, weakest_of
+
+_QUARTERS = 4
+
+
+def column_table(
+    geometry: FastListGeometry, words: Sequence[Sequence[int]], depth: int | None = None
+) -> Table:
+    """A row for each word of u, with what each of its bits adds to the checks."""
+    lanes = range(geometry.parallelism)
+    return Table.of({f"lane_{lane}": max(1, geometry.check_bits) for lane in lanes}, words, depth)
+
+
+class FastListDatapath(PathLoop):
+    """A step forks on the weakest bit of its leaf that no earlier step took.
+
+    Where a path flips a bit depends on its LLRs, so its checks take a whole word of u at a time.
+
+    Members:
+        columns: The read port of a `column_table`.
+    """
+
+    geometry: FastListGeometry
+
+    def __init__(
+        self,
+        geometry: FastListGeometry,
+        instruction: Any,
+        llr_bits: int,
+        columns: Table,
+        **more_ports: Any,
+    ) -> None:
+        super().__init__(geometry, instruction, llr_bits, columns=Out(columns.port), **more_ports)
+        magnitude_bits = geometry.number_format.internal_bits - 1
+        self._search: Any = data.StructLayout(
+            {
+                # Of a parity node's weakest bit: whether it has been flipped, and its LLR's size.
+                "is_spent": 1,
+                "magnitude": magnitude_bits,
+                "place": index_bits(geometry.leaf_bits),
+                # The leaf's bits that have had their step.
+                "taken": geometry.leaf_bits,
+            }
+        )
+        self.search_bits = self._search.size
+        self._was_sorted = Signal(reset_less=True)
+
+    def takes_own_word(self, code: Wire) -> Wire:
+        return code.holds_word
+
+    def left_sums(self, parent: Wire) -> Wire:
+        """From its first step on, a leaf on the right has added its codeword to both halves."""
+        left, right = lanes_of(parent, len(parent) // 2)
+        return left ^ right if len(right) <= self.geometry.leaf_bits else left
+
+    def normalised(self, m: Module, totals: list[Wire]) -> list[Wire]:
+        """The first slot has the best metric only after a step."""
+        best = wire(m, gate(self._was_sorted, totals[0]), "best_metric")
+        return [(total - best)[: len(total)] for total in totals]
+
+    def in_order(self, op: Op, sources: list[Wire]) -> list[Wire]:
+        """Paths stay in their slots within a node, whose words they are writing there."""
+        bits, decides = index_bits(2 * len(sources)), op.instruction.decides
+        return [Mux(decides, source, slot)[:bits] for slot, source in enumerate(sources)]
+
+    def beside_elements(
+        self, m: Module, operands: Operands, pairs: list[SortedPairs]
+    ) -> tuple[list[Path], list[list[Wire]]]:
+        """A frozen sibling's LLRs are the f that each element finds on its way to g."""
+        geometry, code = self.geometry, operands.op.instruction
+        reading = self.instruction
+        if "operands" in geometry.cuts:
+            reading = register(m, reading, "reading")
+        m.d.comb += [
+            self.columns.address.eq(Cat(reading.sum_word, reading.bank)),
+            self.columns.enable.eq(1),
+        ]
+        columns = [self.columns.row[f"lane_{lane}"] for lane in range(geometry.parallelism)]
+        # A parity-check bit's own column names the sum that it must make zero.
+        own = pick(Cat(code.place, code.group), [each[geometry.crc_bits :] for each in columns])
+        own = wire(m, gate(code.is_check, own), "own_check")
+        paths, required = [], []
+        for path, sums in zip(operands.paths, operands.sums, strict=True):
+            added = wire(m, _times_columns(sums[-geometry.parallelism :], columns), "added")
+            checks = wire(m, path.checks ^ gate(code.checks_word, added), "checks")
+            paths.append(path._replace(checks=checks[: geometry.check_bits]))
+            parity_sums = (path.checks ^ added)[geometry.crc_bits : geometry.check_bits]
+            required.append(wire(m, (parity_sums & own).any(), "required"))
+        return paths, [[each.f for each in pairs], required]
+
+    def candidates(
+        self, m: Module, op: Op, paths: list[Path], metrics: list[Wire], *llrs: list[Wire]
+    ) -> Candidates:
+        leaves, siblings, required = llrs
+        in_node = _lanes_in_node(m, op.instruction)
+        firsts = [
+            self._quarters(m, op, in_node, *each)
+            for each in zip(paths, leaves, siblings, strict=True)
+        ]
+        op, paths, metrics, required, *quarters = self.cut(
+            m, "quarters", op, paths, metrics, required, *zip(*firsts, strict=True)
+        )
+        seconds = [
+            self._wholes(m, op, *each)
+            for each in zip(paths, metrics, required, *quarters, strict=True)
+        ]
+        op, paths, *wholes = self.cut(m, "weakest", op, *zip(*seconds, strict=True))
+        thirds = [self._fork(m, op, *each) for each in zip(paths, *wholes, strict=True)]
+        paths, if_zero, if_one, flips = map(list, zip(*thirds, strict=True))
+        return Candidates(op, paths, if_zero + if_one, flips)
+
+    def _quarters(
+        self, m: Module, op: Op, in_node: Wire, path: Path, llrs: Wire, sibling: Wire
+    ) -> tuple[Wire, ...]:
+        """Of each quarter of the lanes: the costs of all zeros and all ones, and the weakest LLR.
+
+        Last come the leaf's hard decisions, on its first step.
+        """
+        geometry, code = self.geometry, op.instruction
+        width, size = geometry.number_format.internal_bits, geometry.leaf_bits
+        leaf = lanes_of(llrs, width)[:size]
+        summed = Cat(Mux(code.pays, sibling[: size * width], Cat(leaf)), sibling[size * width :])
+        is_summed = wire(m, gate(code.pays | code.sums_leaf, in_node), "is_summed")
+        against_zero = [
+            gate(is_summed[lane] & llr[-1], llr[:-1])
+            for lane, llr in enumerate(lanes_of(wire(m, summed, "summed"), width))
+        ]
+        against_one = [gate(in_node[lane] & ~llr[-1], llr[:-1]) for lane, llr in enumerate(leaf)]
+        is_out = ~in_node[:size] | gate(~code.begins_search, self._search(path.search).taken)
+        ranks = ranked(leaf, wire(m, is_out, "is_out"))
+        signs = hard_decisions(Cat(leaf), width) & in_node[:size]
+        return (
+            wire(m, Cat(map(add_all, _in_quarters(against_zero))), "against_zero"),
+            wire(m, Cat(map(add_all, _in_quarters(against_one))), "against_one"),
+            wire(
+                m,
+                Cat(weakest_of(m, each, index_bits(size)) for each in _in_quarters(ranks)),
+                "weakest",
+            ),
+            wire(m, gate(code.begins_search, signs)[:size], "signs"),
+        )
+
+    def _wholes(
+        self, m: Module, op: Op, path: Path, metric: Wire, required: Wire, *quarters: Wire
+    ) -> tuple[Any, ...]:
+        """The path with its signs, its metrics without the weakest LLR, that LLR, and a due bit."""
+        code, search = op.instruction, self._search(path.search)
+        *words, signs = quarters
+        against_zero, against_one, ranks = (lanes_of(w, len(w) // _QUARTERS) for w in words)
+        # In a parity node, a fork also flips the weakest bit, or flips it back.
+        refund = Mux(search.is_spent, -search.magnitude, search.magnitude)
+        refund = wire(m, gate(code.is_parity & code.forks, refund), "refund")
+        zero = wire(m, metric + add_all(against_zero), "if_zero")
+        other = wire(m, metric + Mux(code.sums_leaf, add_all(against_one), refund), "other")
+        one = Mux(code.begins_search, zero, other)
+        word = path.word ^ self.in_groups(m, _spread(m, signs, code.place), code.group)
+        return (
+            path._replace(word=wire(m, word, "word")),
+            zero,
+            wire(m, one, "if_one"),
+            weakest_of(m, ranks, len(code.place)),
+            wire(m, required | (code.is_parity & signs.xor()), "required"),
+        )
+
+    def _fork(
+        self, m: Module, op: Op, path: Path, zero: Wire, one: Wire, rank: Wire, required: Wire
+    ) -> tuple[Any, ...]:
+        """The path after this step, the keys of its candidates, and the bits that a 1 flips."""
+        code, old, size = op.instruction, self._search(path.search), self.geometry.leaf_bits
+        place, magnitude = rank[: len(old.place)], rank[len(old.place) : -1]
+        bit = wire(m, Const(1, size) << place, "bit")[:size]
+        new = Signal(self._search, name="search")
+        m.d.comb += [
+            new.is_spent.eq(~code.begins_search & old.is_spent),
+            new.magnitude.eq(Mux(code.begins_search, magnitude, old.magnitude)),
+            new.place.eq(Mux(code.begins_search, place, old.place)),
+            new.taken.eq(gate(~code.begins_search, old.taken) | bit),
+        ]
+        also = gate(code.is_parity & code.forks, Const(1, size) << old.place)
+        flips = Mux(code.sums_leaf, _lanes_in_node(m, code), bit | also)[:size]
+        one = wire(m, one + gate(~code.sums_leaf, magnitude), "total")
+        # No LLR is weaker than the one that was refunded, so the sum is never negative.
+        one = self.saturated(one[:-1])
+        return (
+            path._replace(search=new.as_value()),
+            wire(m, Cat(self.saturated(zero), ~code.forks & required), "key"),
+            wire(m, Cat(one, ~code.forks & ~required), "key"),
+            _spread(m, wire(m, flips, "flips"), code.place),
+        )
+
+    def changes(self, m: Module, op: Op, flips: Wire) -> Path:
+        code = op.instruction
+        m.d.sync += self._was_sorted.eq(code.decides)
+        is_spent = 1 << self._search["is_spent"].offset
+        return Path(0, self.in_groups(m, wire(m, flips, "flipped"), code.group), 0, is_spent)
+
+
+def _in_quarters(lanes: Sequence[Wire]) -> list[Sequence[Wire]]:
+    size = len(lanes) // _QUARTERS
+    return [lanes[start : start + size] for start in range(0, len(lanes), size)]
+
+
+def _lanes_in_node(m: Module, code: Wire) -> Wire:
+    doublings = (bit.replicate(1 << level) for level, bit in enumerate(code.exceeds))
+    return wire(m, Cat(1, *doublings), "in_node")
+
+
+def _spread(m: Module, codeword: Wire, place: Wire) -> Wire:
+    """What a leaf's `codeword`, in the lowest lanes, adds to the transform of its group of u."""
+    for level, bit in enumerate(place):
+        span = 1 << level
+        upper = codeword[span : 2 * span] | gate(bit, codeword[:span])[:span]
+        codeword = wire(m, Cat(codeword[:span], upper, codeword[2 * span :]), "spread")
+    return codeword
+
+
+def _times_columns(bits: Wire, columns: Sequence[Wire]) -> Wire:
+    return Cat(
+        (bits & Cat(column[row] for column in columns)).xor() for row in range(len(columns[0]))
+    )
