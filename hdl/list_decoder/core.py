@@ -6,7 +6,7 @@ from ...golden.base.errors import InputError
 from ...golden.cores.config import require_config
 from ...golden.cores.decoder.config import DecoderConfig
 from ...golden.cores.decoder.listed import ListDecoding
-from ...golden.cores.programs.fast_list_program import FastListGeometry, word_columns
+from ...golden.cores.programs.fast_list_program import FastListGeometry, visited_words, word_columns
 from ..parts.arithmetic import channel_codes, from_twos_complement
 from ..parts.language import Const, Module
 from ..parts.list_datapath.assembly import add_fast_list_decoder, add_list_decoder
@@ -14,7 +14,9 @@ from ..parts.list_datapath.fast_datapath import column_table
 from ..parts.list_datapath.fast_instructions import turn_table
 from ..parts.list_datapath.layouts import beat_table, instruction_table, message_rows, message_table
 from ..parts.list_datapath.sequencer import ListSequencer
-from ..parts.list_datapath.unloader import ListUnloader
+from ..parts.list_datapath.traceback import trace_table
+from ..parts.list_datapath.unloader import BeatUnloader, ListUnloader
+from ..parts.logic import register
 from ..parts.streams import StreamCore
 from ..parts.tables import TableStore, add_pace
 
@@ -45,6 +47,8 @@ class ListDecoderCore(StreamCore):
                 "columns": column_table(geometry, word_columns(code.precoder, geometry)),
                 "messages": beat_table(geometry, payload),
             }
+            if geometry.traces_back:
+                tables["trace"] = trace_table(geometry, visited_words(program, geometry))
         else:
             add_decoder = add_list_decoder
             tables = {
@@ -64,6 +68,8 @@ class ListDecoderCore(StreamCore):
         beats, words, is_first = framer.source, sequencer.sink, framer.beat == 0
         taken = beats.valid & beats.ready
         may_go = add_pace(m, taken & is_first, Const(config.cycles_per_frame)) | ~is_first
+        # At the fast list's clock rate, the note has a register of its own.
+        ends, delay = taken & beats.payload.last, int(isinstance(unloader, BeatUnloader))
         codes = channel_codes(beats.payload.data, layout)
         m.d.comb += [
             beats.ready.eq(words.ready & may_go),
@@ -72,7 +78,7 @@ class ListDecoderCore(StreamCore):
             words.payload.last.eq(beats.payload.last),
             words.payload.job.end.eq(len(config.list_program) - 1),
             words.payload.job.half.eq(layout.beats // 2),
-            unloader.note.error.eq(beats.payload.error),
-            unloader.has_note.eq(taken & beats.payload.last),
+            unloader.note.error.eq(register(m, beats.payload.error, "error", cycles=delay)),
+            unloader.has_note.eq(register(m, ends, "has_note", cycles=delay, reset=True)),
         ]
         return m

@@ -14,17 +14,21 @@ if TYPE_CHECKING:
     class Module:
         d: Any
         submodules: Any
+        next: str
 
         def If(self, condition: Wire) -> Any: ...
         def Elif(self, condition: Wire) -> Any: ...
         def Else(self) -> Any: ...
+        def FSM(self, name: str = ...) -> Any: ...
+        def State(self, name: str) -> Any: ...
 
     Cat: Any
     Const: Any
     EnableInserter: Any
     Mux: Any
     Signal: Any
+    signed: Any
 else:
-    from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, Signal
+    from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, Signal, signed
 
-__all__ = ["Cat", "Const", "EnableInserter", "Module", "Mux", "Signal", "Wire"]
+__all__ = ["Cat", "Const", "EnableInserter", "Module", "Mux", "Signal", "Wire", "signed"]

@@ -52,6 +52,11 @@ def any_of(terms: Sequence[Wire]) -> Wire:
     return any_of(terms[:half]) | any_of(terms[half:]) if half else terms[0]
 
 
+def pick_hot(choice: Wire, options: Sequence[Wire]) -> Wire:
+    """The option whose bit of `choice` is set. Many share a choice in fewer LUTs than `pick`."""
+    return any_of([gate(bit, option) for bit, option in zip(choice, options, strict=True)])
+
+
 def next_in_ring(index: Wire, size: int) -> Wire:
     return Mux(index == size - 1, 0, index + 1)
 
@@ -82,9 +87,7 @@ def pack_rows(layout: data.StructLayout, rows: Iterable[Sequence[int]]) -> list[
     ]
 
 
-def rom(
-    m: Module, name: str, layout: data.StructLayout, words: list[int], address: Wire, enable: Wire
-) -> Wire:
+def rom(m: Module, name: str, layout: Any, words: list[int], address: Wire, enable: Wire) -> Wire:
     """The word at `address`, one enabled clock later."""
     if len(words) == 1:
         return layout(Const(words[0], layout.size))

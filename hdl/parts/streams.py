@@ -46,7 +46,8 @@ class StreamCore(Block):
     """A core's top level: frames in on `s_axis_*` and out on `m_axis_*`.
 
     `m_axis_tuser` is high throughout a frame whose input had an early or missing `tlast`. With a
-    verdict it has a second bit, which the core's last stream carries on top of its data.
+    verdict it has a second bit, or else `report_bits` in all. The core's last stream carries those
+    on top of its data.
     """
 
     def __init__(
@@ -55,6 +56,7 @@ class StreamCore(Block):
         outputs: StreamLayout,
         *,
         has_verdict: bool = False,
+        report_bits: int = 0,
         **more_ports: Any,
     ) -> None:
         self._inputs, self._outputs = inputs, outputs
@@ -68,7 +70,7 @@ class StreamCore(Block):
                 "m_axis_tvalid": Out(1),
                 "m_axis_tready": In(1),
                 "m_axis_tlast": Out(1),
-                "m_axis_tuser": Out(1 + has_verdict),
+                "m_axis_tuser": Out(report_bits or 1 + has_verdict),
                 **more_ports,
             }
         )

@@ -50,8 +50,13 @@ _ICE40_SYNTHESIS = (
     'setattr -set ram_style "logic" t:$mem_v2 r:SIZE<=128 r:WR_PORTS=0 %i %i; '
     "synth_ice40 -run map_ram:"
 )
-# LUT4s of an ECP5 design that is too congested to route when packed tight, and has room to spread.
-_SPREAD_OUT = range(14_000, 30_000)
+# LUT4s of an ECP5 design that is too congested to route when packed tight, and has room to spread;
+# and the share of an area that the placer then fills.
+_SPREAD_OUT = {
+    range(14_000, 30_000): "0.5",
+    range(30_000, 36_000): "0.55",
+    range(36_000, 48_000): "0.7",
+}
 _FAMILIES = {
     "ecp5": _Family(_ECP5_SYNTHESIS, "--lpf", "--textcfg", "ecppack", ".bit", "+/ecp5/cells_sim.v"),
     "ice40": _Family(
@@ -154,13 +159,13 @@ def synthesize(
 def netlist_of(config: CoreConfig, board: str) -> Verilog:
     """The core of `config` mapped to the cells of `board`, ready for `cosimulate`.
 
-    The text includes Yosys's models of the cells. Yosys has none of the ECP5's block RAM, so there
-    the memories go to LUT RAM and logic.
+    The text includes Yosys's models of the cells. Yosys has none of the ECP5's block RAM or
+    multipliers, so there those go to LUT RAM and logic.
     """
     family_name = find_board(board).family
     family, verilog = _FAMILIES[family_name], to_verilog(config)
     script = [
-        f"{family.synthesis} -nobram" if family_name == "ecp5" else family.synthesis,
+        f"{family.synthesis} -nobram -nodsp" if family_name == "ecp5" else family.synthesis,
         "splitnets",
         "design -stash mapped",
         f"read_verilog -defer {family.cell_models}",
@@ -201,8 +206,10 @@ def _run_nextpnr(netlist: Path, board: Board, seed: int, route: bool) -> Placeme
     nextpnr, family = find_synthesis_tool(f"nextpnr-{board.family}"), _FAMILIES[board.family]
     options = [*board.nextpnr_options, family.pin_option, "pins", "--timing-allow-fail"]
     routing = ["--seed", str(seed), "--report", "report.json", family.layout_option, "layout"]
-    if count_cells(netlist, "LUT4") in _SPREAD_OUT:
-        routing += ["--placer-heap-beta", "0.5"]
+    luts = count_cells(netlist, "LUT4")
+    routing += next(
+        (["--placer-heap-beta", fill] for sizes, fill in _SPREAD_OUT.items() if luts in sizes), []
+    )
     options += routing if route else ["--pack-only"]
 
     def build(folder: Path) -> None:

@@ -1,6 +1,7 @@
 """`--arch fast-list`: list decoding of whole nodes, with a few forks in each."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -10,8 +11,14 @@ from ...decoders.fast_list import BoundedForks
 from ...decoders.fast_list_nodes import FAST_LEAF_BITS
 from ...decoders.list_pass import ListRule
 from ...decoders.list_steps import LEAF_BITS
-from ..programs.fast_list_program import FAST_CUTS, FastListGeometry, compile_fast_list
-from .listed import ListDecoding
+from ..config import Timing
+from ..programs.fast_list_program import (
+    FAST_CUTS,
+    FastListGeometry,
+    compile_fast_list,
+    visited_words,
+)
+from .listed import UNLOADER_GAP, ListDecoding
 
 FAST_LIST_FORMAT = NumberFormat(channel_bits=7, internal_bits=7, fraction_bits=2)
 """The default of "fast-list": `LIST_FORMAT`, with an input that holds the LLRs of high rates."""
@@ -50,6 +57,15 @@ class FastListDecoding(ListDecoding):
     def program(self) -> list[Any]:
         return compile_fast_list(self.config.code.precoder, self.geometry)
 
+    @cached_property
+    def geometry(self) -> Any:
+        return replace(super().geometry, traces_back=not self.config.code.systematic)
+
     @property
-    def unloading(self) -> int:
-        return self.output_layout.beats
+    def timing(self) -> Timing:
+        geometry, program = self.geometry, self.program
+        loading, rows = self.config.input_layout.beats, self.output_layout.beats
+        waiting = (
+            geometry.tracing(len(visited_words(program, geometry))) if geometry.traces_back else 0
+        )
+        return geometry.block_timing(len(program), loading, rows, rows + UNLOADER_GAP, waiting)

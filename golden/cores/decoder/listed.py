@@ -27,7 +27,7 @@ LIST_FORMAT = NumberFormat(channel_bits=6, internal_bits=7, fraction_bits=2)
 MAX_METRIC_BITS = 18
 
 _DEFAULT_LIST_SIZE, _DEFAULT_INTERLEAVE = 8, 4
-_UNLOADER_GAP = 2
+UNLOADER_GAP = 2
 """Clocks between two frames' payload bits."""
 
 
@@ -102,7 +102,9 @@ class ListDecoding(Architecture):
         crc_bits, parity_bits = len(code.precoder.crc_places), len(code.precoder.parity_places)
         return self._geometry_for(code.n, crc_bits, parity_bits, code.systematic)
 
-    def _geometry_for(self, n: int, crc_bits: int, parity_bits: int, systematic: bool) -> Any:
+    def _geometry_for(
+        self, n: int, crc_bits: int, parity_bits: int, systematic: bool, **more: int
+    ) -> Any:
         self.check_hardware()
         config = self.config
         return self.geometry_kind(
@@ -115,6 +117,7 @@ class ListDecoding(Architecture):
             crc_bits=crc_bits,
             parity_bits=parity_bits,
             systematic=systematic,
+            **more,
         )
 
     @cached_property
@@ -126,14 +129,9 @@ class ListDecoding(Architecture):
         return StreamLayout(self.config.code.k, MESSAGE_LANES)
 
     @property
-    def unloading(self) -> int:
-        """The clocks in which a frame's payload is read out."""
-        return self.config.code.k
-
-    @property
     def timing(self) -> Timing:
-        beats, rows = self.config.input_layout.beats, self.unloading
-        return self.geometry.block_timing(len(self.program), beats, rows, rows + _UNLOADER_GAP)
+        beats, k = self.config.input_layout.beats, self.config.code.k
+        return self.geometry.block_timing(len(self.program), beats, k, k + UNLOADER_GAP)
 
     @property
     def list_facts(self) -> dict[str, str]:

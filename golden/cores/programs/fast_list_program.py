@@ -24,7 +24,9 @@ FAST_CUTS = {
     5: ("operands", "llrs", "weakest", "order"),
     6: ("operands", "llrs", "quarters", "candidates", "sources"),
     7: ("operands", "llrs", "quarters", "weakest", "order", "sources"),
+    8: ("operands", "llrs", "quarters", "weakest", "candidates", "order", "sources"),
 }
+_TRACEBACK_REGISTERS = 5
 
 
 class Closing(IntEnum):
@@ -33,12 +35,15 @@ class Closing(IntEnum):
     CHECK_WORD = len(ListLeaf)
     """Adds the last word of u to the checks."""
     EMIT = len(ListLeaf) + 1
-    """Gives a word of the path that is chosen."""
+    """Chooses a path, and gives a word of it unless the core traces back."""
 
 
 @dataclass(frozen=True)
 class FastListGeometry(ListGeometry):
     """The shape of a fast list core."""
+
+    traces_back: bool = False
+    """The chosen path's u is read out beside the loop. Otherwise turns emit it, and work out x."""
 
     fetch_registers: ClassVar[int] = 3
 
@@ -49,6 +54,14 @@ class FastListGeometry(ListGeometry):
     @property
     def leaf_bits(self) -> int:
         return min(FAST_LEAF_BITS, self.parallelism)
+
+    @property
+    def emits_u(self) -> bool:
+        return super().emits_u and not self.traces_back
+
+    def tracing(self, words: int) -> int:
+        """The clocks that a traceback of so many `words` adds to those of the last turn."""
+        return _TRACEBACK_REGISTERS + words - (self.interleave - ("operands" in self.cuts))
 
 
 class FastListTurn(NamedTuple):
@@ -75,7 +88,14 @@ def compile_fast_list(precoder: Precoder, geometry: FastListGeometry) -> list[Fa
     program = [turn for node in nodes for turn in _turns(node, n, lanes)]
     program.append(FastListTurn(n - lanes, log2(n), Closing.CHECK_WORD))
     emit = FastListTurn(0, log2(n), Closing.EMIT, is_addressed=precoder.address_bits > 0)
-    return program + [emit._replace(position=at) for at in reversed(range(0, n, lanes))]
+    positions = [0] if geometry.traces_back else reversed(range(0, n, lanes))
+    return program + [emit._replace(position=position) for position in positions]
+
+
+def visited_words(program: list[FastListTurn], geometry: FastListGeometry) -> list[int]:
+    """The words of u that `program` decides, in order. The others are frozen."""
+    level = log2(geometry.parallelism)
+    return sorted({turn.position >> level for turn in program if turn.level == level})
 
 
 def _turns(node: ListNode, n: int, lanes: int) -> Iterator[FastListTurn]:

@@ -71,6 +71,11 @@ class ListGeometry:
         return self.interleave + self.spare_buffers
 
     @property
+    def emits_u(self) -> bool:
+        """Whether the partial sums of u are kept beside those of x."""
+        return not self.systematic
+
+    @property
     def check_bits(self) -> int:
         return self.crc_bits + self.parity_bits
 
@@ -86,10 +91,15 @@ class ListGeometry:
         """Clocks from a block's last word of LLRs to its last decided word."""
         return _SEQUENCER_ENTRY + self.fetch_registers + self.interleave * turns + _DATAPATH_EXIT
 
-    def block_timing(self, turns: int, loading: int, unloading: int, fewest: int = 0) -> Timing:
-        """Of one block. The last block of a frame also waits for the others to be unloaded."""
+    def block_timing(
+        self, turns: int, loading: int, unloading: int, fewest: int = 0, waiting: int = 0
+    ) -> Timing:
+        """Of one block, which is unloaded `waiting` clocks after its last turn.
+
+        The last block of a frame also waits for the others to be unloaded.
+        """
         leaving = _UNLOADER_REGISTERS + (unloading - 1) + OUTPUT_REGISTER
-        latency = (loading - 1) + self.running(turns) + leaving
+        latency = (loading - 1) + self.running(turns) + waiting + leaving
         period = max(turns, fewest, ceil_div(latency + 1, self.buffers))
         return Timing(free_turn_period(period, self.interleave), latency)
 

@@ -12,6 +12,7 @@ from .datapath import ListDatapath
 from .fast_datapath import FastListDatapath
 from .loop import PathLoop
 from .sequencer import FastListSequencer, ListSequencer
+from .traceback import TracingDatapath
 from .unloader import BeatUnloader, ListUnloader
 
 
@@ -31,7 +32,12 @@ def add_fast_list_decoder(
 ) -> tuple[ListSequencer, ListUnloader]:
     """As `add_list_decoder`."""
     sequencer = FastListSequencer(geometry, tables["instructions"], llr_bits)
-    datapath = FastListDatapath(geometry, sequencer.layout, llr_bits, tables["columns"])
+    shape = geometry, sequencer.layout, llr_bits, tables["columns"]
+    if geometry.traces_back:
+        datapath = TracingDatapath(*shape, tables["trace"])
+        wiring.connect(m, datapath.trace, store.trace)
+    else:
+        datapath = FastListDatapath(*shape)
     unloader = BeatUnloader(geometry, tables["messages"])
     connect_list_blocks(m, store, sequencer, datapath, unloader)
     wiring.connect(m, datapath.columns, store.columns)

@@ -1,6 +1,7 @@
 """The datapath of `--arch fast-list`, which decides whole nodes in a few forks."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from amaranth.lib import data
@@ -9,9 +10,10 @@ from amaranth.lib.wiring import Out
 from ....golden.cores.programs.fast_list_program import FastListGeometry
 from ..arithmetic import SortedPairs, hard_decisions, lanes_of
 from ..language import Cat, Const, Module, Mux, Signal, Wire
-from ..logic import add_all, gate, index_bits, pick, register, wire
+from ..logic import add_all, gate, index_bits, pick, pick_hot, register, wire
 from ..tables import Table
-from .loop import Candidates, Op, Operands, Path, PathLoop
+from .loop import Candidates, Choice, Op, Operands, Path, PathLoop
+from .sorter import best_first_hot
 from .weakest import ranked, weakest_of
 
 _QUARTERS = 4
@@ -35,6 +37,7 @@ class FastListDatapath(PathLoop):
     """
 
     geometry: FastListGeometry
+    finds_flips_late = True
 
     def __init__(
         self,
@@ -72,10 +75,37 @@ class FastListDatapath(PathLoop):
         best = wire(m, gate(self._was_sorted, totals[0]), "best_metric")
         return [(total - best)[: len(total)] for total in totals]
 
-    def in_order(self, op: Op, sources: list[Wire]) -> list[Wire]:
+    def parent_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
+        return _pointer_at(m, path, code.parent_levels)
+
+    def left_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
+        return _pointer_at(m, path, code.left_levels)
+
+    def from_slots(
+        self, m: Module, pointers: list[Wire], words: list[Wire], name: str
+    ) -> list[Wire]:
+        choices = (Cat(pointer == slot for slot in range(len(words))) for pointer in pointers)
+        return [pick_hot(wire(m, choice, f"{name}_slot"), words) for choice in choices]
+
+    def parents_llrs(
+        self, m: Module, is_root: Wire, root: Wire, pointers: list[Wire], words: list[Wire]
+    ) -> list[Wire]:
+        """The root takes the place of the first slot, which spares each path a multiplexer."""
+        first = wire(m, Mux(is_root, root, words[0]), "first")
+        return self.from_slots(m, pointers, [first, *words[1:]], "llrs")
+
+    def survivors(self, m: Module, op: Op, ahead: list[Wire]) -> list[Wire]:
         """Paths stay in their slots within a node, whose words they are writing there."""
-        bits, decides = index_bits(2 * len(sources)), op.instruction.decides
-        return [Mux(decides, source, slot)[:bits] for slot, source in enumerate(sources)]
+        sources = enumerate(best_first_hot(m, ahead))
+        return [
+            wire(m, Mux(op.instruction.decides, each, 1 << slot), "source")
+            for slot, each in sources
+        ]
+
+    def from_candidates(self, m: Module, source: Wire) -> Choice:
+        zeros, ones = lanes_of(source, len(source) // 2)
+        of_paths = partial(pick_hot, wire(m, zeros | ones, "parent"))
+        return Choice(wire(m, ones.any(), "is_one"), of_paths, partial(pick_hot, source))
 
     def beside_elements(
         self, m: Module, operands: Operands, pairs: list[SortedPairs]
@@ -100,16 +130,22 @@ class FastListDatapath(PathLoop):
             paths.append(path._replace(checks=checks[: geometry.check_bits]))
             parity_sums = (path.checks ^ added)[geometry.crc_bits : geometry.check_bits]
             required.append(wire(m, (parity_sums & own).any(), "required"))
-        return paths, [[each.f for each in pairs], required]
+        width, is_paid = geometry.number_format.internal_bits, code.paid_lanes
+        siblings = [
+            Cat(
+                gate(is_paid[lane] & llr[-1], llr[:-1])
+                for lane, llr in enumerate(lanes_of(each.f, width))
+            )
+            for each in pairs
+        ]
+        return paths, [[wire(m, each, "sibling_costs") for each in siblings], required]
 
     def candidates(
         self, m: Module, op: Op, paths: list[Path], metrics: list[Wire], *llrs: list[Wire]
     ) -> Candidates:
         leaves, siblings, required = llrs
-        in_node = _lanes_in_node(m, op.instruction)
         firsts = [
-            self._quarters(m, op, in_node, *each)
-            for each in zip(paths, leaves, siblings, strict=True)
+            self._quarters(m, op, *each) for each in zip(paths, leaves, siblings, strict=True)
         ]
         op, paths, metrics, required, *quarters = self.cut(
             m, "quarters", op, paths, metrics, required, *zip(*firsts, strict=True)
@@ -124,7 +160,7 @@ class FastListDatapath(PathLoop):
         return Candidates(op, paths, if_zero + if_one, flips)
 
     def _quarters(
-        self, m: Module, op: Op, in_node: Wire, path: Path, llrs: Wire, sibling: Wire
+        self, m: Module, op: Op, path: Path, llrs: Wire, sibling_costs: Wire
     ) -> tuple[Wire, ...]:
         """Of each quarter of the lanes: the costs of all zeros and all ones, and the weakest LLR.
 
@@ -133,16 +169,14 @@ class FastListDatapath(PathLoop):
         geometry, code = self.geometry, op.instruction
         width, size = geometry.number_format.internal_bits, geometry.leaf_bits
         leaf = lanes_of(llrs, width)[:size]
-        summed = Cat(Mux(code.pays, sibling[: size * width], Cat(leaf)), sibling[size * width :])
-        is_summed = wire(m, gate(code.pays | code.sums_leaf, in_node), "is_summed")
-        against_zero = [
-            gate(is_summed[lane] & llr[-1], llr[:-1])
-            for lane, llr in enumerate(lanes_of(wire(m, summed, "summed"), width))
-        ]
+        in_node, against_zero = code.leaf_lanes, lanes_of(sibling_costs, width - 1)
+        # No turn both pays for a sibling and adds up a leaf.
+        for lane, llr in enumerate(leaf):
+            against_zero[lane] |= gate(code.summed_lanes[lane] & llr[-1], llr[:-1])
         against_one = [gate(in_node[lane] & ~llr[-1], llr[:-1]) for lane, llr in enumerate(leaf)]
-        is_out = ~in_node[:size] | gate(~code.begins_search, self._search(path.search).taken)
+        is_out = ~in_node | gate(~code.begins_search, self._search(path.search).taken)
         ranks = ranked(leaf, wire(m, is_out, "is_out"))
-        signs = hard_decisions(Cat(leaf), width) & in_node[:size]
+        signs = hard_decisions(Cat(leaf), width) & in_node
         return (
             wire(m, Cat(map(add_all, _in_quarters(against_zero))), "against_zero"),
             wire(m, Cat(map(add_all, _in_quarters(against_one))), "against_one"),
@@ -191,7 +225,7 @@ class FastListDatapath(PathLoop):
             new.taken.eq(gate(~code.begins_search, old.taken) | bit),
         ]
         also = gate(code.is_parity & code.forks, Const(1, size) << old.place)
-        flips = Mux(code.sums_leaf, _lanes_in_node(m, code), bit | also)[:size]
+        flips = Mux(code.sums_leaf, code.leaf_lanes, bit | also)[:size]
         one = wire(m, one + gate(~code.sums_leaf, magnitude), "total")
         # No LLR is weaker than the one that was refunded, so the sum is never negative.
         one = self.saturated(one[:-1])
@@ -209,14 +243,14 @@ class FastListDatapath(PathLoop):
         return Path(0, self.in_groups(m, wire(m, flips, "flipped"), code.group), 0, is_spent)
 
 
+def _pointer_at(m: Module, path: Path, levels: Wire) -> Wire:
+    pointers = lanes_of(path.pointers, len(path.pointers) // len(levels))
+    return wire(m, pick_hot(levels, pointers), "pointer")
+
+
 def _in_quarters(lanes: Sequence[Wire]) -> list[Sequence[Wire]]:
     size = len(lanes) // _QUARTERS
     return [lanes[start : start + size] for start in range(0, len(lanes), size)]
-
-
-def _lanes_in_node(m: Module, code: Wire) -> Wire:
-    doublings = (bit.replicate(1 << level) for level, bit in enumerate(code.exceeds))
-    return wire(m, Cat(1, *doublings), "in_node")
 
 
 def _spread(m: Module, codeword: Wire, place: Wire) -> Wire:

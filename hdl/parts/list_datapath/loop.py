@@ -1,7 +1,8 @@
 """The loop that every instruction goes round: read, f or g, cost, sort, and copy the paths."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from amaranth.lib.wiring import In, Out
@@ -54,6 +55,17 @@ class Operands(NamedTuple):
     low: list[Wire]
     high: list[Wire]
     sums: list[Wire]
+    carried: list[Wire]
+    """What `PathLoop.carried` took from the paths."""
+
+
+class Choice(NamedTuple):
+    """One of the candidates."""
+
+    is_one: Wire
+    of_paths: Callable[[Sequence[Wire]], Wire]
+    """Takes its parent's, from a value for each path."""
+    of_candidates: Callable[[Sequence[Wire]], Wire]
 
 
 class PathLoop(Block):
@@ -70,6 +82,8 @@ class PathLoop(Block):
     """
 
     search_bits = 0
+    finds_flips_late = False
+    """The partial sums of g are picked beside the elements' comparison, not behind the crossbar."""
 
     def __init__(
         self, geometry: ListGeometry, instruction: Any, llr_bits: int, **more_ports: Any
@@ -106,16 +120,41 @@ class PathLoop(Block):
         """Work for the stage of f and g. Returns the paths, and more for `candidates`."""
         return operands.paths, []
 
-    def beside_choice(self, m: Module, operands: Operands, codeword: Wire) -> None:
-        """Work on the `codeword` word of the path that is chosen, when an instruction emits."""
+    def parent_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
+        """The slot that has the LLRs of the parent of the instruction's node."""
+        pointers = lanes_of(path.pointers, self._slot_bits)
+        return wire(m, pick(code.level, pointers[1:] or pointers), "pointer")
+
+    def left_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
+        """The slot that has the partial sums which the instruction reads as `left`."""
+        return wire(m, pick(code.left_level, lanes_of(path.pointers, self._slot_bits)), "pointer")
+
+    def carried(self, paths: list[Path]) -> list[Wire]:
+        """What to keep of the paths as they were, before the instruction moves them on."""
+        return []
+
+    def from_slots(
+        self, m: Module, pointers: list[Wire], words: list[Wire], name: str
+    ) -> list[Wire]:
+        """The crossbar: for each pointer, the word of that slot."""
+        return [pick(pointer, words) for pointer in pointers]
+
+    def parents_llrs(
+        self, m: Module, is_root: Wire, root: Wire, pointers: list[Wire], words: list[Wire]
+    ) -> list[Wire]:
+        """One half of each path's parent node."""
+        return [Mux(is_root, root, word) for word in self.from_slots(m, pointers, words, "llrs")]
+
+    def survivors(self, m: Module, op: Op, ahead: list[Wire]) -> list[Wire]:
+        """For each slot, the candidate that takes it, in the form that `from_candidates` reads."""
+        return best_first(m, ahead)
+
+    def from_candidates(self, m: Module, source: Wire) -> Choice:
+        return Choice(source[-1], partial(pick, source[:-1]), partial(pick, source))
 
     def normalised(self, m: Module, totals: list[Wire]) -> list[Wire]:
         """The metrics over the best, which is in the first slot."""
         return [Const(0, 1), *((total - totals[0])[: len(total)] for total in totals[1:])]
-
-    def in_order(self, op: Op, sources: list[Wire]) -> list[Wire]:
-        """The candidates that survive, given the best ones."""
-        return sources
 
     def left_sums(self, parent: Wire) -> Wire:
         """A left child's partial sums, from its `parent`'s part of a path's word."""
@@ -150,7 +189,7 @@ class PathLoop(Block):
             self._add_rams(m, name, lanes * width, llr_words(geometry), code.read)
             for name in ("low", "high")
         )
-        left_bits = lanes * (1 if geometry.systematic else 2)
+        left_bits = lanes * (2 if geometry.emits_u else 1)
         left = self._add_rams(m, "left", left_bits, geometry.words, code.sum_word)
         right = self._add_rams(m, "right", lanes, geometry.words, code.right_word)
 
@@ -158,17 +197,19 @@ class PathLoop(Block):
             self._read_llrs(m, op, paths, rams, channel)
             for rams, channel in ((low, self.channel_low), (high, self.channel_high))
         )
-        sums = [self._combine(m, op, paths[slot], left, right[slot]) for slot in slots]
-        flips = [self._flips(m, op, paths[slot].word, sums[slot][:lanes]) for slot in slots]
-        choice = self._choose(m, op, paths)
+        pointers = [self.left_pointer(m, path, op.instruction) for path in paths]
+        siblings = self.from_slots(m, pointers, [read.data for _, read in left], "sibling")
+        sums = [self._combine(m, op, *each) for each in zip(paths, siblings, right, strict=True)]
+        flips = [] if self.finds_flips_late else self._all_flips(m, op, paths, sums)
+        choice, carried = self._choose(m, op, paths), self.carried(paths)
         paths = [self._step_on(m, op, paths[slot], slot) for slot in slots]
-        op, paths, metrics, a, b, sums, flips, choice = self.cut(
-            m, "operands", op, paths, metrics, a, b, sums, flips, choice
+        op, paths, metrics, a, b, sums, flips, choice, carried = self.cut(
+            m, "operands", op, paths, metrics, a, b, sums, flips, choice, carried
         )
 
-        operands, (best, failed) = Operands(op, paths, metrics, a, b, sums), choice
-        self._emit(m, op, sums, best, failed)
-        self.beside_choice(m, operands, pick(best, [each[:lanes] for each in sums]))
+        operands = Operands(op, paths, metrics, a, b, sums, carried)
+        self.emit(m, operands, *choice)
+        flips = flips or self._all_flips(m, op, paths, sums)
         pairs = [sort_pairs(m, a[i], b[i], width) for i in slots]
         llrs = [f_or_g(m, pairs[i], width, op.instruction.is_g, flips[i]) for i in slots]
         paths, more = self.beside_elements(m, operands, pairs)
@@ -186,7 +227,7 @@ class PathLoop(Block):
 
         ahead = compare_all(m, keys)
         op, paths, keys, flips, ahead = self.cut(m, "order", op, paths, keys, flips, ahead)
-        sources = self.in_order(op, best_first(m, ahead))
+        sources = self.survivors(m, op, ahead)
         op, paths, keys, flips, sources = self.cut(m, "sources", op, paths, keys, flips, sources)
         self._copy(m, Candidates(op, paths, keys, flips), sources, stored, totals)
         return m
@@ -216,27 +257,27 @@ class PathLoop(Block):
         m.d.comb += [read.addr.eq(Cat(turn, address)) for _, read in rams]
         return rams
 
-    def _pointer(self, m: Module, path: Path, level: Wire, above: int) -> Wire:
-        pointers = lanes_of(path.pointers, self._slot_bits)
-        return wire(m, pick(level, pointers[above:] or pointers), "pointer")
-
     def _read_llrs(
         self, m: Module, op: Op, paths: list[Path], rams: list[Any], channel: Wire
     ) -> list[Wire]:
         code, words = op.instruction, [read.data for _, read in rams]
         width = self.geometry.number_format.internal_bits
         root = wire(m, widen(channel, self._llr_bits, width), "root")
-        pointers = (self._pointer(m, path, code.level, 1) for path in paths)
-        return [wire(m, Mux(code.is_root, root, pick(at, words)), "operand") for at in pointers]
+        pointers = [self.parent_pointer(m, path, code) for path in paths]
+        llrs = self.parents_llrs(m, code.is_root, root, pointers, words)
+        return [wire(m, each, "operand") for each in llrs]
 
-    def _combine(self, m: Module, op: Op, path: Path, left: list[Any], right: Any) -> Wire:
+    def _combine(self, m: Module, op: Op, path: Path, sibling: Wire, right: Any) -> Wire:
         """A word of x and above it, unless the code is systematic, the same word of u."""
         code, own = op.instruction, path.word
         if not self.geometry.systematic:
             own = Cat(own, polar_transform(m, own, "u"))
-        sibling = pick(self._pointer(m, path, code.left_level, 0), [read.data for _, read in left])
         stored = gate(code.reads_left, sibling) ^ gate(code.reads_right, right[1].data)
         return wire(m, Mux(self.takes_own_word(code), own, stored), "sums")
+
+    def _all_flips(self, m: Module, op: Op, paths: list[Path], sums: list[Wire]) -> list[Wire]:
+        pairs, lanes = zip(paths, sums, strict=True), self.geometry.parallelism
+        return [self._flips(m, op, path.word, each[:lanes]) for path, each in pairs]
 
     def _flips(self, m: Module, op: Op, word: Wire, sums: Wire) -> Wire:
         """The partial sums of g. Within a word they are the left sibling's part of it."""
@@ -277,9 +318,10 @@ class PathLoop(Block):
             failed = wire(m, Mux(is_bad, failed, is_other), "failed")
         return [best, failed]
 
-    def _emit(self, m: Module, op: Op, sums: list[Wire], best: Wire, failed: Wire) -> None:
-        geometry, code = self.geometry, op.instruction
-        bits = pick(best, [each[-geometry.parallelism :] for each in sums])
+    def emit(self, m: Module, operands: Operands, best: Wire, failed: Wire) -> None:
+        """Drive `decided`, from the path in slot `best`."""
+        geometry, op, code = self.geometry, operands.op, operands.op.instruction
+        bits = pick(best, [each[-geometry.parallelism :] for each in operands.sums])
         decided = Cat(bits, code.sum_word, op.turn.buffer, op.turn.last, failed)
         cycles = geometry.interleave - ("operands" in geometry.cuts)
         emits = op.valid & code.emits
@@ -304,13 +346,13 @@ class PathLoop(Block):
     ) -> None:
         op, paths, keys, flips = candidates
         for source, target, total in zip(sources, stored, totals, strict=True):
-            parent, is_one = source[:-1], source[-1]
-            m.d.sync += total.eq(pick(source, keys))
-            changes = self.changes(m, op, pick(parent, flips) if flips else None)
+            is_one, of_paths, of_candidates = self.from_candidates(m, source)
+            m.d.sync += total.eq(of_candidates(keys))
+            changes = self.changes(m, op, of_paths(flips) if flips else None)
             for field, change, options in zip(
                 target, changes, zip(*paths, strict=True), strict=True
             ):
-                m.d.sync += field.eq(pick(parent, options) ^ gate(is_one, change))
+                m.d.sync += field.eq(of_paths(options) ^ gate(is_one, change))
 
     def in_groups(self, m: Module, pattern: Wire, group: Wire) -> Wire:
         """What `pattern`, in part number `group` of a word of u, adds to the word's transform."""

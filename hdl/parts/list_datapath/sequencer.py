@@ -138,5 +138,4 @@ class FastListSequencer(ListSequencer):
 
     def fetched(self, m: Module, row: Wire, address: Wire) -> Wire:
         bank = register(m, address[len(address) - self._bank_bits :], "bank", cycles=2)
-        turn = register(m, row, "fetched")
-        return register(m, expand_turn(m, self._geometry, self.layout, turn, bank), "instruction")
+        return register(m, expand_turn(m, self._geometry, self.layout, row, bank), "instruction")

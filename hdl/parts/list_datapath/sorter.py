@@ -24,7 +24,7 @@ def compare_all(m: Module, keys: Sequence[Wire]) -> list[Wire]:
 def best_first(m: Module, ahead: Sequence[Wire]) -> list[Wire]:
     """The numbers of the better half of the keys, in order."""
     bits = index_bits(len(ahead))
-    ranks = [wire(m, _count_ones(m, row)[:bits], "rank") for row in ahead]
+    ranks = _ranks(m, ahead)
     return [
         wire(
             m,
@@ -33,6 +33,16 @@ def best_first(m: Module, ahead: Sequence[Wire]) -> list[Wire]:
         )
         for slot in range(len(ahead) // 2)
     ]
+
+
+def best_first_hot(m: Module, ahead: Sequence[Wire]) -> list[Wire]:
+    """As `best_first`, with a bit for each key in place of its number."""
+    ranks = _ranks(m, ahead)
+    return [Cat(rank == slot for rank in ranks) for slot in range(len(ahead) // 2)]
+
+
+def _ranks(m: Module, ahead: Sequence[Wire]) -> list[Wire]:
+    return [wire(m, _count_ones(m, row)[: index_bits(len(ahead))], "rank") for row in ahead]
 
 
 def _count_ones(m: Module, bits: Wire) -> Wire:

@@ -5,6 +5,7 @@ from typing import Any
 from amaranth.lib import fifo
 from amaranth.lib.wiring import In, Out
 
+from ....golden.base.integers import low_bits
 from ....golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry
 from ..language import Cat, Module, Signal, Wire
 from ..logic import gate, index_bits, next_in_ring, ram
@@ -50,7 +51,7 @@ class ListUnloader(Block):
         buffers, advance, row = geometry.buffers, self.source.ready, self.messages.row
         notes: Wire = fifo.SyncFIFO(width=self.note.shape().size, depth=buffers + _FRAMES_AHEAD)
         m.submodules.notes = notes
-        note = self.note.shape()(notes.r_data)
+        note = self.note.shape()(notes.r_data & self.noted_bits())
 
         is_done, has_failed, head = Signal(buffers), Signal(buffers), Signal(buffers, init=1)
         needed = head | gate(note.has_two_blocks, head.rotate_left(1))
@@ -84,6 +85,10 @@ class ListUnloader(Block):
         ]
         return m
 
+    def noted_bits(self) -> int:
+        """A mask of the bits of a note that can be set."""
+        return low_bits(self.note.shape().size)
+
     def add_beats(self, m: Module, buffer: Wire, moves: Wire, valid: Wire, last: Wire) -> None:
         """Drive `source`, but for its flags. `valid` and `last` are of the row that last moved."""
         position = self.messages.row.position
@@ -92,7 +97,11 @@ class ListUnloader(Block):
 
 
 class BeatUnloader(ListUnloader):
-    """Sends a beat a clock. Its table is a `beat_table`."""
+    """Sends a beat a clock. Its table is the `beat_table` of one code."""
+
+    def noted_bits(self) -> int:
+        """Synthesis would not see through the queue that the others are zero."""
+        return 1 << self.note.shape()["error"].offset
 
     def add_beats(self, m: Module, buffer: Wire, moves: Wire, valid: Wire, last: Wire) -> None:
         row, in_use = self.messages.row, Signal(MESSAGE_LANES)
