@@ -19,8 +19,10 @@ CHANNELS = ("uci", "dci", "pbch")
 RNTI_BITS = 16
 MAX_BLOCK_BITS = 8192
 
-_PAYLOAD_BITS = {"uci": (12, 1706), "dci": (1, 140), "pbch": (32, 32)}
-_SHORTEST_DCI, _PBCH_CODED_BITS, _PARITY_PERIOD = 12, 864, 5
+PAYLOAD_BITS = {"uci": (12, 1706), "dci": (1, 140), "pbch": (32, 32)}
+BROADCAST_CODED_BITS = (864, 1386, 1782)
+"""Of PBCH, and of the sidelink's PSBCH with the extended and the normal cyclic prefix."""
+SHORTEST_DCI, PARITY_PERIOD = 12, 5
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,9 @@ class NrCode:
     """A polar code of 5G NR, with its CRC, interleavers and rate matching.
 
     `channel` is "uci", "dci" or "pbch". `payload_bits` (A) become `coded_bits` (E), as they go to
-    the scrambler. A PBCH payload is the 32 bits after its own interleaving and scrambling. `rnti`,
-    from 0 to 65535, masks a DCI's CRC; without one nothing is masked. Sizes that TS 38.212 does not
-    allow raise `InputError`.
+    the scrambler. A PBCH payload is the 32 bits after its own interleaving and scrambling; "pbch"
+    also stands for the sidelink's PSBCH. `rnti`, from 0 to 65535, masks a DCI's CRC; without one
+    nothing is masked. Sizes that TS 38.212 does not allow raise `InputError`.
     """
 
     channel: str
@@ -44,12 +46,16 @@ class NrCode:
             raise InputError(
                 f"the channel must be one of {', '.join(CHANNELS)}, not {self.channel!r}"
             )
-        name, (fewest, most) = self.channel.upper(), _PAYLOAD_BITS[self.channel]
+        name, (fewest, most) = self.channel.upper(), PAYLOAD_BITS[self.channel]
         a, e = require_integer("A", self.payload_bits, 0), require_integer("E", self.coded_bits, 1)
         object.__setattr__(self, "payload_bits", a)
         object.__setattr__(self, "coded_bits", e)
-        if self.channel == "pbch" and (a, e) != (most, _PBCH_CODED_BITS):
-            raise InputError(f"PBCH has A = {most} and E = {_PBCH_CODED_BITS}, not {a} and {e}")
+        if self.channel == "pbch" and (a != most or e not in BROADCAST_CODED_BITS):
+            downlink, *sidelink = BROADCAST_CODED_BITS
+            raise InputError(
+                f"PBCH has A = {most} and E = {downlink}, or on the sidelink E = "
+                f"{' or '.join(map(str, sidelink))}, not {a} and {e}"
+            )
         if not fewest <= a <= most:
             is_short_uci = self.channel == "uci" and a < fewest
             hint = "; shorter UCI has no polar code" if is_short_uci else ""
@@ -99,7 +105,7 @@ class NrCode:
 
     @property
     def _block_payload(self) -> int:
-        return max(_SHORTEST_DCI, ceil_div(self.payload_bits, self.blocks))
+        return max(SHORTEST_DCI, ceil_div(self.payload_bits, self.blocks))
 
     @property
     def _block_bits(self) -> int:
@@ -160,7 +166,7 @@ class NrCode:
             parity_set[-1] = min(best_first, key=int.bit_count)
         indices = np.setdiff1d(chosen, parity_set)
         checks = {
-            index: indices[(indices < index) & ((index - indices) % _PARITY_PERIOD == 0)]
+            index: indices[(indices < index) & ((index - indices) % PARITY_PERIOD == 0)]
             for index in parity_set
         }
         return PolarCode(n, indices, crc=self.crc, parity_checks=checks, origin=str(self))
