@@ -84,6 +84,16 @@ class CoreConfig(ABC):
         return False
 
     @property
+    def report_bits(self) -> int:
+        """The width of `m_axis_tuser`."""
+        return 1 + self.has_verdict
+
+    @property
+    def setup_cycles(self) -> int:
+        """The most clocks for which a core that works out its own codes keeps a frame waiting."""
+        return 0
+
+    @property
     def has_program_port(self) -> bool:
         """Whether the core loads other codes through `s_axis_program`."""
         return False

@@ -2,7 +2,7 @@
 
 import hashlib
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..base.number_format import NumberFormat
@@ -18,6 +18,8 @@ class Description(NamedTuple):
     """Of the input and of the output."""
     packing: list[str]
     sections: Sequence[str] = ()
+    ports: Mapping[str, str] = {}
+    """The meanings of those ports that have their own in this core."""
 
 
 class Advice(NamedTuple):

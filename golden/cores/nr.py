@@ -1,26 +1,42 @@
-"""The 5G NR cores, which run up to 32 codes from tables that a host loads."""
+"""The configurations of the 5G NR cores: those that a host loads, and those that need none."""
 
+from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
-from typing import ClassVar, Self
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar, Self
 
 from ..base.errors import InputError, require_integer, require_power_of_two
-from ..base.integers import log2
-from ..base.number_format import NumberFormat
+from ..base.integers import log2, low_bits
+from ..base.number_format import MAX_BITS, MIN_BITS, NumberFormat
 from ..codes.nr import RNTI_BITS, NrCode
 from ..decoders.list_steps import LEAF_BITS
+from ..decoders.wide_recovery import FITTED_BITS
 from .config import CoreConfig, Timing
 from .decoder.architecture import Architecture
 from .decoder.base import AnyDecoderConfig
-from .decoder.listed import LIST_FORMAT, ListDecoding
+from .decoder.listed import ListDecoding
 from .description import Advice, Description, paragraph, programming_section
 from .encoder import AnyEncoderConfig
-from .programs.list_program import CUTS, MESSAGE_LANES, ListGeometry, ListInstruction
+from .nr_on_chip import (
+    DECODER_PORTS,
+    ENCODER_PORTS,
+    LONGEST_BLOCK,
+    MOST_CRC_BITS,
+    MOST_PARITY_BITS,
+    ON_CHIP_PARALLELISM,
+    DetectorStimulus,
+    NrFastListDecoding,
+    decoder_sections,
+    request_section,
+)
+from .nr_requests import DECODER_REQUEST, ENCODER_REQUEST, REPORT, Fields, NrRequest, total_bits
+from .nr_timing import LANES, MOST_SETUP_CYCLES, encoder_timing
+from .programs.list_program import MESSAGE_LANES, ListGeometry, ListInstruction
+from .stimulus import Stimulus
 from .stream_layout import StreamLayout
 
 MAX_CODES = 32
 SELECTOR_BITS = RNTI_BITS + log2(MAX_CODES)
-LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS = 1024, 24, 3
 MAX_DEPTH = 1 << 18
 
 _SHORTEST_BLOCK = 32
@@ -32,13 +48,18 @@ _RECOVERY_SUM_REGISTERS, _RECOVERY_READ_REGISTERS = 2, 2
 _ENCODER_PIPELINE = 3
 
 
+_TABLE_DEPTH, _PROGRAM_DEPTH = 20480, 4096
+# The default depends on the architecture, which fills it in.
+_BY_ARCHITECTURE: Any = object()
+
+
 @dataclass(frozen=True)
 class _NrConfig(CoreConfig):
     code: NrCode
     _: KW_ONLY
-    table_depth: int = 20480
+    table_depth: int = _TABLE_DEPTH
 
-    programmable = True
+    _request_fields: ClassVar[Fields]
 
     def __post_init__(self) -> None:
         if not isinstance(self.code, NrCode):
@@ -46,16 +67,33 @@ class _NrConfig(CoreConfig):
         self._check_field_types()
         depth = require_integer("table depth", self.table_depth, _SHORTEST_BLOCK, MAX_DEPTH)
         self._set(table_depth=depth)
+        if not self.programmable and depth != _TABLE_DEPTH:
+            raise InputError("a table depth is for the table-loaded core; this one has no tables")
+
+    @property
+    @abstractmethod
+    def programmable(self) -> Any:
+        """Whether a host loads its codes as tables. Otherwise the core works them out."""
+
+    @property
+    def hardware(self) -> str:
+        return self.core if self.programmable else f"{self.core}_on_chip"
 
     @property
     def has_program_port(self) -> bool:
-        return True
+        return self.programmable
+
+    @property
+    def setup_cycles(self) -> int:
+        return 0 if self.programmable else MOST_SETUP_CYCLES
 
     @property
     def selector_bits(self) -> int:
-        return SELECTOR_BITS
+        return SELECTOR_BITS if self.programmable else total_bits(self._request_fields)
 
     def selector(self, number: int = 0) -> int:
+        if not self.programmable:
+            return NrRequest.of(self.code).word & low_bits(self.selector_bits)
         number = require_integer("the code's number", number, 0, MAX_CODES - 1)
         return (number << RNTI_BITS) | (self.code.rnti or 0)
 
@@ -89,43 +127,92 @@ class _NrListDecoding(ListDecoding):
             fewest = period
 
 
+_ARCHITECTURES: dict[str, type[ListDecoding]] = {
+    kind.name: kind for kind in (_NrListDecoding, NrFastListDecoding)
+}
+
+
+def find_nr_architecture(name: object) -> type[ListDecoding]:
+    if not isinstance(name, str) or name not in _ARCHITECTURES:
+        raise InputError(
+            f"5G NR needs the list decoder or the fast-list decoder, not {name}; "
+            "--list-size 1 is SC"
+        )
+    return _ARCHITECTURES[name]
+
+
 @dataclass(frozen=True, kw_only=True)
 class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
-    """Rate recovery and list decoding, of up to 32 codes that the host loads as tables.
+    """Rate recovery and list decoding. The model, timing and port layout are those of `code`.
 
-    The core starts with `code`, an `NrCode`, alone. All its codes together may have
-    `program_depth` instructions, and `table_depth` LLRs a frame. The defaults hold any one code.
-    `list_size`, `metric_bits`, `adaptive`, `interleave` and `number_format` are as for
-    `DecoderConfig`; `parallelism` is 8 or 16, and more is reduced. A bad value raises `InputError`.
+    With `arch` "list", the core takes an LLR a clock and runs up to 32 codes that a host loads as
+    tables. It starts with `code` alone. All its codes together may have `program_depth`
+    instructions, and `table_depth` LLRs a frame. The defaults hold any one code. `parallelism` is 8
+    or 16, and more is reduced.
+
+    With "fast-list", the core takes eight LLRs a clock, and works out any code from the
+    `NrRequest` that comes with a frame. Its `parallelism` is always 16. It adds copies of a bit in
+    the internal bits of `number_format`, by default 16 for an input of 12, and then scales each
+    block to `list_bits` (default 7).
+
+    `list_size`, `metric_bits`, `adaptive` and `interleave` are as for `DecoderConfig`. A bad value
+    raises `InputError`.
     """
 
+    arch: str = ListDecoding.name
     list_size: int = 8
     metric_bits: int | None = None
     adaptive: bool = False
     parallelism: int = 8
     interleave: int = 4
-    number_format: NumberFormat = LIST_FORMAT
-    program_depth: int = 4096
+    number_format: NumberFormat = _BY_ARCHITECTURE
+    program_depth: int = _PROGRAM_DEPTH
+    list_bits: int | None = None
 
     core: ClassVar[str] = "nr_decoder"
-    arch = "list"
+    _request_fields = DECODER_REQUEST
 
     def __post_init__(self) -> None:
+        kind = find_nr_architecture(self.arch)
+        if self.number_format is _BY_ARCHITECTURE:
+            self._set(number_format=kind.default_format)
         super().__post_init__()
         lanes = require_power_of_two("parallelism", self.parallelism, LEAF_BITS, LONGEST_BLOCK)
+        if not self.programmable:
+            if self.program_depth != _PROGRAM_DEPTH:
+                raise InputError("a program depth is for the table-loaded core; this one has none")
+            bits = FITTED_BITS if self.list_bits is None else self.list_bits
+            self._set(list_bits=require_integer("list bits", bits, MIN_BITS, MAX_BITS))
+            lanes = ON_CHIP_PARALLELISM
+        elif self.list_bits is not None:
+            raise InputError(f"for list bits you need the fast-list decoder, not {self.arch}")
         self._set(
-            **_NrListDecoding(self).settled_list_options(),
+            **kind(self).settled_list_options(),
             parallelism=min(lanes, _SHORTEST_BLOCK // 2),
-            interleave=require_integer("interleave", self.interleave, 1, max(CUTS)),
+            interleave=require_integer("interleave", self.interleave, 1, kind.most_interleave),
             program_depth=require_integer("program depth", self.program_depth, 1, MAX_DEPTH),
         )
 
     def _make_architecture(self) -> Architecture:
-        return _NrListDecoding(self)
+        return find_nr_architecture(self.arch)(self)
+
+    @property
+    def programmable(self) -> Any:
+        """Whether a host loads its codes as tables. Otherwise the core works them out."""
+        return self.arch == ListDecoding.name
 
     @property
     def input_layout(self) -> StreamLayout:
-        return StreamLayout(self.code.n, 1, self.number_format.channel_bits)
+        lanes = 1 if self.programmable else LANES
+        return StreamLayout(self.code.n, lanes, self.number_format.channel_bits)
+
+    @property
+    def report_bits(self) -> int:
+        return super().report_bits if self.programmable else total_bits(REPORT)
+
+    @property
+    def stimulus(self) -> Stimulus:
+        return super().stimulus if self.programmable else _detector_stimulus(self)
 
     @property
     def list_geometry(self) -> ListGeometry:
@@ -143,23 +230,47 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
             "Number format": str(self.number_format),
             **self.architecture.list_facts,
             "Frames in flight": str(self.interleave),
-            "Table depth": str(self.table_depth),
-            "Program depth": str(self.program_depth),
         }
-        sections = self._input_sections() + _selection(top)
-        return Description(facts, ("LLR", "payload bit"), [], sections)
+        if self.list_bits is None:
+            facts["Table depth"] = str(self.table_depth)
+            facts["Program depth"] = str(self.program_depth)
+            sections = self._input_sections() + _selection(top)
+        else:
+            facts |= {"Architecture": self.arch, "List bits": str(self.list_bits)}
+            sections = decoder_sections(self.number_format, self.list_bits)
+        ports = {} if self.programmable else DECODER_PORTS
+        return Description(facts, ("LLR", "payload bit"), [], sections, ports)
+
+
+_detector_stimulus = lru_cache(maxsize=8)(DetectorStimulus)
 
 
 @dataclass(frozen=True, kw_only=True)
 class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
-    """The whole transmit chain, a bit a clock, for up to 32 codes that the host loads as tables.
+    """The whole transmit chain. The model, timing and port layout are those of `code`.
 
-    The core starts with `code`, an `NrCode`, alone. A code takes one of the `table_depth` rows for
-    each bit that goes into a polar code or comes out of the core. The default holds any one code.
+    By default the core works a bit a clock, on up to 32 codes that a host loads as tables. It
+    starts with `code` alone. A code takes one of the `table_depth` rows for each bit that goes into
+    a polar code or comes out of the core. The default holds any one code.
+
+    A `self_configuring` core sends up to eight bits a clock, and works out any code from the
+    `NrRequest` that comes with a frame.
     """
 
+    self_configuring: bool = False
+
     core: ClassVar[str] = "nr_encoder"
-    parallelism = 1
+    _request_fields = ENCODER_REQUEST
+
+    @property
+    def programmable(self) -> bool:
+        """Whether a host loads its codes as tables. Otherwise the core works them out."""
+        return not self.self_configuring
+
+    @property
+    def parallelism(self) -> Any:
+        """The coded bits that it makes in a clock."""
+        return LANES if self.self_configuring else 1
 
     @property
     def input_layout(self) -> StreamLayout:
@@ -172,16 +283,22 @@ class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
     @property
     def timing(self) -> Timing:
         code = self.code
+        if self.self_configuring:
+            return encoder_timing(code)
         clocks = self.input_layout.beats + code.blocks * code.precoder.plain.k + code.n
         return Timing(clocks + _ENCODER_GAP, clocks + _ENCODER_PIPELINE)
 
     def describe(self, top: str) -> Description:
-        facts = {"Code": str(self), "Table depth": str(self.table_depth)}
-        return Description(facts, ("payload bit", "rate-matched bit"), [], _selection(top))
+        facts, symbols = {"Code": str(self)}, ("payload bit", "rate-matched bit")
+        if self.self_configuring:
+            return Description(facts, symbols, [], request_section(), ENCODER_PORTS)
+        facts["Table depth"] = str(self.table_depth)
+        return Description(facts, symbols, [], _selection(top))
 
     @property
     def advice(self) -> Advice:
-        return Advice(smaller=["a smaller --table-depth"], faster=[])
+        smaller = "the table-loaded core" if self.self_configuring else "a smaller --table-depth"
+        return Advice(smaller=[smaller], faster=[])
 
 
 def _selection(top: str) -> list[str]:

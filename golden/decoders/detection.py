@@ -1,15 +1,20 @@
 """Whether a frame held a codeword at all, and for whom."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Bits
+from ..base.errors import InputError, require_integer
 from ..base.integers import low_bits
 from ..codes.any_code import Code
+from ..codes.nr import RNTI_BITS
 
 RELIABILITY_BITS = 8
+
+Rntis = Sequence[int] | Literal["any"]
 
 
 class Detected(NamedTuple):
@@ -44,3 +49,36 @@ def detection(
     has_address = (residue >> address_bits == 0) & (address_bits > 0)
     rnti = np.where(has_address, residue ^ (getattr(code, "rnti", None) or 0), -1)
     return Detected(payloads, residue == 0, rnti, reliability)
+
+
+def check_rntis(rntis: object) -> Rntis:
+    """One RNTI stands for a list of one."""
+    if isinstance(rntis, str):
+        if rntis != "any":
+            raise InputError(f'the RNTIs must be numbers or "any", not {rntis!r}')
+        return rntis
+    given = list(rntis) if isinstance(rntis, Sequence | np.ndarray | set) else [rntis]
+    if not given:
+        raise InputError('give at least one RNTI, or "any"')
+    return tuple(require_integer("an RNTI", each, 0, low_bits(RNTI_BITS)) for each in given)
+
+
+def check_threshold(threshold: object) -> int:
+    return require_integer("the reliability threshold", threshold, 0, low_bits(RELIABILITY_BITS))
+
+
+def wanted_rntis(code: Code, rntis: Rntis | None) -> Rntis:
+    """The RNTIs that a frame of `code` may have: by default the code's own."""
+    if rntis is None:
+        return (getattr(code, "rnti", None) or 0,)
+    if not code.precoder.address_bits:
+        raise InputError(f"only DCI has an RNTI in its CRC, and the {code} code has none")
+    return check_rntis(rntis)
+
+
+def judged(code: Code, found: Detected, rntis: Rntis, threshold: int) -> Detected:
+    """With the verdicts for a receiver that has these `rntis` and this `threshold`."""
+    crc_ok = found.crc_ok
+    if code.precoder.address_bits:
+        crc_ok = found.rnti >= 0 if rntis == "any" else np.isin(found.rnti, rntis)
+    return found._replace(crc_ok=crc_ok & (found.reliability >= check_threshold(threshold)))

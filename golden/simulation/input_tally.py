@@ -14,6 +14,8 @@ from ..decoders.soft_bits.front_end import FrontEnd, LlrQuality
 _TOO_HIGH = 3.0
 # So far above, even frames that passed their CRC are worth a word: weaker ones would not.
 _FAR_TOO_HIGH = 10.0
+# A decoder that sets its own level minds a high scale only through the LLRs that saturate.
+_MUCH_SATURATED = 0.3
 # A low scale alone may be a noisy frame, so each comes with the share of zeros that it needs.
 _TOO_LOW = ((0.5, 0.25), (0.2, 0.05))
 
@@ -75,6 +77,8 @@ class InputTally:
         # Saturation takes nothing from LLRs that all have one magnitude.
         is_graded = ((sizes > 0) & (sizes < sizes.max(axis=1, keepdims=True))).any(axis=1)
         is_large = is_graded & (excess > np.where(is_proven, _FAR_TOO_HIGH, _TOO_HIGH))
+        if self.config.architecture.scales_blocks:
+            is_large &= quality.saturated_share > _MUCH_SATURATED
         is_faint = [(excess < low) & (quality.zero_share > zeros) for low, zeros in _TOO_LOW]
         is_small = ~is_proven & np.any(is_faint, axis=0)
         self.too_large += int(is_large.sum())

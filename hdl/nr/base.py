@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from amaranth.lib.wiring import In
 
+from ...golden.base.errors import InputError
 from ...golden.codes.any_code import Code
 from ...golden.codes.nr import RNTI_BITS
 from ..parts.image_port import PROGRAM_PORTS, Image, forward_program_ports
@@ -24,6 +25,8 @@ class Selection(NamedTuple):
 
 class NrCore(StreamCore):
     def __init__(self, config: NrConfig) -> None:
+        if not config.programmable:
+            raise InputError("this is the table-loaded core; build_core gives the other one")
         config.check_hardware()
         self.tables, self._signature = tables_for(config, [config.code]), signature(config)
         super().__init__(

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...golden.base.errors import InputError
 from ...golden.codes.nr import MAX_BLOCK_BITS
-from ...golden.cores.nr import LONGEST_BLOCK, MAX_CODES, MOST_CRC_BITS, MOST_PARITY_BITS
+from ...golden.cores.nr import MAX_CODES
+from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
 from ...golden.nr import NrCode, NrDecoderConfig, NrEncoderConfig
 from ..parts.image_port import signature_of
 from ..parts.list_datapath.layouts import instruction_table, job_layout, message_rows, message_table

@@ -81,7 +81,8 @@ class AnyDecoderConfig(CoreConfig):
 class DecoderStimulus(Stimulus):
     def __init__(self, config: AnyDecoderConfig) -> None:
         self._code, self._format = config.code, config.number_format
-        self._encoder, self._model = Encoder(config.code), config.architecture.model(None)
+        self._encoder = Encoder(config.code)
+        self._model: Any = config.architecture.model(None)
 
     def noisy(self, count: int, rng: Random, ebn0_db: float | None = None) -> Frames:
         """Codewords through AWGN, by default at 0 to 8 dB in turn."""

@@ -1,19 +1,33 @@
 """The decoders that users call: bit-exact fixed point, and floating point as the yardstick."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...base.arrays import Bits
-from ...base.errors import require_flag
+from ...base.errors import InputError, require_flag
 from ...codes.any_code import Code, require_code
+from ...decoders.detection import Detected, Rntis, judged, wanted_rntis
 from ...decoders.list_decoding import float_algorithm
 from ...decoders.protocol import Decoded
 from ...decoders.soft_bits.checks import as_llrs, warn_of_bits
-from ...decoders.soft_bits.front_end import FrontEnd, decoder_input
+from ...decoders.soft_bits.front_end import FrontEnd, decoder_codes, decoder_input
 from ...decoders.soft_bits.levels import TrueLlrs
 from ...decoders.soft_bits.scaling import LlrScale, check_llr_scale, scale_llrs
 from ..config import require_config
+from ..nr_frames import Reply, RequestedFrame, model_replies
 from .base import AnyDecoderConfig
+
+
+def _detect(
+    algorithm: Any, code: Code, values: NDArray[Any], rntis: Rntis | None, threshold: int
+) -> Detected:
+    if not hasattr(algorithm, "detect"):
+        raise InputError("only a list decoder gives a reliability")
+    wanted = wanted_rntis(code, rntis)
+    return judged(code, algorithm.detect(values), wanted, threshold)
 
 
 class Decoder:
@@ -52,6 +66,30 @@ class Decoder:
         if quantized:
             return self._algorithm.from_codes(values)
         return self._algorithm.from_llrs(values)
+
+    def detect(
+        self,
+        llrs: ArrayLike,
+        *,
+        rntis: Rntis | None = None,
+        threshold: int = 0,
+        quantized: bool = False,
+    ) -> Detected:
+        """As `decode_checked` with `llrs` and `quantized`, and each frame's RNTI and reliability.
+
+        A DCI is good under any of `rntis`, which may be "any"; by default, under its code's own. A
+        frame whose reliability is below `threshold` is not good. It needs a list decoder, which
+        runs on one thread and never adaptively.
+        """
+        codes = decoder_codes(self.front_end, llrs, quantized)
+        return _detect(self._algorithm, self.config.code, codes, rntis, threshold)
+
+    def run_requests(self, frames: Sequence[RequestedFrame]) -> list[Reply]:
+        """What the 5G NR "fast-list" core sends for `frames`, each with its own `NrRequest`.
+
+        A frame is a request and its integer codes, which are None if it `is_again`.
+        """
+        return model_replies(self.config, frames)
 
 
 class FloatDecoder:
@@ -109,3 +147,11 @@ class FloatDecoder:
         given = as_llrs(llrs, self.code.n)
         warn_of_bits(given)
         return self._algorithm.from_llrs(self.scale(given))
+
+    def detect(
+        self, llrs: ArrayLike, *, rntis: Rntis | None = None, threshold: int = 0
+    ) -> Detected:
+        """As `Decoder.detect`, with its `llrs`, `rntis` and `threshold`."""
+        given = as_llrs(llrs, self.code.n)
+        warn_of_bits(given)
+        return _detect(self._algorithm, self.code, self.scale(given), rntis, threshold)

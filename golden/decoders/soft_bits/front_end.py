@@ -69,3 +69,12 @@ def decoder_input(front_end: FrontEnd, llrs: ArrayLike, quantized: bool) -> NDAr
     if front_end.llr_scale != 1:
         raise InputError("an LLR scale is for LLRs; integer codes go to the decoder as they are")
     return as_frames(llrs, length, "LLR codes")
+
+
+def decoder_codes(front_end: FrontEnd, llrs: ArrayLike, quantized: bool) -> NDArray[Any]:
+    """As `decoder_input`, but always as the integer codes that a core takes."""
+    values, number_format = (
+        decoder_input(front_end, llrs, quantized),
+        front_end.config.number_format,
+    )
+    return number_format.check_codes(values) if quantized else number_format.quantize(values)

@@ -1,0 +1,109 @@
+"""What a self-configuring 5G NR core makes of a run of frames, each with its own request."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..base.arrays import Bits, as_bits, as_frames, as_numbers
+from ..base.errors import InputError, require_kind
+from ..codes.encoder import Encoder
+from ..codes.nr import MAX_BLOCK_BITS, PAYLOAD_BITS, NrCode
+from ..decoders.detection import Detected, judged
+from .nr_requests import MOST_KEPT_LLRS, REPORT, NrRequest, pack_fields, read_reports, report_words
+from .nr_timing import LANES
+from .stream_layout import StreamLayout
+
+SLOWEST_CODE = NrCode("uci", PAYLOAD_BITS["uci"][1], 2 * MAX_BLOCK_BITS)
+
+RequestedFrame = tuple[NrRequest, ArrayLike | None]
+
+
+class Reply(NamedTuple):
+    """A self-configuring core's output frame: its `bits`, and its `m_axis_tuser` as `report`."""
+
+    bits: Bits
+    report: int
+    clock: int | None = None
+    """Of its last beat, if it comes from a simulation."""
+
+    @property
+    def is_flagged(self) -> bool:
+        """Whether its request was illegal, or its framing was wrong."""
+        return bool(self.report & 1)
+
+    @property
+    def detected(self) -> Detected:
+        """A decoder's report, read into its fields."""
+        return read_reports(self.bits, self.report)
+
+
+class PlannedFrame(NamedTuple):
+    request: NrRequest
+    code: NrCode | None
+    """None if the request is illegal."""
+    symbols: NDArray[Any]
+    """What is encoded or decoded."""
+    beats: Bits
+    """What is sent, with a row for each beat."""
+    output_layout: StreamLayout
+
+
+def plan_frames(config: Any, frames: Sequence[RequestedFrame]) -> list[PlannedFrame]:
+    """Checks `frames` for the core of `config`, which has just been reset."""
+    if not config.setup_cycles:
+        raise InputError("only a self-configuring 5G NR core takes requests")
+    planned, kept = [], np.zeros(0, int)
+    for request, given in frames:
+        require_kind("a frame's request", request, NrRequest)
+        code, is_again = request.code, request.is_again and config.has_verdict
+        if is_again != (given is None):
+            raise InputError("a frame has no symbols if, and only if, it is to be decoded again")
+        symbols = sent = np.zeros(1, int) if is_again else _symbols(config, code, given)
+        if is_again:
+            symbols, code = kept, code if len(kept) == request.coded_bits else None
+        else:
+            kept = symbols if code and len(symbols) <= MOST_KEPT_LLRS else kept[:0]
+        inputs = replace(config.input_layout, symbols=len(sent))
+        beats = inputs.pack(sent[None]).reshape(-1, inputs.beat_bytes)
+        length = LANES if code is None else code.k if config.has_verdict else code.n
+        planned.append(PlannedFrame(request, code, symbols, beats, StreamLayout(length, LANES)))
+    return planned
+
+
+def _symbols(config: Any, code: NrCode | None, given: Any) -> NDArray[Any]:
+    what = "LLR codes" if config.has_verdict else "payload bits"
+    values = as_numbers(given, what)
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"a frame's {what} must be one row that is not empty, not {values.shape}")
+    if code:
+        as_frames(values, code.n if config.has_verdict else code.k, what)
+    return config.number_format.check_codes(values) if config.has_verdict else as_bits(values, what)
+
+
+def model_replies(config: Any, frames: Sequence[RequestedFrame]) -> list[Reply]:
+    """What the core of `config` must send for `frames`."""
+    return [_reply(config, frame) for frame in plan_frames(config, frames)]
+
+
+@lru_cache(maxsize=64)
+def _model(config: Any, code: NrCode) -> Any:
+    return config.with_code(code).architecture.model(1)
+
+
+def _reply(config: Any, frame: PlannedFrame) -> Reply:
+    request, code = frame.request, frame.code
+    if code is None:
+        report = pack_fields(REPORT, is_flagged=1, has_failed=1, is_illegal=1)
+        return Reply(np.zeros(LANES, np.uint8), report if config.has_verdict else 1)
+    if not config.has_verdict:
+        return Reply(Encoder(code).encode(frame.symbols), 0)
+    found = _model(config, replace(code, rnti=None)).detect(frame.symbols)
+    has_path = found.rnti >= 0 if code.channel == "dci" else found.crc_ok
+    if request.is_search and not has_path:
+        return Reply(np.zeros(code.k, np.uint8), pack_fields(REPORT, has_failed=1))
+    found = judged(code, found, request.rntis, request.threshold)
+    return Reply(found.bits, int(report_words(found)))

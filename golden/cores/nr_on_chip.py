@@ -1,0 +1,149 @@
+"""The fast list decoder for 5G NR, which works out each frame's code for itself."""
+
+from functools import cached_property
+from typing import Any, ClassVar
+
+from ..base.number_format import NumberFormat
+from ..decoders.detection import judged, wanted_rntis
+from ..decoders.list_pass import ListRule
+from ..decoders.wide_recovery import WideRecovery
+from .config import Timing
+from .decoder.base import DecoderStimulus
+from .decoder.fast_listed import FastListDecoding
+from .description import Advice, paragraph, table
+from .nr_requests import (
+    DECODER_REQUEST,
+    ENCODER_REQUEST,
+    MOST_KEPT_LLRS,
+    REPORT,
+    Fields,
+    field_starts,
+    report_words,
+)
+from .nr_timing import MOST_SETUP_CYCLES, REMEMBERED_CODES, decoder_timing
+from .programs.fast_list_program import FastListGeometry
+from .stimulus import Frames
+
+LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS = 1024, 24, 3
+ON_CHIP_PARALLELISM = 16
+"""Half of the shortest block."""
+
+WIDE_FORMAT = NumberFormat(channel_bits=12, internal_bits=16, fraction_bits=6)
+"""The default of the 5G NR "fast-list" decoder. Its internal bits are those of the sums."""
+
+# The first block of a frame keeps its buffer until the second has been decoded.
+_SPARE_BUFFERS = 3
+
+
+class NrFastListDecoding(FastListDecoding):
+    """The fast list behind wide rate recovery, built for the longest block and the most checks."""
+
+    default_format = WIDE_FORMAT
+    scales_blocks = True
+    sweep: ClassVar[Any] = {
+        "parallelism": [ON_CHIP_PARALLELISM],
+        "channel_bits": [6, 8, 12],
+        "internal_bits": [12, 16],
+        "fraction_bits": [2, 4],
+    }
+
+    @property
+    def list_format(self) -> NumberFormat:
+        bits = self.config.list_bits
+        return NumberFormat(channel_bits=bits, internal_bits=bits, fraction_bits=0)
+
+    @property
+    def rule(self) -> ListRule:
+        config = self.config
+        recovery = WideRecovery(config.code, config.number_format.internal_limit, config.list_bits)
+        return super().rule._replace(recover=recovery)
+
+    @property
+    def decisions(self) -> str:
+        return f"{super().decisions}, scaled to {self.config.list_bits} bits"
+
+    def check_hardware(self) -> None:
+        self._check_options_have_a_core()
+
+    @cached_property
+    def geometry(self) -> FastListGeometry:
+        checks = MOST_CRC_BITS, MOST_PARITY_BITS
+        return self._geometry_for(LONGEST_BLOCK, *checks, False, spare_buffers=_SPARE_BUFFERS)
+
+    @property
+    def timing(self) -> Timing:
+        return decoder_timing(self.config.code, self.geometry, len(self.program))
+
+    @property
+    def advice(self) -> Advice:
+        smaller = ["a smaller --list-size", "fewer --list-bits", "fewer --channel-bits"]
+        deeper = [f"--interleave {self.config.interleave + 1}"]
+        is_deepest = self.config.interleave == self.most_interleave
+        return Advice(smaller, faster=smaller if is_deepest else deeper + smaller)
+
+
+class DetectorStimulus(DecoderStimulus):
+    """The verdict comes with an RNTI and a reliability."""
+
+    def replies(self, frames: Frames) -> tuple[Frames, Frames]:
+        found = self._model.detect(frames)
+        found = judged(self._code, found, wanted_rntis(self._code, None), threshold=0)
+        return found.bits, report_words(found)
+
+
+ENCODER_PORTS = {
+    "s_axis_tuser": "With a frame's first beat: its request, as below",
+    "m_axis_tuser": REPORT["is_flagged"].meaning,
+}
+DECODER_PORTS = ENCODER_PORTS | {"m_axis_tuser": "Throughout a frame: its report, as below"}
+
+
+def _fields_table(port: str, fields: Fields) -> str:
+    rows = []
+    for (bits, meaning), start in zip(fields.values(), field_starts(fields).values(), strict=True):
+        rows.append((f"{start + bits - 1}:{start}" if bits > 1 else str(start), meaning))
+    return table((f"`{port}`", "Meaning"), rows)
+
+
+def request_section(fields: Fields = ENCODER_REQUEST) -> list[str]:
+    return [
+        "## Choosing a frame's code",
+        _fields_table("s_axis_tuser", fields),
+        paragraph(
+            f"The core reads this while a frame's first beat waits. It remembers the last "
+            f"{REMEMBERED_CODES} codes until a reset, and takes up to {MOST_SETUP_CYCLES} clocks "
+            "to work out another. The lengths and clock counts on this page are for the code "
+            "above, which the core otherwise knows nothing of."
+        ),
+        paragraph(
+            "A request that TS 38.212 does not allow is illegal. The core then drops the beats up "
+            "to `s_axis_tlast`, and sends one beat of zeros with bit 0 of `m_axis_tuser` high."
+        ),
+    ]
+
+
+def decoder_sections(number_format: NumberFormat, list_bits: int) -> list[str]:
+    limit = number_format.channel_limit
+    return [
+        "## Number format",
+        paragraph(
+            f"LLR = ln P(0) / P(1): positive means 0. Send {number_format.channel_bits}-bit two's "
+            f"complement codes; the core clamps {-limit - 1} to {-limit}. Copies of a bit are "
+            f"added up to +/-{number_format.internal_limit}, and each block is then scaled to "
+            f"{list_bits} bits. So any level will do at which few codes saturate or round to zero. "
+            f"The model sends round(LLR * {1 << number_format.fraction_bits})."
+        ),
+        *request_section(DECODER_REQUEST),
+        paragraph(
+            f"To decode again, E must be that of the last LLRs, and at most {MOST_KEPT_LLRS}; "
+            "otherwise the request is illegal. A search frame that no path can pass has zeros for "
+            "its payload and its reliability."
+        ),
+        "## What comes with a frame",
+        _fields_table("m_axis_tuser", REPORT),
+        paragraph(
+            "The reliability is 256 times the share by which the LLRs' magnitudes favour the "
+            "codeword. Noise passes a short CRC often, but with a low reliability. A frame of "
+            "zeros has reliability 0."
+        ),
+    ]

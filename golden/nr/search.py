@@ -1,0 +1,128 @@
+"""Looking for control information that may not be there."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Bits, as_numbers
+from ..base.errors import InputError, require_integer
+from ..base.integers import ceil_div, low_bits
+from ..codes.nr import PAYLOAD_BITS, NrCode
+from ..cores.config import require_config
+from ..cores.decoder.models import Decoder
+from ..cores.nr import NrDecoderConfig
+from ..cores.nr_frames import RequestedFrame
+from ..cores.nr_requests import MOST_KEPT_LLRS, MOST_RNTIS, NrRequest
+from ..decoders.detection import RELIABILITY_BITS, Rntis, check_rntis
+from ..decoders.soft_bits.checks import ARE_BITS, are_bits
+from ..decoders.soft_bits.front_end import FrontEnd
+from ..decoders.soft_bits.levels import TrueLlrs
+
+_LEAST_FALSE_ALARM = 1e-5
+# A threshold is set where about so many frames of noise pass.
+_ALARMS = 100
+_LLRS_PER_BATCH = 1 << 21
+
+
+class Found(NamedTuple):
+    """A DCI in the `candidate` of that number: its payload `bits`, `rnti` and `reliability`."""
+
+    candidate: int
+    bits: Bits
+    rnti: int
+    reliability: int
+
+
+def search_frames(
+    decoder: Any, candidates: Sequence[ArrayLike], sizes: Sequence[int], **options: Any
+) -> Iterator[tuple[int, RequestedFrame]]:
+    """Each try, with its candidate's number. Only a candidate's first brings its LLRs."""
+    sizes = sorted({require_integer("a DCI's size", a, *PAYLOAD_BITS["dci"]) for a in sizes})
+    if not sizes:
+        raise InputError("give at least one size of DCI")
+    for number, candidate in enumerate(candidates):
+        llrs = as_numbers(candidate, f"the LLRs of candidate {number}")
+        if llrs.ndim != 1:
+            raise InputError(f"candidate {number} must be one row of LLRs, not {llrs.shape}")
+        if are_bits(llrs):
+            raise InputError(f"candidate {number}: {ARE_BITS}")
+        shortest = NrCode("dci", sizes[0], len(llrs))
+        front_end = FrontEnd(decoder.config.with_code(shortest), decoder.front_end.llr_scale)
+        codes = front_end.quantize(llrs)
+        for size in sizes:
+            is_again = size > sizes[0] and len(llrs) <= MOST_KEPT_LLRS
+            request = NrRequest(
+                "dci", size, len(llrs), is_again=is_again, is_search=True, **options
+            )
+            if request.code:
+                yield number, (request, None if is_again else codes)
+
+
+def blind_search(
+    candidates: Sequence[ArrayLike],
+    sizes: Sequence[int],
+    rntis: Rntis,
+    *,
+    threshold: int = 1,
+    decoder: Any = None,
+) -> list[Found]:
+    """Try each of the `candidates`, a row of descrambled LLRs, as a DCI of each of the `sizes`.
+
+    It finds those whose CRC holds under one of `rntis`, which may be "any", and whose reliability
+    reaches `threshold`. A size that a candidate cannot hold is passed over, but the least must fit.
+
+    `decoder` is a `Decoder` or an `RtlDecoder` of a 5G NR "fast-list" configuration, whose own code
+    does not matter. The default has a list of 8, and scales its LLRs with "auto".
+    """
+    if decoder is None:
+        config = NrDecoderConfig(NrCode("pbch", 32, 864), arch="fast-list")
+        decoder = Decoder(config, llr_scale="auto")
+    config = getattr(decoder, "config", None)
+    if not isinstance(config, NrDecoderConfig) or config.programmable:
+        raise InputError("a blind search needs a decoder of a 5G NR fast-list configuration")
+    wanted = check_rntis(rntis)
+    # The core reports the RNTI, so a long list can be compared outside it.
+    asked = wanted if len(wanted) <= MOST_RNTIS else "any"
+    tries = list(search_frames(decoder, candidates, sizes, rntis=asked, threshold=threshold))
+    replies = decoder.run_requests([frame for _, frame in tries])
+    return [
+        Found(number, found.bits, int(found.rnti), int(found.reliability))
+        for (number, _), found in zip(tries, (reply.detected for reply in replies), strict=True)
+        if found.crc_ok and (wanted == "any" or found.rnti in wanted)
+    ]
+
+
+def reliability_threshold(
+    config: NrDecoderConfig, false_alarm: float, *, rntis: Rntis | None = None, seed: int = 0
+) -> int:
+    """The least threshold at which the decoder of `config` passes a `false_alarm` share of noise.
+
+    It decodes 100 / `false_alarm` frames of Gaussian noise, drawn from `seed`, so the true share is
+    within about a fifth of that. `rntis` are as for `Decoder.detect`. A share below 1e-5, or one
+    that no threshold reaches, raises `InputError`.
+    """
+    require_config("reliability_threshold", config, NrDecoderConfig)
+    if not isinstance(false_alarm, int | float) or not _LEAST_FALSE_ALARM <= false_alarm < 1:
+        raise InputError(
+            f"the false-alarm rate must be from {_LEAST_FALSE_ALARM:g} to below 1, "
+            f"not {false_alarm!r}"
+        )
+    rng = np.random.default_rng(require_integer("seed", seed, 0))
+    decoder, n, frames = Decoder(config), config.code.n, math.ceil(_ALARMS / false_alarm)
+    deviation = TrueLlrs.of(config.code).deviation
+    passes = np.zeros(1 << RELIABILITY_BITS, int)
+    batch = ceil_div(_LLRS_PER_BATCH, n)
+    for first in range(0, frames, batch):
+        noise = deviation * rng.standard_normal((min(batch, frames - first), n), np.float32)
+        found = decoder.detect(noise, rntis=rntis)
+        passes += np.bincount(found.reliability[found.crc_ok], minlength=len(passes))
+    is_rare = np.cumsum(passes[::-1])[::-1] <= _ALARMS
+    if not is_rare.any():
+        raise InputError(
+            f"noise passes the {config.code} code more often than {false_alarm:g}, even at a "
+            f"threshold of {low_bits(RELIABILITY_BITS)}; it needs more coded bits"
+        )
+    return int(is_rare.argmax())
