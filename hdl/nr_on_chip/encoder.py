@@ -1,0 +1,155 @@
+"""The self-configuring 5G NR encoder's top level."""
+
+from typing import Any
+
+from ...golden.cores.config import require_config
+from ...golden.cores.nr import NrEncoderConfig
+from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_PARITY_BITS
+from ...golden.cores.nr_requests import ENCODER_REQUEST
+from ...golden.cores.nr_timing import (
+    COPIED_BITS,
+    LANES,
+    PLACED_LANES,
+    REMEMBERED_CODES,
+    SCATTER_REGISTERS,
+)
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.logic import add_all, gate, index_bits, ram, register
+from .base import SelfConfiguringCore
+from .configurator import Configurator
+from .counting import add_count
+from .facts import POSITION_BITS
+from .gearbox import Run, add_unpacker
+from .scatter import TARGET, Scatter
+from .sender import WORD_BITS, Sender
+from .walker import LANE_BITS
+
+
+class NrFastEncoderCore(SelfConfiguringCore):
+    """Payload bits in, rate-matched bits out, exactly as `Encoder` gives them.
+
+    `config` is a `self_configuring` `NrEncoderConfig`. `s_axis_tuser` gives each frame its code, as
+    an `NrRequest`. Either stream may stall at any time.
+    """
+
+    def __init__(self, config: NrEncoderConfig) -> None:
+        require_config("NrFastEncoderCore", config, NrEncoderConfig)
+        super().__init__(config)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        request, configurator = self.add_request(m, ENCODER_REQUEST)
+        facts, block, error = configurator.facts, Signal(reset_less=True), Signal(reset_less=True)
+        m.submodules.scatter = scatter = Scatter()
+        m.submodules.sender = sender = Sender()
+        self.add_output(m, sender.source)
+        beats = self.add_beats(m, request.payload_bits, facts.is_legal).source
+
+        is_placed = self._add_rows(m, configurator, scatter, beats, block)
+        is_whole = register(m, is_placed, "is_whole", cycles=SCATTER_REGISTERS - 1, reset=True)
+        last_word = facts.matching.mask[index_bits(COPIED_BITS) :]
+        copying = add_count(m, is_whole, last_word, WORD_BITS, "copying")
+        with m.If(beats.valid & beats.ready):
+            m.d.sync += error.eq(beats.payload.error)
+        with m.FSM():
+            with m.State("IDLE"), m.If(self.s_axis_tvalid):
+                m.d.comb += configurator.start.eq(1)
+                m.d.sync += block.eq(0)
+                m.next = "LOOK_UP"
+            with m.State("LOOK_UP"), m.If(configurator.is_ready):
+                with m.If(facts.is_legal):
+                    m.next = "CLEAR"
+                with m.Else():
+                    m.next = "DISCARD"
+            with m.State("CLEAR"):
+                m.d.comb += scatter.clear.eq(1)
+                m.next = "ENCODE"
+            with m.State("ENCODE"), m.If(copying.ends):
+                m.d.sync += block.eq(1)
+                with m.If(facts.matching.has_two_blocks & ~block):
+                    m.next = "CLEAR"
+                with m.Else():
+                    m.next = "HAND_OVER"
+            with m.State("DISCARD"):
+                m.d.comb += beats.ready.eq(1)
+                with m.If(beats.valid & ~beats.payload.error):
+                    m.next = "HAND_OVER"
+            with m.State("HAND_OVER"):
+                m.d.comb += sender.frames.valid.eq(1)
+                with m.If(sender.frames.ready):
+                    m.next = "IDLE"
+
+        frame, e = sender.frames.payload, request.coded_bits
+        spare = facts.matching.has_two_blocks & e[0]
+        m.d.comb += [
+            scatter.facts.eq(facts),
+            scatter.mask.eq(configurator.syndrome ^ gate(facts.is_dci, request.rnti)),
+            scatter.word.eq(copying.number),
+            frame.matching.eq(facts.matching),
+            frame.triangle.eq(configurator.triangle),
+            frame.has_blocks.eq(facts.is_legal),
+            frame.padding.eq(Mux(facts.is_legal, (-e)[:LANE_BITS] + spare, LANES)),
+            frame.last_beat.eq(gate(facts.is_legal, (e - 1)[LANE_BITS:])),
+            frame.error.eq(error | ~facts.is_legal),
+            sender.copied.valid.eq(copying.is_running),
+            sender.copied.bits.eq(scatter.codeword),
+            sender.copied.word.eq(copying.number),
+            sender.copied.block.eq(block),
+        ]
+        return m
+
+    def _add_rows(
+        self, m: Module, configurator: Configurator, scatter: Scatter, beats: Wire, block: Wire
+    ) -> Wire:
+        """Give `scatter` a block's bits once it is cleared. Returns a pulse with the last."""
+        facts, placed = configurator.facts, configurator.placed
+        end = register(m, facts.block_bits + gate(facts.has_crc6, MOST_PARITY_BITS), "end")
+        # The flags are of `row`, and are worked out from `following`, a row ahead.
+        following, row = Signal(POSITION_BITS), Signal(POSITION_BITS - 1, reset_less=True)
+        takes, is_payload, is_crc, is_check = (
+            Signal(PLACED_LANES, name=name, reset_less=True)
+            for name in ("takes", "is_payload", "is_crc", "is_check")
+        )
+        valid, is_last = Signal(), Signal(reset_less=True)
+        run = Run(valid, takes == 0b10, add_all(list(takes)))
+        moves, needs_beat, symbols = add_unpacker(
+            m, beats.payload.data, beats.valid, run, configurator.start
+        )
+        m.d.comb += [beats.ready.eq(needs_beat), configurator.is_stored.eq(placed.last)]
+        with m.If(moves & is_last):
+            m.d.sync += [valid.eq(0), following.eq(0)]
+        with m.Elif(scatter.clear | moves):
+            m.d.sync += [valid.eq(1), row.eq(following), following.eq(following + 1)]
+            m.d.sync += is_last.eq(Cat(Const(1, 1), following) + 1 >= end)
+            for lane in range(PLACED_LANES):
+                index = Cat(Const(lane, 1), following)
+                is_filler = facts.has_filler & ~block & (index == 0)
+                m.d.sync += [
+                    takes[lane].eq((index < facts.payload_end) & ~is_filler),
+                    is_payload[lane].eq(index < facts.block_payload),
+                    is_crc[lane].eq((index >= facts.block_payload) & (index < facts.block_bits)),
+                    is_check[lane].eq((index >= facts.block_bits) & (index < end)),
+                ]
+
+        for lane, bit in enumerate(scatter.bits):
+            depth = REMEMBERED_CODES * LONGEST_BLOCK // PLACED_LANES
+            write, read = ram(m, f"targets_{lane}", TARGET.size, depth)
+            is_open = placed.is_information | placed.is_check
+            m.d.comb += [
+                write.addr.eq(Cat(placed.index[1:], configurator.slot)),
+                write.data.eq(Cat(placed.position, placed.parity)),
+                write.en.eq(is_open & (placed.index[0] == lane)),
+                read.addr.eq(Cat(row, configurator.slot)),
+                # A block RAM's output is slow, so it gets a register of its own.
+                bit.target.eq(register(m, read.data, "target")),
+                bit.value.eq(register(m, gate(takes[lane], symbols[lane]), "value", cycles=2)),
+            ]
+            for name, flags in (
+                ("is_payload", is_payload),
+                ("is_crc", is_crc),
+                ("is_check", is_check),
+            ):
+                m.d.comb += bit[name].eq(
+                    register(m, moves & flags[lane], name, cycles=2, reset=True)
+                )
+        return register(m, moves & is_last, "is_placed", reset=True)
