@@ -9,6 +9,7 @@ from .export import Generated, Verilog, generate, to_verilog
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
+from .nr_on_chip import NrFastDecoderCore, NrFastEncoderCore
 from .selftest import SelfTestPlan
 from .symbol import SymbolCore
 from .synthesis import SynthesisResult, netlist_of, synthesize
@@ -24,6 +25,8 @@ __all__ = [
     "ListDecoderCore",
     "NrDecoderCore",
     "NrEncoderCore",
+    "NrFastDecoderCore",
+    "NrFastEncoderCore",
     "SelfTestPlan",
     "SymbolCore",
     "SynthesisResult",

@@ -13,6 +13,7 @@ from .engine import EngineCore
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
+from .nr_on_chip import NrFastDecoderCore, NrFastEncoderCore
 from .parts.image_port import Image
 from .parts.streams import StreamCore
 from .symbol import SymbolCore
@@ -27,6 +28,8 @@ CORE_CLASSES: dict[str, Any] = {
     "fast-list": ListDecoderCore,
     "nr_decoder": NrDecoderCore,
     "nr_encoder": NrEncoderCore,
+    "nr_decoder_on_chip": NrFastDecoderCore,
+    "nr_encoder_on_chip": NrFastEncoderCore,
     "encoder": EncoderCore,
     "engine": EngineCore,
     "lattice": LatticeCore,
@@ -55,4 +58,9 @@ def program_image(core: CoreConfig, *codes: Code) -> Image:
     A plain decoder takes one code. A 5G NR core takes up to 32, numbered from 0. Codes that do not
     fit its memories raise `InputError`.
     """
+    require_config("program_image", core)
+    if core.setup_cycles:
+        raise InputError(
+            "this core works out its own codes from `s_axis_tuser`, and takes no image"
+        )
     return _class_for("program_image", core).image(core, codes)

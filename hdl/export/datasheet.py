@@ -42,6 +42,7 @@ def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
     description = config.describe(top)
     meanings = _MEANINGS | ({"m_axis_tuser": _VERDICT} if config.has_verdict else {})
+    meanings |= description.ports
     blocks = [
         f"# {top}",
         table(("Property", "Value"), summary(config).items()),

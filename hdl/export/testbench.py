@@ -39,8 +39,9 @@ module {top}_tb;
   wire m_axis_tready = received < FRAMES * OUT_BEATS || dice[0];
   wire s_axis_tready, m_axis_tvalid, m_axis_tlast;
   wire [{user_top}:0] m_axis_tuser;
-  wire [2 * FRAMES - 1:0] users = {users};
-  wire [{user_top}:0] due_user = users[2 * (received / OUT_BEATS % FRAMES) +: {user_top} + 1];
+  wire [{user_bits} * FRAMES - 1:0] users = {users};
+  wire [{user_top}:0] due_user =
+    users[{user_bits} * (received / OUT_BEATS % FRAMES) +: {user_bits}];
   wire [{out_top}:0] m_axis_tdata;
   wire [{out_top}:0] due = expected[received % (FRAMES * OUT_BEATS)];
   wire [31:0] next_sent = sent + (s_axis_tvalid && s_axis_tready ? 1 : 0);
@@ -114,10 +115,11 @@ def testbench_files(
     inputs, outputs = config.input_layout, config.output_layout
 
     replies, users = stimulus.replies(frames)
+    packed_users = sum(int(user) << (config.report_bits * i) for i, user in enumerate(users))
 
     def connection(port: Port) -> str:
         if port.name == "s_axis_tuser":
-            return f"    .{port.name}({port.width}'d{config.selector()})"
+            return f"    .{port.name}({port.width}'h{config.selector():x})"
         tied_off = f"{port.width}'d0" if port.direction == "input" else ""
         return f"    .{port.name}({tied_off if 'program' in port.name else port.name})"
 
@@ -128,9 +130,10 @@ def testbench_files(
         outputs=outputs,
         in_top=inputs.width - 1,
         out_top=outputs.width - 1,
-        user_top=int(config.has_verdict),
-        users=f"{2 * len(users)}'b{''.join(f'{user:02b}' for user in users[::-1])}",
-        patience=30 * (config.latency_cycles + config.cycles_per_frame),
+        user_top=config.report_bits - 1,
+        user_bits=config.report_bits,
+        users=f"{config.report_bits * len(users)}'h{packed_users:x}",
+        patience=30 * (config.latency_cycles + config.cycles_per_frame) + config.setup_cycles,
         connections=",\n".join(map(connection, ports)),
     )
     return {

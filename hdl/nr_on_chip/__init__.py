@@ -1,0 +1,6 @@
+"""The 5G NR cores that work out each frame's code for themselves."""
+
+from .decoder import NrFastDecoderCore
+from .encoder import NrFastEncoderCore
+
+__all__ = ["NrFastDecoderCore", "NrFastEncoderCore"]

@@ -1,0 +1,144 @@
+"""Scales a recovered block to the list's width, and puts it in the order of the polar code."""
+
+from typing import Any
+
+from amaranth.lib import stream
+from amaranth.lib.wiring import In, Out
+
+from ...golden.cores.nr_timing import LANES
+from ...golden.cores.programs.list_program import ListGeometry
+from ...golden.decoders import wide_recovery
+from ...golden.decoders.wide_recovery import GAIN_FRACTION_BITS, GAIN_STEPS, LOG_FRACTION_BITS
+from ..parts.arithmetic import lanes_of
+from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
+from ..parts.list_datapath.layouts import job_layout, word_stream
+from ..parts.logic import add_all, gate, index_bits, pick, register, wire
+from ..parts.streams import Block
+from ..parts.tables import Table
+from .combiner import sum_port
+from .facts import MATCHING, POSITION_BITS, SHORTEST_LEVEL, struct
+from .sub_blocks import is_sent, place_of
+from .walker import LANE_BITS
+
+
+def coarse_log(value: Wire) -> Wire:
+    """As `wide_recovery.coarse_log`."""
+    padded, result = Cat(Const(0, LOG_FRACTION_BITS), value), Const(0)
+    for place in range(1, len(value)):
+        log = Cat(padded[place : place + LOG_FRACTION_BITS], Const(place, index_bits(len(value))))
+        result = Mux(value[place], log, result)
+    return result
+
+
+def _times(value: Wire, factor: int) -> Wire:
+    return add_all(
+        [value.shift_left(bit) for bit in range(factor.bit_length()) if (factor >> bit) & 1]
+    )
+
+
+class Reader(Block):
+    """Reads eight sums a clock, or one sub-block where those are shorter.
+
+    Members:
+        blocks: A block that the combiner has just handed over. It is ready when none is being read.
+        port: To the combiner.
+        source: Words of LLRs. The last comes seven clocks after its sums' turn.
+        may_stop: The block's own flag, while it is read.
+        total: With the last word: the sum of the magnitudes of the LLRs that were sent.
+    """
+
+    def __init__(self, geometry: ListGeometry, turns: Table, sum_bits: int) -> None:
+        self._geometry, llr_bits = geometry, geometry.number_format.internal_bits
+        block = struct(
+            matching=MATCHING,
+            block_bits=POSITION_BITS,
+            total=sum_bits - 1 + POSITION_BITS,
+            job=job_layout(geometry, turns),
+            may_stop=1,
+        )
+        super().__init__(
+            {
+                "blocks": In(stream.Signature(block)),
+                "port": Out(sum_port(sum_bits)),
+                "source": Out(word_stream(geometry, turns, llr_bits)),
+                "may_stop": Out(1),
+                "total": Out(llr_bits - 1 + POSITION_BITS),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        outer, m, source = Module(), Module(), self.source
+        advance, starts = source.ready | ~source.valid, self.blocks.valid & self.blocks.ready
+        outer.submodules.pipeline = EnableInserter(advance)(m)
+        block, is_busy = Signal.like(self.blocks.payload, reset_less=True), Signal()
+        with outer.If(starts):
+            outer.d.sync += [block.eq(self.blocks.payload), is_busy.eq(1)]
+        with outer.If(source.valid & source.ready & source.payload.last):
+            outer.d.sync += is_busy.eq(0)
+        outer.d.comb += [
+            self.blocks.ready.eq(~is_busy),
+            self.port.enable.eq(advance),
+            source.payload.job.eq(block.job),
+            self.may_stop.eq(block.may_stop),
+        ]
+
+        # The positions of one clock differ in the bits of `within`.
+        matching, within = block.matching, block.matching.mask[SHORTEST_LEVEL:][:LANE_BITS]
+        position, is_running = Signal(POSITION_BITS), Signal()
+        reached = position | within
+        is_last = reached == matching.mask
+        m.d.sync += [
+            is_running.eq(starts | (is_running & ~is_last)),
+            position.eq(gate(is_running & ~is_last, reached + 1)),
+        ]
+        place = register(m, place_of(m, position, matching), "place")
+        outer.d.comb += self.port.row.eq(place[LANE_BITS:])
+        llrs, counted = self._add_scaled(m, block, place, within)
+
+        valid = register(m, is_running, "is_valid", cycles=5, reset=True)
+        word_bits = index_bits(self._geometry.parallelism)
+        at = register(m, position[:word_bits], "at", cycles=5)
+        swaps = at[:LANE_BITS] ^ register(m, place[:LANE_BITS], "bank", cycles=4)
+        ordered = [wire(m, pick(swaps ^ lane, llrs), "ordered") for lane in range(LANES)]
+        for lane, llr in enumerate(lanes_of(source.payload.llrs, len(llrs[0]))):
+            with m.If((at | within) == (within | lane)):
+                m.d.sync += llr.eq(ordered[lane % LANES])
+        m.d.sync += [
+            source.valid.eq(valid & (at | within).all()),
+            source.payload.last.eq(register(m, is_last, "is_last", cycles=5)),
+            self.total.eq(gate(valid, self.total + add_all(counted))),
+        ]
+        return outer
+
+    def _add_scaled(
+        self, m: Module, block: Wire, place: Wire, within: Wire
+    ) -> tuple[list[Wire], list[Wire]]:
+        """Each bank's LLR four clocks after `place`, and its magnitude if it is of these places."""
+        matching, gain = block.matching, self._add_gain(m, block)
+        magnitude_bits = self._geometry.number_format.internal_bits - 1
+        limit, llrs, counted = (1 << magnitude_bits) - 1, [], []
+        for bank, total in enumerate(self.port.sums):
+            own = Cat(Const(bank, LANE_BITS), place[LANE_BITS:])
+            was_sent = register(m, is_sent(own, matching), "was_sent")
+            is_here = register(m, (place | within) == (own | within), "is_here")
+            size = register(m, gate(was_sent, abs(total))[:-1], "size")
+            halves = register(m, (size * gain)[GAIN_FRACTION_BITS - 1 :], "halves")
+            rounded = wire(m, Cat((halves + 1)[1:], Const(0, magnitude_bits)), "rounded")
+            is_shortened = register(m, ~was_sent & ~matching.is_punctured, "is_shortened", cycles=2)
+            is_full = rounded[magnitude_bits:].any() | is_shortened
+            magnitude = register(m, Mux(is_full, limit, rounded[:magnitude_bits]), "magnitude")
+            llrs.append(Cat(magnitude, register(m, gate(was_sent, total[-1]), "sign", cycles=3)))
+            counted.append(gate(register(m, is_here & was_sent, "counts", cycles=3), magnitude))
+        return llrs, counted
+
+    def _add_gain(self, m: Module, block: Wire) -> Wire:
+        """Three clocks after the block is taken, as `WideRecovery` works it out."""
+        level = _times(block.matching.mask + 1, wide_recovery.LEVEL_PER_POSITION)
+        level = register(m, level + _times(block.block_bits, wide_recovery.LEVEL_PER_BIT), "level")
+        more_bits = self._geometry.number_format.internal_bits - wide_recovery.FITTED_BITS
+        start = wide_recovery.UNIT_GAIN_STEP + (more_bits << LOG_FRACTION_BITS)
+        found = register(m, coarse_log(block.total), "found")
+        step = register(m, start + coarse_log(level) - found, "step")
+        step = Mux(step < 0, 0, Mux(step >= GAIN_STEPS, GAIN_STEPS - 1, step))
+        step = wire(m, step[: index_bits(GAIN_STEPS)], "bounded")
+        return register(m, Cat(step[:LOG_FRACTION_BITS], 1) << step[LOG_FRACTION_BITS:], "gain")

@@ -1,0 +1,127 @@
+"""The decoder's tables for the codes that it remembers, and the logic that writes them."""
+
+from typing import Any
+
+from amaranth.lib.wiring import In, Out
+
+from ...golden.codes.crc import Crc
+from ...golden.codes.nr import RNTI_BITS
+from ...golden.codes.nr_interleavers import INPUT_ORDER
+from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_CRC_BITS
+from ...golden.cores.nr_timing import REMEMBERED_CODES
+from ...golden.cores.programs.fast_list_program import FastListGeometry
+from ..parts.language import Cat, Module, Mux, Signal, Wire
+from ..parts.list_datapath.fast_datapath import column_table
+from ..parts.list_datapath.fast_instructions import turn_table
+from ..parts.logic import gate, index_bits, ram, register, rom
+from ..parts.streams import Block
+from ..parts.tables import Table, Tables
+from .configurator import SLOT_BITS
+from .facts import FACTS, POSITION_BITS, struct
+from .placer import PLACED
+from .program_writer import ProgramWriter
+
+TURN_BITS = 10
+"""No code of the standard has more turns than this many bits count, which a test holds it to."""
+UNMASKED_BITS = MOST_CRC_BITS - RNTI_BITS
+
+
+def empty_tables(geometry: FastListGeometry) -> Tables:
+    """Each has a bank for each slot."""
+    columns = column_table(geometry, [], REMEMBERED_CODES * geometry.words)
+    fields = {name: field.width for name, field in columns.layout}
+    return {
+        "instructions": turn_table(geometry, [], REMEMBERED_CODES << TURN_BITS),
+        # `finished` marks the unmasked CRC bits that lie in this word or before it.
+        "columns": Table.of(fields | {"finished": UNMASKED_BITS}, [], columns.depth),
+        "messages": Table.of({"position": POSITION_BITS}, [], REMEMBERED_CODES * LONGEST_BLOCK),
+    }
+
+
+class DecoderTables(Block):
+    """A read port for each of `empty_tables`, under its name.
+
+    Members:
+        facts, slot, is_new, placed, is_stored: As in the configurator.
+        last_turn: The number of the last turn of the code in `slot`, a clock later.
+    """
+
+    def __init__(self, geometry: FastListGeometry, tables: Tables) -> None:
+        self._geometry, self._tables = geometry, tables
+        super().__init__(
+            {
+                "facts": In(FACTS),
+                "slot": In(SLOT_BITS),
+                "is_new": In(1),
+                "placed": In(PLACED),
+                "is_stored": Out(1),
+                "last_turn": Out(TURN_BITS),
+                **{name: In(table.port) for name, table in tables.items()},
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, placed = Module(), self.placed
+        m.submodules.writer = writer = ProgramWriter(self._geometry, self._tables["instructions"])
+        number = Signal(TURN_BITS, reset_less=True)
+        m.d.sync += number.eq(gate(~self.is_new, number + writer.has_turn))
+        write, read = ram(m, "last_turns", TURN_BITS, REMEMBERED_CODES)
+        m.d.comb += [
+            writer.facts.eq(self.facts),
+            writer.placed.eq(placed),
+            writer.start.eq(self.is_new),
+            self.is_stored.eq(writer.is_last),
+            write.addr.eq(self.slot),
+            write.data.eq(number),
+            write.en.eq(writer.is_last),
+            read.addr.eq(self.slot),
+            self.last_turn.eq(read.data),
+        ]
+        turn, position = register(m, writer.turn, "turn"), register(m, placed.position, "position")
+        self._add_table(m, "instructions", number, turn, writer.has_turn)
+        self._add_table(m, "messages", placed.index, position, placed.is_information)
+        self._add_columns(m)
+        return m
+
+    def _add_table(self, m: Module, name: str, address: Wire, row: Wire, enable: Wire) -> None:
+        """`row` comes a clock after `address` and `enable`."""
+        table, port = self._tables[name], getattr(self, name)
+        write, read = ram(m, f"{name}_ram", table.layout.size, table.depth)
+        # The many block RAMs of a table lie far apart, so writes get a register on their way.
+        m.d.comb += [
+            write.addr.eq(register(m, Cat(address, self.slot), "address")),
+            write.data.eq(row),
+            write.en.eq(register(m, enable, "writes", reset=True)),
+            read.addr.eq(port.address),
+            read.en.eq(port.enable),
+            port.row.eq(read.data),
+        ]
+
+    def _add_columns(self, m: Module) -> None:
+        """A bit's column is x to the power of the number of bits after it, modulo the CRC's.
+
+        UCI's sum need only be zero, so there every column is divided by that of the first bit.
+        """
+        facts, placed = self.facts, self.placed
+        powers = Crc.parse("crc24c").columns(len(INPUT_ORDER)).tolist()
+        downlink = rom(m, "powers", struct(power=MOST_CRC_BITS), powers, placed.entry, 1).power
+        placed, uplink = register(m, placed, "placed", reset=True), Signal(11, reset_less=True)
+        short, long = (Crc.parse(name) for name in ("crc6", "crc11"))
+        halved = [(crc.polynomial | 1 << crc.bits) >> 1 for crc in (short, long)]
+        with m.If(self.is_new):
+            m.d.sync += uplink.eq(1)
+        with m.Elif(placed.is_information):
+            m.d.sync += uplink.eq((uplink >> 1) ^ gate(uplink[0], Mux(facts.has_crc6, *halved)))
+        crc = gate(placed.is_information, Mux(facts.matching.is_uci, uplink, downlink))
+        column = Cat(crc, gate(placed.is_information | placed.is_check, placed.parity))
+
+        row = Signal(self._geometry.parallelism * len(column), name="columns_row", reset_less=True)
+        finished = Signal(UNMASKED_BITS, reset_less=True)
+        is_crc = placed.entry >= len(INPUT_ORDER) - MOST_CRC_BITS
+        m.d.sync += [
+            row.eq(Cat(row[len(column) :], column)),
+            finished.eq(gate(~self.is_new, finished | gate(is_crc, crc[RNTI_BITS:]))),
+        ]
+        word_level = index_bits(self._geometry.parallelism)
+        is_whole = placed.valid & placed.position[:word_level].all()
+        self._add_table(m, "columns", placed.position[word_level:], Cat(row, finished), is_whole)

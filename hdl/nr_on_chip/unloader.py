@@ -1,0 +1,211 @@
+"""Judges each decoded frame, and sends its payload a bit a clock."""
+
+from typing import Any
+
+from amaranth.lib import data, fifo, memory, stream
+from amaranth.lib.wiring import In, Out
+
+from ...golden.codes.nr import RNTI_BITS
+from ...golden.cores.nr_requests import MOST_RNTIS, REPORT, field_widths, total_bits
+from ...golden.cores.nr_timing import LANES, REMEMBERED_CODES
+from ...golden.cores.programs.fast_list_program import FastListGeometry
+from ...golden.decoders.detection import RELIABILITY_BITS
+from ..parts.language import Cat, EnableInserter, Module, Mux, Signal, Wire
+from ..parts.list_datapath.layouts import decided_layout
+from ..parts.list_datapath.unloader import add_decided_bit
+from ..parts.logic import gate, index_bits, next_in_ring, register
+from ..parts.streams import Block, beat_stream
+from ..parts.tables import Table, add_bit_packer
+from .configurator import SLOT_BITS
+from .counting import add_count
+from .facts import POSITION_BITS, struct
+from .search import evidence_layout
+
+# So few frames are ever under way that the slot of none of them is given to another code.
+_MOST_NOTES = REMEMBERED_CODES - 2
+
+NOTE = struct(
+    slot=SLOT_BITS,
+    payload_end=POSITION_BITS,
+    has_filler=1,
+    has_two_blocks=1,
+    is_dci=1,
+    is_illegal=1,
+    error=1,
+    is_search=1,
+    threshold=RELIABILITY_BITS,
+    takes_any=1,
+    more_count=index_bits(MOST_RNTIS),
+    rntis=data.ArrayLayout(RNTI_BITS, MOST_RNTIS),
+)
+
+
+class JudgingUnloader(Block):
+    """Takes a frame at a time, in the order of the notes.
+
+    Members:
+        notes: One for each frame. An illegal frame has no blocks.
+        decided, has_decided, evidence: From the datapath.
+        total, loading, has_total: The sum of the magnitudes of a block's LLRs, and its buffer.
+        messages: The read port of the payload's positions.
+        released: A pulse, as a block's last bit is read and its buffer comes free.
+        source: Beats, with `m_axis_tuser` above their data.
+    """
+
+    def __init__(self, geometry: FastListGeometry, messages: Table) -> None:
+        self._geometry = geometry
+        super().__init__(
+            {
+                "notes": In(stream.Signature(NOTE)),
+                "decided": In(decided_layout(geometry)),
+                "has_decided": In(1),
+                "evidence": In(evidence_layout(geometry)),
+                "total": In(geometry.number_format.internal_bits - 1 + POSITION_BITS),
+                "loading": In(range(geometry.buffers)),
+                "has_total": In(1),
+                "messages": Out(messages.port),
+                "released": Out(1),
+                "source": Out(beat_stream(LANES + total_bits(REPORT) - 1)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, buffers = Module(), self._geometry.buffers
+        notes: Any = fifo.SyncFIFOBuffered(width=NOTE.size, depth=_MOST_NOTES)
+        m.submodules.queue = notes
+        note, head = NOTE(notes.r_data), Signal(range(buffers))
+        m.d.comb += [
+            notes.w_data.eq(self.notes.payload),
+            notes.w_en.eq(self.notes.valid),
+            self.notes.ready.eq(notes.w_rdy),
+        ]
+        is_done, second = Signal(buffers), next_in_ring(head, buffers)
+        ended = gate(self.has_decided & self.decided.last, 1 << self.decided.buffer)
+        m.d.sync += is_done.eq((is_done | ended) & ~gate(self.released, 1 << head))
+        with m.If(self.released):
+            m.d.sync += head.eq(second)
+        has_second = is_done.bit_select(second, 1) | ~note.has_two_blocks
+        is_whole = note.is_illegal | (is_done.bit_select(head, 1) & has_second)
+
+        is_busy, has_ended = (
+            Signal(),
+            self.source.valid & self.source.ready & self.source.payload.last,
+        )
+        starts = notes.r_rdy & ~is_busy & is_whole
+        m.d.sync += is_busy.eq(starts | (is_busy & ~has_ended))
+        m.d.comb += notes.r_en.eq(has_ended)
+        is_judged, is_silent = self._add_verdict(m, note, starts, head, second)
+        self._add_payload(m, note, is_judged, is_silent, head)
+        return m
+
+    def _add_stores(self, m: Module, buffer: Wire) -> tuple[Wire, Wire, Wire]:
+        """The total, the magnitudes against the path and the residue of the block in `buffer`."""
+        evidence, buffers, bits = self.evidence, self._geometry.buffers, len(self.total)
+        totals, found = (
+            memory.Memory(shape=shape, depth=buffers, init=[])
+            for shape in (bits, bits + len(evidence.residue))
+        )
+        m.submodules.totals, m.submodules.found = totals, found
+        ports: list[Any] = [totals.write_port(), found.write_port()]
+        ports += [each.read_port(domain="comb") for each in (totals, found, found)]
+        write_total, write_found, total, so_far, whole = ports
+        against = gate(~evidence.is_first, so_far.data[:bits]) + evidence.against
+        m.d.comb += [
+            write_total.addr.eq(self.loading),
+            write_total.data.eq(self.total),
+            write_total.en.eq(self.has_total),
+            so_far.addr.eq(evidence.buffer),
+            write_found.addr.eq(evidence.buffer),
+            write_found.data.eq(Cat(against[:bits], evidence.residue)),
+            write_found.en.eq(evidence.valid),
+            total.addr.eq(buffer),
+            whole.addr.eq(buffer),
+        ]
+        return total.data, whole.data[:bits], whole.data[bits:]
+
+    def _add_verdict(
+        self, m: Module, note: Wire, starts: Wire, head: Wire, second: Wire
+    ) -> tuple[Wire, Wire]:
+        """Drives the report. Returns a pulse when it is ready, and whether the payload is zeros."""
+        takes_first = register(m, starts, "takes_first", reset=True)
+        takes_second = register(m, takes_first, "takes_second", reset=True)
+        own_total, own_against, own_residue = self._add_stores(m, Mux(takes_second, second, head))
+        total, against = (
+            Signal(len(own_total) + 1, name=n, reset_less=True) for n in ("total", "against")
+        )
+        residue = Signal.like(own_residue, name="residue", reset_less=True)
+        with m.If(takes_first):
+            m.d.sync += [total.eq(own_total), against.eq(own_against), residue.eq(own_residue)]
+        with m.If(takes_second & note.has_two_blocks):
+            m.d.sync += [
+                total.eq(total + own_total),
+                against.eq(against + own_against),
+                residue.eq(residue | own_residue),
+            ]
+
+        # Long division. A margin equal to the total gives all ones, which is the most there is.
+        has_sums = register(m, takes_second, "has_sums", reset=True)
+        bits = index_bits(RELIABILITY_BITS)
+        dividing = add_count(m, has_sums, RELIABILITY_BITS - 1, bits, "dividing")
+        rest, share = Signal.like(total, name="rest"), Signal(RELIABILITY_BITS, reset_less=True)
+        margin, trial = total - (against << 1), (rest << 1) - total
+        with m.If(has_sums):
+            m.d.sync += rest.eq(gate(margin > 0, margin))
+        with m.If(dividing.is_running):
+            fits = (trial >= 0) & total.any()
+            m.d.sync += [rest.eq(Mux(fits, trial, rest << 1)), share.eq(Cat(fits, share))]
+
+        rnti, has_rnti = residue[:RNTI_BITS], note.is_dci & ~residue[RNTI_BITS:].any()
+        is_listed = Cat(
+            (each == rnti) & (note.more_count >= i) for i, each in enumerate(note.rntis)
+        )
+        has_path = Mux(note.is_dci, has_rnti, ~residue.any())
+        is_silent = register(m, note.is_illegal | (note.is_search & ~has_path), "is_silent")
+        is_wanted = register(
+            m, has_path & (~note.is_dci | note.takes_any | is_listed.any()), "is_wanted"
+        )
+        report = Signal(struct(**field_widths(REPORT)), reset_less=True)
+        m.d.sync += [
+            report.is_flagged.eq(note.error | note.is_illegal),
+            report.has_failed.eq(Mux(is_silent, 1, ~is_wanted | (share < note.threshold))),
+            report.is_illegal.eq(note.is_illegal),
+            report.has_rnti.eq(gate(~is_silent, has_rnti)),
+            report.spare.eq(0),
+            report.reliability.eq(gate(~is_silent, share)),
+            report.rnti.eq(gate(~is_silent, gate(has_rnti, rnti))),
+        ]
+        payload = self.source.payload
+        m.d.comb += Cat(payload.error, payload.data[LANES:]).eq(report)
+        return dividing.ends, is_silent
+
+    def _add_payload(
+        self, m: Module, note: Wire, starts: Wire, is_silent: Wire, head: Wire
+    ) -> None:
+        advance, stalled = self.source.ready, Module()
+        m.submodules.pipeline = EnableInserter(advance)(stalled)
+        index, block, is_running = (
+            Signal(POSITION_BITS, reset_less=True),
+            Signal(reset_less=True),
+            Signal(),
+        )
+        ends_block = note.is_illegal | (index + 1 == note.payload_end)
+        is_last = note.is_illegal | (ends_block & (block | ~note.has_two_blocks))
+        with m.If(starts):
+            m.d.sync += [index.eq(note.has_filler), block.eq(0), is_running.eq(1)]
+        with m.Elif(is_running & advance):
+            m.d.sync += [
+                index.eq(gate(~ends_block, index + 1)),
+                block.eq(block | ends_block),
+                is_running.eq(~is_last),
+            ]
+        frees = register(stalled, is_running & ends_block & ~note.is_illegal, "frees", reset=True)
+        m.d.comb += [
+            self.messages.address.eq(Cat(index, note.slot)),
+            self.messages.enable.eq(advance),
+            self.released.eq(frees & advance),
+        ]
+        address = Cat(self.messages.row.position, head)
+        bit = add_decided_bit(m, self, self._geometry, "words", address, advance)
+        valid = register(stalled, is_running, "is_valid", cycles=2, reset=True)
+        last = register(stalled, is_last, "is_last", cycles=2)
+        add_bit_packer(m, self.source, LANES, gate(~is_silent, bit), valid, last)
