@@ -1,4 +1,5 @@
 // Streams beats through a Verilated core, with neither side stalling. Called through ctypes.
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -11,9 +12,11 @@ double sc_time_stamp() { return 0; }
 // The same fields, in the same order, as `_Beats` in native.py.
 struct Beats {
     uint8_t* data;
-    uint8_t* flags;  // bit 0: tlast, above it: tuser
+    uint8_t* lasts;
+    uint8_t* users;  // Of the input, one for each frame; of the output, one for each beat.
     uint64_t count;
     uint64_t bytes;
+    uint64_t user_bytes;
 };
 
 enum : int64_t { TIMED_OUT = -1, WRONG_WIDTH = -2, IMAGE_REFUSED = -3 };
@@ -25,8 +28,9 @@ static bool fits(uint64_t bytes, uint64_t storage) {
 
 // Only some cores have the ports below, so these overloads fall back to doing nothing.
 template <class Top>
-static auto select_code(Top* top, uint32_t selector) -> decltype(void(top->s_axis_tuser)) {
-    top->s_axis_tuser = selector;
+static auto select_code(Top* top, const uint8_t* user, uint64_t bytes)
+    -> decltype(void(top->s_axis_tuser)) {
+    std::memcpy(&top->s_axis_tuser, user, std::min<uint64_t>(bytes, sizeof top->s_axis_tuser));
 }
 static void select_code(...) {}
 
@@ -50,8 +54,9 @@ static auto load_image(Top* top, const uint32_t* words, uint64_t count, uint64_t
 static bool load_image(...) { return false; }
 
 // Returns the clocks from the first input beat to the last output beat, or a negative error.
-extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience, uint32_t selector,
-                                const uint32_t* image, uint64_t image_words) {
+// `finishes` gets that count for each output beat.
+extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience,
+                                const uint32_t* image, uint64_t image_words, int64_t* finishes) {
     VerilatedContext context;
     context.threads(1);
     const auto top = std::make_unique<Vtop>(&context);
@@ -66,9 +71,8 @@ extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience, 
     top->rst = 0;
     top->m_axis_tready = 1;
     if (image_words && !load_image(top.get(), image, image_words, patience)) return IMAGE_REFUSED;
-    select_code(top.get(), selector);
 
-    uint64_t sent = 0, received = 0, waited = 0;
+    uint64_t sent = 0, frame = 0, received = 0, waited = 0;
     int64_t clocks = -1;
     while (received < out->count) {
         if (++waited > patience) return TIMED_OUT;
@@ -76,14 +80,18 @@ extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience, 
         top->s_axis_tvalid = sent < in->count;
         if (sent < in->count) {
             std::memcpy(&top->s_axis_tdata, in->data + sent * in->bytes, in->bytes);
-            top->s_axis_tlast = in->flags[sent] & 1;
+            top->s_axis_tlast = in->lasts[sent];
+            select_code(top.get(), in->users + frame * in->user_bytes, in->user_bytes);
         }
         top->eval();
-        sent += top->s_axis_tvalid && top->s_axis_tready;
+        if (top->s_axis_tvalid && top->s_axis_tready) frame += in->lasts[sent++];
         clocks += sent > 0;
         if (top->m_axis_tvalid) {
             std::memcpy(out->data + received * out->bytes, &top->m_axis_tdata, out->bytes);
-            out->flags[received++] = top->m_axis_tlast | top->m_axis_tuser << 1;
+            std::memcpy(out->users + received * out->user_bytes, &top->m_axis_tuser,
+                        std::min<uint64_t>(out->user_bytes, sizeof top->m_axis_tuser));
+            out->lasts[received] = top->m_axis_tlast;
+            finishes[received++] = clocks;
             waited = 0;
         }
         top->clk = 1;

@@ -1,6 +1,7 @@
 """NumPy batches through the generated Verilog, at the speed of compiled C++."""
 
 import ctypes
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -8,14 +9,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..golden.base.arrays import Bits, as_bits, as_frames, map_frames
 from ..golden.base.errors import HardwareFault, InputError
+from ..golden.base.integers import ceil_div, low_bits
 from ..golden.codes.any_code import Code
 from ..golden.cores.config import CoreConfig, require_config
 from ..golden.cores.decoder.base import AnyDecoderConfig
 from ..golden.cores.encoder import AnyEncoderConfig
+from ..golden.cores.nr_frames import SLOWEST_CODE, Reply, RequestedFrame, plan_frames
+from ..golden.cores.nr_requests import NrRequest, read_reports
 from ..golden.cores.stimulus import CRC_FAILED
-from ..golden.cores.stream_layout import StreamLayout
+from ..golden.decoders.detection import Detected, Rntis, wanted_rntis
 from ..golden.decoders.protocol import Decoded
-from ..golden.decoders.soft_bits.front_end import FrontEnd, decoder_input
+from ..golden.decoders.soft_bits.front_end import FrontEnd, decoder_codes
 from ..golden.decoders.soft_bits.scaling import LlrScale, check_llr_scale
 from ..hdl import Verilog, program_image, to_verilog
 from .builds import build_native
@@ -28,20 +32,32 @@ _VALUES_PER_THREAD = 1 << 15
 class _Beats(ctypes.Structure):
     _fields_ = (
         ("data", ctypes.c_void_p),
-        ("flags", ctypes.c_void_p),
+        ("lasts", ctypes.c_void_p),
+        ("users", ctypes.c_void_p),
         ("count", ctypes.c_uint64),
         ("bytes", ctypes.c_uint64),
+        ("user_bytes", ctypes.c_uint64),
     )
 
     @classmethod
-    def over(cls, data: Bits, flags: Bits, layout: StreamLayout) -> Any:
-        return ctypes.byref(cls(data.ctypes.data, flags.ctypes.data, flags.size, layout.beat_bytes))
+    def over(cls, data: Bits, lasts: Bits, users: NDArray[Any]) -> Any:
+        """`data` has a row for each beat."""
+        addresses = (each.ctypes.data for each in (data, lasts, users))
+        return ctypes.byref(cls(*addresses, *data.shape, users[:1].nbytes))
 
 
-def _last_flags(frames: int, layout: StreamLayout) -> Bits:
-    flags = np.zeros((frames, layout.beats), np.uint8)
-    flags[:, -1] = 1
+def _last_flags(beats: Sequence[int]) -> Bits:
+    """For frames of so many beats."""
+    flags = np.zeros(sum(beats), np.uint8)
+    flags[np.cumsum(beats, dtype=int) - 1] = 1
     return flags
+
+
+class _Exchanged(NamedTuple):
+    beats: Bits
+    users: NDArray[np.int64]
+    finishes: NDArray[np.int64]
+    """For each frame, as `users` is: the clock of its last beat, from the first input beat."""
 
 
 class Streamed(NamedTuple):
@@ -81,10 +97,11 @@ class NativeCore:
         self._build()
 
     def with_code(self, code: Code) -> Self:
-        """The same programmable core, which loads `code` through its port before each batch."""
+        """The same core for `code`, which a programmable one loads before each batch."""
         loaded = object.__new__(type(self))
         vars(loaded).update(vars(self))
-        loaded._image = program_image(self._built_for, code)
+        if not self._built_for.setup_cycles:
+            loaded._image = program_image(self._built_for, code)
         loaded.config = self._built_for.with_code(code)
         return loaded
 
@@ -102,31 +119,75 @@ class NativeCore:
 
     def stream(self, frames: NDArray[Any]) -> Streamed:
         """Send frames back to back."""
-        config = self.config
+        symbols, users, clocks = self._stream(frames, self.config.selector())
+        return Streamed(symbols, clocks, users & CRC_FAILED == 0)
+
+    def _stream(self, frames: NDArray[Any], selector: int) -> tuple[NDArray[Any], Any, int]:
+        config, count = self.config, len(frames)
         inputs, outputs = config.input_layout, config.output_layout
-        sent, sent_flags = inputs.pack(frames), _last_flags(len(frames), inputs)
-        received = np.empty((len(frames), outputs.beats * outputs.beat_bytes), np.uint8)
-        flags = np.empty((len(frames), outputs.beats), np.uint8)
-        patience = 4 * (config.latency_cycles + config.cycles_per_frame)
+        sent = inputs.pack(frames).reshape(-1, inputs.beat_bytes)
+        sizes = [inputs.beats] * count, [outputs.beats] * count
+        beats, users, finishes = self._exchange(sent, [selector] * count, *sizes, config)
+        if (users & 1).any():
+            raise HardwareFault("the core misplaced m_axis_tlast, or flagged a good frame")
+        symbols = outputs.unpack(beats.reshape(count, outputs.beats * outputs.beat_bytes))
+        return symbols, users, int(finishes[-1]) if count else -1
+
+    def _exchange(
+        self,
+        sent: Bits,
+        selectors: Sequence[int],
+        sent_beats: Sequence[int],
+        due_beats: Sequence[int],
+        slowest: CoreConfig,
+    ) -> _Exchanged:
+        """`sent` has a row for each beat. The sequences have an entry for each frame."""
+        due_lasts, selector_bytes = _last_flags(due_beats), ceil_div(self.config.selector_bits, 8)
+        received = np.empty((len(due_lasts), self.config.output_layout.beat_bytes), np.uint8)
+        lasts, users = np.empty_like(due_lasts), np.zeros(len(due_lasts), "<i8")
+        packed = b"".join(selector.to_bytes(selector_bytes, "little") for selector in selectors)
+        requests = np.frombuffer(packed, np.uint8).reshape(len(selectors), selector_bytes)
+        patience = 4 * (slowest.latency_cycles + slowest.cycles_per_frame + slowest.setup_cycles)
+        sent, sent_lasts = np.ascontiguousarray(sent), _last_flags(sent_beats)
+        finishes = np.empty(len(due_lasts), np.int64)
         clocks = self._stream_beats(
-            _Beats.over(sent, sent_flags, inputs),
-            _Beats.over(received, flags, outputs),
+            _Beats.over(sent, sent_lasts, requests),
+            _Beats.over(received, lasts, users),
             ctypes.c_uint64(patience),
-            ctypes.c_uint32(config.selector()),
             ctypes.c_void_p(self._image.ctypes.data),
             ctypes.c_uint64(len(self._image)),
+            ctypes.c_void_p(finishes.ctypes.data),
         )
         if clocks == _WRONG_WIDTH:
             raise InputError("the Verilog's tdata ports do not have this configuration's widths")
-        if clocks == _TIMED_OUT:
+        if clocks == _TIMED_OUT and len(due_lasts):
             raise HardwareFault(f"the core sent nothing for {patience} clocks")
         if clocks == _IMAGE_REFUSED:
             raise HardwareFault("the core did not accept its program image")
-        # The harness puts tuser above tlast.
-        verdicts = flags[:, :1] & ((CRC_FAILED << 1) if config.has_verdict else 0)
-        if not np.array_equal(flags, _last_flags(len(frames), outputs) | verdicts):
+        ends = due_lasts == 1
+        if (lasts != due_lasts).any() or (users != np.repeat(users[ends], due_beats)).any():
             raise HardwareFault("the core misplaced m_axis_tlast, or flagged a good frame")
-        return Streamed(outputs.unpack(received), clocks, verdicts[:, 0] == 0)
+        return _Exchanged(received, users[ends], finishes[ends])
+
+    def run_requests(self, frames: Sequence[RequestedFrame]) -> list[Reply]:
+        """Send a self-configuring core `frames` back to back, each with its own `NrRequest`.
+
+        A frame is a request and its integer codes or payload bits, which are None if it `is_again`.
+        Each `Reply` has the clock of its last beat, counted from the first input beat.
+        """
+        config, planned = self.config, plan_frames(self.config, frames)
+        if not planned:
+            return []
+        sent, due = [each.beats for each in planned], [each.output_layout for each in planned]
+        words = [each.request.word & low_bits(config.selector_bits) for each in planned]
+        sizes = [len(beats) for beats in sent], [layout.beats for layout in due]
+        slowest = config.with_code(SLOWEST_CODE)
+        beats, users, finishes = self._exchange(np.concatenate(sent), words, *sizes, slowest)
+        parts = np.split(beats, np.cumsum(sizes[1])[:-1])
+        return [
+            Reply(layout.unpack(part.reshape(1, -1))[0], int(user), int(clock))
+            for layout, part, user, clock in zip(due, parts, users, finishes, strict=True)
+        ]
 
 
 class RtlDecoder(NativeCore):
@@ -166,11 +227,27 @@ class RtlDecoder(NativeCore):
 
     def decode_checked(self, llrs: ArrayLike, *, quantized: bool = False) -> Decoded:
         """The bits, and the core's CRC verdicts. If `quantized`, `llrs` are integer codes."""
-        values = decoder_input(self.front_end, llrs, quantized)
-        number_format = self.config.number_format
-        return self._run(
-            (number_format.check_codes if quantized else number_format.quantize)(values)
-        )
+        return self._run(decoder_codes(self.front_end, llrs, quantized))
+
+    def detect(
+        self,
+        llrs: ArrayLike,
+        *,
+        rntis: Rntis | None = None,
+        threshold: int = 0,
+        quantized: bool = False,
+    ) -> Detected:
+        """As `golden.Decoder.detect`, with its `llrs`, `rntis`, `threshold` and `quantized`.
+
+        Only the 5G NR "fast-list" core reports this, and it takes up to four RNTIs.
+        """
+        code = self.config.code
+        if not self.config.setup_cycles:
+            raise InputError("only the 5G NR fast-list core reports an RNTI and a reliability")
+        request = NrRequest.of(code, rntis=wanted_rntis(code, rntis), threshold=threshold)
+        codes = decoder_codes(self.front_end, llrs, quantized)
+        bits, users, _ = self._stream(np.atleast_2d(codes), request.word)
+        return read_reports(bits, users) if codes.ndim == 2 else read_reports(bits[0], users[0])
 
 
 class RtlEncoder(NativeCore):

@@ -99,6 +99,8 @@ class _Job:
 
 
 def scenarios_for(config: CoreConfig) -> list[str]:
+    if config.setup_cycles:
+        return [*SCENARIOS, "reconfigure"]
     return [*SCENARIOS, "reprogram"] if config.has_program_port else list(SCENARIOS)
 
 
@@ -120,7 +122,8 @@ def cosimulate(
     """Check the core of `config` against the model under cocotb, and return a `CosimResult`.
 
     `simulator` is "verilator" or "icarus", and `verilog` replaces the generated source. `scenarios`
-    picks some of `SCENARIOS`; by default all run, and "reprogram" too where the core has that port.
+    picks some of `SCENARIOS`; by default all run. So does "reprogram" where the core has that port,
+    and "reconfigure" where it works out its own codes.
 
     `frames` random frames, up to 100,000, are drawn from `seed`; a decoder's are at `ebn0_db` dB,
     or else at 0 to 8 dB. `inputs` replaces them by your own LLR codes or message bits, a frame in

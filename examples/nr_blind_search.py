@@ -1,18 +1,18 @@
-"""One 5G NR decoder core, in Verilator, looks for a DCI among sizes and receivers."""
+"""The 5G NR fast list core, in Verilator, searches a slot for its DCIs."""
 
 import numpy as np
 
 from polarforge.cosim import RtlDecoder
-from polarforge.golden import AwgnChannel, NrCode, NrDecoderConfig, nr
+from polarforge.golden import NrCode, NrDecoderConfig, nr
 
 rng = np.random.default_rng(0)
+candidates = [rng.normal(0, 2, e) for e in (108, 108, 216, 216, 432)]
 payload = rng.integers(0, 2, 44)
-coded = nr.encode(payload, 216, channel="dci", rnti=0x4601)
-llrs = AwgnChannel.from_esn0(1.0, 44 / 216, modulation="qpsk").transmit(coded, rng)
+candidates[3] += 2.0 - 4.0 * nr.encode(payload, 216, channel="dci", rnti=0x4601)
 
-core = RtlDecoder(NrDecoderConfig(NrCode("pbch", 32, 864), list_size=2, interleave=3))
-for size in 39, 44, 58:
-    for rnti in 0x4600, 0x4601:
-        bits, crc_ok = core.with_code(NrCode("dci", size, 216, rnti=rnti)).decode_checked(llrs)
-        if crc_ok:
-            print(f"{size} bits for RNTI {rnti:#x}, right: {np.array_equal(bits, payload)}")
+# The core is the same for every code. A list of two builds quickly.
+config = NrDecoderConfig(NrCode("pbch", 32, 864), arch="fast-list", list_size=2, interleave=3)
+sizes, rntis = [39, 44, 58], [0xFFFF, 0x4600, 0x4601]
+for found in nr.blind_search(candidates, sizes, rntis, decoder=RtlDecoder(config)):
+    is_right = found.candidate == 3 and np.array_equal(found.bits, payload)
+    print(f"{len(found.bits)} bits for RNTI {found.rnti:#x}, right: {is_right}")

@@ -1,7 +1,7 @@
 """Drives a core's ports through cocotbext-axi, and watches the rules of its output stream."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import cocotb
@@ -13,8 +13,10 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 from numpy.typing import NDArray
 
 from ...golden.base.errors import InputError
+from ...golden.base.integers import low_bits
 from ...golden.codes.any_code import Code
 from ...golden.cores.config import CoreConfig
+from ...golden.cores.nr_frames import RequestedFrame, model_replies, plan_frames
 from ...hdl import program_image
 from ...hdl.parts.image_port import PROGRAM_PORTS
 from .scoreboard import Scoreboard
@@ -41,7 +43,7 @@ def random_stalls(rng: np.random.Generator, *, longest: int) -> Iterator[bool]:
 
 def _check_ports(dut: Any, config: CoreConfig) -> None:
     widths = dict.fromkeys(("clk", "rst", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready"), 1)
-    widths |= dict.fromkeys(_OUTPUTS, 1) | {"m_axis_tuser": 1 + config.has_verdict}
+    widths |= dict.fromkeys(_OUTPUTS, 1) | {"m_axis_tuser": config.report_bits}
     widths |= {
         "s_axis_tdata": config.input_layout.width,
         "m_axis_tdata": config.output_layout.width,
@@ -92,7 +94,7 @@ class CoreDriver:
         self._watchers: list[Any] = []
 
     def _allow_for(self, config: CoreConfig, more_cycles: int = 0) -> None:
-        cycles = config.latency_cycles + config.cycles_per_frame + more_cycles
+        cycles = config.latency_cycles + config.cycles_per_frame + config.setup_cycles + more_cycles
         self._timeout_ns = max(self._timeout_ns, CLOCK_NS * _PATIENCE * cycles)
 
     async def reset(self, cycles: int = 1) -> None:
@@ -119,6 +121,21 @@ class CoreDriver:
         """Queue any whole number of beats, with `tlast` on the last."""
         self.scoreboard.expect(packet, is_flagged=self._is_unknown)
         self.source.send_nowait(AxiStreamFrame(packet, tuser=self._selector))
+
+    def send_requests(self, frames: Sequence[RequestedFrame]) -> None:
+        """Queue `frames` for a self-configuring core, as `RtlDecoder.run_requests` takes them.
+
+        One that is decoded again must follow its LLRs in the same call.
+        """
+        core: Any = self.config
+        for frame, reply in zip(
+            plan_frames(core, frames), model_replies(core, frames), strict=True
+        ):
+            self.scoreboard.expect_reply(reply.bits, reply.report, frame.output_layout)
+            user = frame.request.word & low_bits(core.selector_bits)
+            self.source.send_nowait(AxiStreamFrame(frame.beats.tobytes(), tuser=user))
+            if frame.code:
+                self._allow_for(core.with_code(frame.code))
 
     async def load_codes(self, *codes: Code) -> None:
         """Give a programmable core these codes after the frames that are queued; use the first."""

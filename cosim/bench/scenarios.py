@@ -16,10 +16,12 @@ from numpy.typing import NDArray
 
 from ...golden import DecoderConfig, InputError, NrCode, PolarCode
 from ...golden.cores.config import CoreConfig
+from ...golden.cores.nr_timing import REMEMBERED_CODES
 from ...golden.files import config_from_json
 from ...hdl import program_image
 from .disorder import Disorder, frames_to_fill
 from .driver import CoreDriver, ProtocolError, current_cycle, random_stalls
+from .requests import random_requests, short_codes
 from .stimulus import extreme_frames, noisy_frames
 
 _FOLDER = Path(os.environ["POLARFORGE_JOB"])
@@ -214,3 +216,12 @@ async def reprogram(driver: CoreDriver, rng: Random) -> None:
             raise ProtocolError("the core accepted a damaged program image")
     await driver.load_codes(core.code)
     driver.send(_noisy(2, rng))
+
+
+@scenario
+async def reconfigure(driver: CoreDriver, rng: Random) -> None:
+    """More codes than the core remembers, illegal requests and searches, under stalls."""
+    codes = short_codes(REMEMBERED_CODES + 2, rng)
+    driver.source.set_pause_generator(random_stalls(rng, longest=4))
+    driver.sink.set_pause_generator(random_stalls(rng, longest=40))
+    driver.send_requests(random_requests(_CONFIG, codes, 3 * len(codes), rng))

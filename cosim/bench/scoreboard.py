@@ -2,8 +2,10 @@
 
 from collections import deque
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...golden.cores.config import CoreConfig
 from ...golden.cores.stimulus import CRC_FAILED
@@ -53,6 +55,10 @@ class Scoreboard:
         ):
             user |= is_flagged or number * size != len(packet)
             self._expected.append((reply.tobytes(), int(user), outputs))
+
+    def expect_reply(self, symbols: NDArray[Any], user: int, layout: StreamLayout) -> None:
+        """Note that a frame of `symbols` is due, in this `layout` and with `user` as tuser."""
+        self._expected.append((layout.pack(symbols[None]).tobytes(), user, layout))
 
     def forget(self) -> None:
         """Drop the outstanding frames, as a reset does."""
