@@ -1,6 +1,7 @@
 """Notes on a decoder's input: its scale, blank frames, and a number format that costs errors."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..golden import input_level
@@ -10,9 +11,12 @@ from ..golden.simulation.input_tally import InputTally
 
 # Short frames vary so much that a few of any long file look off.
 _NOTABLE_SHARE = 0.01
+_NAMED_RNTIS = 4
 
 
-def input_notes(tally: InputTally, *, holds_codes: bool) -> Iterator[str]:
+def input_notes(
+    tally: InputTally, *, holds_codes: bool, has_threshold: bool = False
+) -> Iterator[str]:
     remedy = "pass --llr-scale auto"
     if holds_codes:
         remedy = (
@@ -34,7 +38,18 @@ def input_notes(tally: InputTally, *, holds_codes: bool) -> Iterator[str]:
         )
     if (failed := tally.is_good.count(0)) > blank:
         hint = "; check the code, and --negate-llrs" if failed == tally.frames else ""
-        yield f"{failed} frames fail their CRC, first frame {tally.is_good.index(0)}{hint}"
+        test = "their CRC or the threshold" if has_threshold else "their CRC"
+        yield f"{failed} frames fail {test}, first frame {tally.is_good.index(0)}{hint}"
+
+
+def rnti_note(rntis: Sequence[int], is_good: Sequence[int]) -> str:
+    """The commonest RNTIs of the good frames."""
+    counts = Counter(rnti for rnti, good in zip(rntis, is_good, strict=True) if good)
+    named = [f"{rnti:#06x} in {count}" for rnti, count in counts.most_common(_NAMED_RNTIS)]
+    more = ", and others" if len(counts) > _NAMED_RNTIS else ""
+    return (
+        f"RNTIs of the good frames: {', '.join(named) or 'none'}{more}; --json gives each frame's"
+    )
 
 
 def format_note(config: Any, *, is_scaled: bool = False) -> str | None:

@@ -82,6 +82,18 @@ def integer(text: str) -> int:
     return int(text, 16 if text.lower().startswith("0x") else 10)
 
 
+def rntis(text: str) -> int | list[int] | str:
+    """One RNTI; or, for `decode`, a list of them or any."""
+    if text.lower() == "any":
+        return "any"
+    try:
+        return [integer(part.strip()) for part in text.split(",")] if "," in text else integer(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not like 17921, 0x4601, 1,2 or any"
+        ) from None
+
+
 def count(text: str) -> int:
     """A whole number, which may be written as 1e6."""
     try:
@@ -141,7 +153,12 @@ def add_code_options(parser: Parser) -> None:
     add("--nr", choices=("uci", "dci", "pbch"), help="the whole chain of TS 38.212")
     add("--payload-bits", type=int, metavar="A", help="without the CRC; 32 for pbch")
     add("--coded-bits", type=int, metavar="E", help="after rate matching; 864 for pbch")
-    add("--rnti", type=integer, metavar="R", help="masks a DCI's CRC; decimal, or as 0x4601")
+    add(
+        "--rnti",
+        type=rntis,
+        metavar="R",
+        help="masks a DCI's CRC; decimal, or as 0x4601. decode also takes a list, or any",
+    )
 
 
 def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
@@ -159,27 +176,53 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         help="%(choices)s (default: fast, or list if other options need it)",
     )
     add("--list-size", type=int, metavar="L", help="paths: 1 to 32, in RTL 2, 4 or 8 (default: 8)")
-    add("--metric-bits", type=int, metavar="B", help="of a path (default: internal bits + 1)")
+    add(
+        "--metric-bits",
+        type=int,
+        metavar="B",
+        help="of a path (default: internal bits + 1; fast-list: + 2)",
+    )
+    add(
+        "--list-bits",
+        type=int,
+        metavar="B",
+        help="of the scaled LLRs of 5G NR's fast-list (default: 7)",
+    )
     add("--adaptive", action="store_true", help="the model tries Fast-SSC before the list")
     add(
         "--parallelism",
         type=int,
         metavar="P",
-        help="symbols a clock (default: 64; engine and NR: 8)",
+        help="symbols a clock (default: 64; engine and NR: 8; NR's fast-list: always 16)",
     )
     add(
         "--interleave",
         type=int,
         metavar="D",
-        help="frames in flight, 1 to 6 (default: 4; 3 if P < 16)",
+        help="frames in flight, 1 to 6, or 8 for fast-list (default: 4; 3 if P < 16)",
     )
     add("--pipeline-depth", type=int, metavar="S", help="stages when unrolled (default: the most)")
     add("--programmable", action="store_true", help="the decoder loads other codes at run time")
     add("--program-depth", type=int, metavar="I", help="the instructions that it can hold")
     add("--table-depth", type=int, metavar="R", help="the rows of a 5G NR core's table")
-    add("--channel-bits", type=int, metavar="B", help="width of an input LLR (default: 5; list: 6)")
-    add("--internal-bits", type=int, metavar="B", help="width inside (default: channel + 1)")
-    add("--fraction-bits", type=int, metavar="B", help="bits after the point (default: 1; list: 2)")
+    add(
+        "--channel-bits",
+        type=int,
+        metavar="B",
+        help="width of an input LLR (default: 5; list: 6; fast-list: 7, or 12 with --nr)",
+    )
+    add(
+        "--internal-bits",
+        type=int,
+        metavar="B",
+        help="width inside (default: channel + 1; fast-list: 7, or 16 with --nr)",
+    )
+    add(
+        "--fraction-bits",
+        type=int,
+        metavar="B",
+        help="bits after the point (default: 1; lists: 2; NR's fast-list: 6)",
+    )
 
 
 def add_min_sum_option(add: Callable[..., Any]) -> None:

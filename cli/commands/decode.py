@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from array import array
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,10 @@ def add_options(parser: Parser) -> None:
     add("--quantized", action="store_true", help="they are integer codes, as hex always is")
     add("--hard-bits", action="store_true", help="they are received bits, 0 or 1")
     add("--soft-bits", action="store_true", help="they are LLRs, even if they look like bits")
+    add = parser.add_argument_group("was anything sent?").add_argument
+    add(
+        "--threshold", type=int, metavar="T", help="the least reliability of a good frame, 0 to 255"
+    )
     add = parser.add_argument_group("floating point").add_argument
     add("--float", action="store_true", help="decode in floating point, not as the core does")
     add("--exact", action="store_true", help="with the exact f, not min-sum")
@@ -78,13 +83,31 @@ def _llr_batches(args: Args, source: Any, config: Any, holds_codes: bool) -> Ite
         done += len(batch)
 
 
+def _detection_options(args: Args) -> dict[str, Any]:
+    """Those of `detect`. A list of RNTIs leaves `args`, since a code has only one."""
+    from ...golden import InputError
+    from ...golden.cores.decoder.fast_listed import FastListDecoding
+    from ..resolve import given, refuse
+
+    options = given(args, "threshold")
+    if isinstance(args.rnti, str | list):
+        options["rntis"], args.rnti = args.rnti, 0
+    if options:
+        if args.nr is None and args.code is None:
+            raise InputError(f"--{'rnti' if 'rntis' in options else 'threshold'} needs --nr")
+        refuse(args, "gives no RNTI and no reliability", "adaptive")
+        args.arch = args.arch or FastListDecoding.name
+    return options
+
+
 def run(args: Args) -> Report:
     from ...golden.decoders.soft_bits.checks import BitsAsLlrsWarning
     from ...golden.files.bit_output import BitSpool
     from ...golden.simulation.input_tally import InputTally
-    from ..input_notes import input_notes
+    from ..input_notes import input_notes, rnti_note
     from ..resolve import code_from, decoder_config_from, given
 
+    asked = _detection_options(args)
     config = decoder_config_from(args, code_from(args))
     reading = given(args, "bit_reversed", "negate_llrs")
     source = frame_file_from(args, config.code, check_signs=not args.soft_bits, **reading)
@@ -93,22 +116,33 @@ def run(args: Args) -> Report:
     llr_scale = "auto" if args.hard_bits else args.llr_scale or 1.0
     decoder = _decoder(args, config, llr_scale)
     tally = InputTally(config, decoder)
+    detects = bool(asked) or (config.architecture.scales_blocks and not config.adaptive)
+    rntis, reliabilities = array("l"), array("B")
 
     def decoded() -> Iterator[Any]:
         for llrs in _llr_batches(args, source, config, holds_codes):
-            bits, crc_ok = decoder.decode_checked(llrs)
+            if detects:
+                bits, crc_ok, rnti, reliability = decoder.detect(llrs, **asked)
+                rntis.extend(rnti.tolist())
+                reliabilities.extend(reliability.tolist())
+            else:
+                bits, crc_ok = decoder.decode_checked(llrs)
             tally.add(llrs, crc_ok)
             yield bits
 
     # The file's reader has its own word on zeros and ones, once it has seen them all.
     with warnings.catch_warnings(action="ignore", category=BitsAsLlrsWarning):
         spool = BitSpool(decoded())
-    for note in input_notes(tally, holds_codes=holds_codes):
+    for note in input_notes(tally, holds_codes=holds_codes, has_threshold=bool(args.threshold)):
         _log.warning("%s", note)
+    if "rntis" in asked and not args.json:
+        _log.warning("%s", rnti_note(rntis, tally.is_good))
     return report_bits(
         args,
         spool,
         **({"crc_ok": map(bool, tally.is_good)} if config.has_verdict else {}),
+        **({"reliability": iter(reliabilities)} if detects else {}),
+        **({"rnti": iter(rntis)} if detects and config.code.precoder.address_bits else {}),
         llr_scale=llr_scale,
         saturated_share=tally.saturated_share,
         zero_share=tally.zero_share,

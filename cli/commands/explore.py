@@ -34,7 +34,7 @@ def add_options(parser: Parser) -> None:
     options.add_code_options(parser)
     add = parser.add_argument_group(
         "the sweep: each takes a list, such as 4,5,6",
-        "For list decoders the default widths are one bit more, and P is 8,16.",
+        "For list decoders the default widths and P lie round those of generate.",
     ).add_argument
     add("--arch", help="any that generate takes (default: as for generate)")
     for name, default in _DEFAULTS.items():
@@ -58,11 +58,12 @@ def add_options(parser: Parser) -> None:
 
 def _configs(args: Args) -> list[Any]:
     from ...golden import InputError, NumberFormat
-    from ...golden.cores.decoder.architectures import find_architecture
     from ..resolve import build_decoder_config, code_from, default_arch, given
+    from ..resolve.cores import architecture_for
 
     code = code_from(args)
-    archs: list[Any] = [*map(find_architecture, (args.arch or default_arch(args, code)).split(","))]
+    names = (args.arch or default_arch(args, code)).split(",")
+    archs: list[Any] = [architecture_for(code, name) for name in names]
     preferred = {name: values for arch in archs for name, values in arch.sweep.items()}
     lists = _DEFAULTS | preferred | given(args, *_DEFAULTS)
     # An option goes to the architectures that take it. If none does, each refuses it.

@@ -80,6 +80,8 @@ def _nr_code(args: Args) -> NrCode:
     sizes |= given(args, "payload_bits", "coded_bits")
     if len(sizes) < 2:
         raise InputError(f"--nr {args.nr} needs --payload-bits and --coded-bits")
+    if isinstance(args.rnti, str | list):
+        raise InputError("only decode takes several RNTIs, or any; give one")
     return NrCode(args.nr, rnti=args.rnti, **sizes)
 
 

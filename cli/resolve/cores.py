@@ -19,14 +19,18 @@ from ...golden import (
 from ...golden.base.number_format import MAX_BITS
 from ...golden.codes.any_code import Code
 from ...golden.cores.config import CoreConfig
+from ...golden.cores.decoder.architecture import Architecture
 from ...golden.cores.decoder.architectures import (
     DEFAULT_ARCHITECTURE,
     SPECIAL_OPTIONS,
     find_architecture,
 )
 from ...golden.cores.decoder.base import AnyDecoderConfig
+from ...golden.cores.decoder.fast_listed import FastListDecoding
 from ...golden.cores.decoder.listed import ListDecoding
 from ...golden.cores.encoder import AnyEncoderConfig
+from ...golden.cores.nr import find_nr_architecture
+from ...golden.cores.nr_on_chip import WIDE_FORMAT
 from ...golden.files.config_file import Manifest, load_manifest
 from ..options import Args
 from .checks import given, refuse
@@ -43,7 +47,9 @@ def number_format_from(args: Args, default: NumberFormat) -> NumberFormat:
     widths.setdefault(
         "internal_bits", min(max(default.internal_bits, channel + headroom), MAX_BITS)
     )
-    widths.setdefault("fraction_bits", min(default.fraction_bits, max(0, channel - 2)))
+    # A format for any input level gives up range and precision alike.
+    fraction = channel // 2 if default == WIDE_FORMAT else default.fraction_bits
+    widths.setdefault("fraction_bits", min(fraction, max(0, channel - 2)))
     return NumberFormat(**widths)
 
 
@@ -52,6 +58,8 @@ _LIST_OPTIONS = ListDecoding.own_options
 
 def default_arch(args: Args, code: Code) -> str:
     needs_list = isinstance(code, NrCode) or code.has_checks
+    if getattr(args, "list_bits", None) is not None:
+        return FastListDecoding.name
     if needs_list or any(given(args, *_LIST_OPTIONS).values()):
         return ListDecoding.name
     return DEFAULT_ARCHITECTURE
@@ -60,9 +68,17 @@ def default_arch(args: Args, code: Code) -> str:
 def build_decoder_config(code: Code, arch: str, **options: Any) -> AnyDecoderConfig:
     if not isinstance(code, NrCode):
         return DecoderConfig(code, arch=arch, **options)
-    if arch != NrDecoderConfig.arch:
-        raise InputError(f"5G NR needs the list decoder, not {arch}; --list-size 1 is SC")
-    return NrDecoderConfig(code, **options)
+    return NrDecoderConfig(code, arch=arch, **options)
+
+
+def architecture_for(code: Code, arch: str) -> type[Architecture]:
+    kind = find_architecture(arch)
+    return find_nr_architecture(arch) if isinstance(code, NrCode) else kind
+
+
+def _refuse_tables(args: Args) -> None:
+    why = "is for a table-loaded core; those of --arch fast-list work out their own codes"
+    refuse(args, why, "programmable", "program_depth", "table_depth")
 
 
 def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
@@ -70,24 +86,32 @@ def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
     options = given(args, "parallelism", "interleave", *SPECIAL_OPTIONS)
     if isinstance(code, NrCode):
         refuse(args, "is not for a 5G NR core", "pipeline_depth")
-        # It is always programmable.
+        if arch == FastListDecoding.name:
+            _refuse_tables(args)
+        # The table-loaded core is always programmable.
         options.pop("programmable", None)
-        options |= given(args, "table_depth")
+        options |= given(args, "table_depth", "list_bits")
     else:
-        refuse(args, "needs --nr", "table_depth")
-    number_format = number_format_from(args, find_architecture(arch).default_format)
+        refuse(args, "needs --nr", "table_depth", "list_bits")
+    number_format = number_format_from(args, architecture_for(code, arch).default_format)
     return build_decoder_config(code, arch, number_format=number_format, **options)
 
 
 def encoder_config_from(args: Args, code: Code) -> AnyEncoderConfig:
     refuse(args, "is for the decoder", "programmable", "program_depth", "pipeline_depth")
+    if (
+        isinstance(code, NrCode)
+        and (args.arch or default_arch(args, code)) == FastListDecoding.name
+    ):
+        _refuse_tables(args)
+        return NrEncoderConfig(code, self_configuring=True)
     if isinstance(code, NrCode):
         return NrEncoderConfig(code, **given(args, "table_depth"))
     refuse(args, "needs --nr", "table_depth")
     return EncoderConfig(code, **given(args, "parallelism"))
 
 
-_DECODER_OPTIONS = ("arch", "interleave", "table_depth", *SPECIAL_OPTIONS)
+_DECODER_OPTIONS = ("arch", "interleave", "table_depth", "list_bits", *SPECIAL_OPTIONS)
 _FORMAT_OPTIONS = ("channel_bits", "internal_bits", "fraction_bits")
 _CORE_OPTIONS = {
     "decoder": (*CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
