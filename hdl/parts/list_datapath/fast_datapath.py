@@ -61,6 +61,13 @@ class FastListDatapath(PathLoop):
         )
         self.search_bits = self._search.size
         self._was_sorted = Signal(reset_less=True)
+        self._parents, self._lefts = (
+            [
+                Signal(geometry.list_size, name=name, reset_less=True)
+                for _ in range(geometry.list_size)
+            ]
+            for name in ("parent_switch", "left_switch")
+        )
 
     def takes_own_word(self, code: Wire) -> Wire:
         return code.holds_word
@@ -75,24 +82,29 @@ class FastListDatapath(PathLoop):
         best = wire(m, gate(self._was_sorted, totals[0]), "best_metric")
         return [(total - best)[: len(total)] for total in totals]
 
-    def parent_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
-        return _pointer_at(m, path, code.parent_levels)
-
-    def left_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
-        return _pointer_at(m, path, code.left_levels)
-
-    def from_slots(
-        self, m: Module, pointers: list[Wire], words: list[Wire], name: str
-    ) -> list[Wire]:
-        choices = (Cat(pointer == slot for slot in range(len(words))) for pointer in pointers)
-        return [pick_hot(wire(m, choice, f"{name}_slot"), words) for choice in choices]
+    def beside_copy(self, m: Module, paths: list[Path], choices: list[Choice]) -> None:
+        """Set the crossbars a clock ahead. Synthesis makes them far larger for a late choice."""
+        code, slots = self.instruction, range(len(paths))
+        for switches, levels in (
+            (self._parents, code.parent_levels),
+            (self._lefts, code.left_levels),
+        ):
+            pointers = [_pointer_at(m, path, levels) for path in paths]
+            for switch, choice in zip(switches, choices, strict=True):
+                pointer = wire(m, choice.of_paths(pointers), "pointer")
+                m.d.sync += switch.eq(Cat(pointer == slot for slot in slots))
 
     def parents_llrs(
-        self, m: Module, is_root: Wire, root: Wire, pointers: list[Wire], words: list[Wire]
+        self, m: Module, code: Wire, paths: list[Path], root: Wire, words: list[Wire]
     ) -> list[Wire]:
         """The root takes the place of the first slot, which spares each path a multiplexer."""
-        first = wire(m, Mux(is_root, root, words[0]), "first")
-        return self.from_slots(m, pointers, [first, *words[1:]], "llrs")
+        first = wire(m, Mux(code.is_root, root, words[0]), "first")
+        return [pick_hot(switch, [first, *words[1:]]) for switch in self._parents]
+
+    def left_siblings(
+        self, m: Module, code: Wire, paths: list[Path], words: list[Wire]
+    ) -> list[Wire]:
+        return [pick_hot(switch, words) for switch in self._lefts]
 
     def survivors(self, m: Module, op: Op, ahead: list[Wire]) -> list[Wire]:
         """Paths stay in their slots within a node, whose words they are writing there."""

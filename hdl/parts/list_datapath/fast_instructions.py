@@ -102,7 +102,7 @@ def expand_turn(m: Module, geometry: FastListGeometry, layout: Any, row: Wire, b
         code.right_word.eq(word & ~words | span),
         code.left_levels.eq(Mux(turn.is_again, is_size, span.shift_left(word_level))),
         code.parent_levels.eq(gate(~(turn.is_root | emits), is_size << 1)),
-        code.reads_left.eq(reads_both | turn.is_again),
+        code.reads_left.eq(reads_both | (turn.is_again & is_g & is_wide)),
         code.reads_right.eq(reads_both),
         code.ends_word.eq(ends_word),
         code.writes_sums.eq(combines),

@@ -120,30 +120,25 @@ class PathLoop(Block):
         """Work for the stage of f and g. Returns the paths, and more for `candidates`."""
         return operands.paths, []
 
-    def parent_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
-        """The slot that has the LLRs of the parent of the instruction's node."""
-        pointers = lanes_of(path.pointers, self._slot_bits)
-        return wire(m, pick(code.level, pointers[1:] or pointers), "pointer")
-
-    def left_pointer(self, m: Module, path: Path, code: Wire) -> Wire:
-        """The slot that has the partial sums which the instruction reads as `left`."""
-        return wire(m, pick(code.left_level, lanes_of(path.pointers, self._slot_bits)), "pointer")
-
     def carried(self, paths: list[Path]) -> list[Wire]:
         """What to keep of the paths as they were, before the instruction moves them on."""
         return []
 
-    def from_slots(
-        self, m: Module, pointers: list[Wire], words: list[Wire], name: str
-    ) -> list[Wire]:
-        """The crossbar: for each pointer, the word of that slot."""
-        return [pick(pointer, words) for pointer in pointers]
-
     def parents_llrs(
-        self, m: Module, is_root: Wire, root: Wire, pointers: list[Wire], words: list[Wire]
+        self, m: Module, code: Wire, paths: list[Path], root: Wire, words: list[Wire]
     ) -> list[Wire]:
-        """One half of each path's parent node."""
-        return [Mux(is_root, root, word) for word in self.from_slots(m, pointers, words, "llrs")]
+        """The crossbar: one half of each path's parent node, from the slots' `words`."""
+        pointers = (self._pointer(m, path, code.level, 1) for path in paths)
+        return [Mux(code.is_root, root, pick(pointer, words)) for pointer in pointers]
+
+    def left_siblings(
+        self, m: Module, code: Wire, paths: list[Path], words: list[Wire]
+    ) -> list[Wire]:
+        """Likewise, the partial sums that the instruction reads as `left`."""
+        return [pick(self._pointer(m, path, code.left_level, 0), words) for path in paths]
+
+    def beside_copy(self, m: Module, paths: list[Path], choices: list[Choice]) -> None:
+        """Work for the last stage, in which `instruction` is the frame's next one."""
 
     def survivors(self, m: Module, op: Op, ahead: list[Wire]) -> list[Wire]:
         """For each slot, the candidate that takes it, in the form that `from_candidates` reads."""
@@ -197,8 +192,7 @@ class PathLoop(Block):
             self._read_llrs(m, op, paths, rams, channel)
             for rams, channel in ((low, self.channel_low), (high, self.channel_high))
         )
-        pointers = [self.left_pointer(m, path, op.instruction) for path in paths]
-        siblings = self.from_slots(m, pointers, [read.data for _, read in left], "sibling")
+        siblings = self.left_siblings(m, op.instruction, paths, [read.data for _, read in left])
         sums = [self._combine(m, op, *each) for each in zip(paths, siblings, right, strict=True)]
         flips = [] if self.finds_flips_late else self._all_flips(m, op, paths, sums)
         choice, carried = self._choose(m, op, paths), self.carried(paths)
@@ -257,14 +251,17 @@ class PathLoop(Block):
         m.d.comb += [read.addr.eq(Cat(turn, address)) for _, read in rams]
         return rams
 
+    def _pointer(self, m: Module, path: Path, level: Wire, above: int) -> Wire:
+        pointers = lanes_of(path.pointers, self._slot_bits)
+        return wire(m, pick(level, pointers[above:] or pointers), "pointer")
+
     def _read_llrs(
         self, m: Module, op: Op, paths: list[Path], rams: list[Any], channel: Wire
     ) -> list[Wire]:
         code, words = op.instruction, [read.data for _, read in rams]
         width = self.geometry.number_format.internal_bits
         root = wire(m, widen(channel, self._llr_bits, width), "root")
-        pointers = [self.parent_pointer(m, path, code) for path in paths]
-        llrs = self.parents_llrs(m, code.is_root, root, pointers, words)
+        llrs = self.parents_llrs(m, code, paths, root, words)
         return [wire(m, each, "operand") for each in llrs]
 
     def _combine(self, m: Module, op: Op, path: Path, sibling: Wire, right: Any) -> Wire:
@@ -345,8 +342,10 @@ class PathLoop(Block):
         totals: list[Wire],
     ) -> None:
         op, paths, keys, flips = candidates
-        for source, target, total in zip(sources, stored, totals, strict=True):
-            is_one, of_paths, of_candidates = self.from_candidates(m, source)
+        choices = [self.from_candidates(m, source) for source in sources]
+        self.beside_copy(m, paths, choices)
+        for choice, target, total in zip(choices, stored, totals, strict=True):
+            is_one, of_paths, of_candidates = choice
             m.d.sync += total.eq(of_candidates(keys))
             changes = self.changes(m, op, of_paths(flips) if flips else None)
             for field, change, options in zip(
