@@ -8,10 +8,10 @@ import sys
 
 import numpy as np
 
-from polarforge.golden import nr
+from polarforge.golden import files, nr
 
 if len(sys.argv) == 4:
-    llrs, cell_id, l_max = np.loadtxt(sys.argv[1]).ravel(), int(sys.argv[2]), int(sys.argv[3])
+    llrs, cell_id, l_max = files.read_llrs(sys.argv[1], 864)[0], int(sys.argv[2]), int(sys.argv[3])
 elif len(sys.argv) == 1:
     rng, cell_id, l_max = np.random.default_rng(0), 17, 8
     payload = nr.scramble_bch(np.r_[0, rng.integers(0, 2, 31)], cell_id, l_max)

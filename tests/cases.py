@@ -1,6 +1,7 @@
 """Seeded random codes, configurations and frames."""
 
 import json
+import re
 from functools import cache
 
 import numpy as np
@@ -109,7 +110,7 @@ def random_list_config(rng, n, **fixed):
         "number_format": random_format(rng),
         "metric_bits": int(rng.integers(3, 11)),
     }
-    return DecoderConfig(random_checked_code(rng, n), arch="list", **options | fixed)
+    return DecoderConfig(random_checked_code(rng, n), **{"arch": "list"} | options | fixed)
 
 
 def random_nr_code(rng):
@@ -124,6 +125,51 @@ def random_nr_code(rng):
         return NrCode("dci", a, between(max(a, 12) + 24, 8192), rnti=int(rng.integers(65536)))
     a = between(12, 1706)
     return NrCode("uci", a, between(a + (9 if a < 20 else 11 if a < 1013 else 22 + a % 2), 8192))
+
+
+def nr_boundaries():
+    """Each (A, E) of UCI at which some rule of TS 38.212 changes, and its neighbours.
+
+    Some are beyond the standard's limits.
+    """
+    pairs = set()
+    powers = [1 << level for level in range(5, 14)]
+    sizes = {11, 12, 19, 20, 359, 360, 361, 1012, 1013, 1705, 1706, 1707}
+    sizes |= {
+        blocks * (k - 11) + step for k in powers[:5] for blocks in (1, 2) for step in (0, 1, 2)
+    }
+    # 16 K = 7 E and 16 K = 9 E need a K that 7 or 9 divides.
+    sizes |= {63 * times - 11 for times in (1, 2, 4, 8)} | {15, 17, 24, 25, 602, 997}
+    for a in sorted(sizes):
+        for blocks in 1, 2:
+            k = -(-a // blocks) + (6 if a < 20 else 11)
+            edges = [k, k + 3, k + 189, 16 * k // 7, 16 * k // 9, 1088 // blocks]
+            edges += [n * times // 8 for n in powers for times in (6, 8, 9)]
+            pairs |= {
+                (a, blocks * edge + step) for edge in edges for step in range(-blocks, blocks + 1)
+            }
+    # The channel interleaver's triangle grows.
+    pairs |= {(12, side * (side + 1) // 2 + step) for side in range(6, 128) for step in (0, 1)}
+    return sorted(pairs)
+
+
+def captures(reference):
+    """Each descrambled capture's file, code and payload, from the table that comes with them."""
+    pattern = r"^\| `(\w+\.txt)`.*\| ([01]{32,}) \|(?: RNTI (0x\w+))?"
+    rows = re.findall(pattern, (reference / "README.md").read_text(), re.M)
+    assert len(rows) >= 7
+    for name, payload, rnti in rows:
+        code = NrCode("dci", 39, 432, rnti=int(rnti, 16)) if rnti else NrCode("pbch", 32, 864)
+        yield reference / "captures" / name, code, payload
+
+
+def slot_candidates(rng, sent=()):
+    """The 18 candidates of a slot, as true LLRs of noise. `sent` maps some to coded bits."""
+    lengths = [108] * 6 + [216] * 6 + [432, 432, 864, 864, 1728, 1728]
+    candidates = [rng.normal(0, 2, length) for length in lengths]
+    for number, coded in dict(sent).items():
+        candidates[number] += 4.0 - 8.0 * coded
+    return candidates
 
 
 def nr_vectors(reference):

@@ -20,6 +20,7 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob(
 EXAMPLES = {
     "error_rates.py": r"Fast-SSC: .* FER 0\.0[3-9].*\n.*\nlist of 8: .* FER 0\.00",
     "nr_blind_search.py": r"\A44 bits for RNTI 0x4601, right: True\n\Z",
+    "nr_read_mib.py": r"\ASS/PBCH block 5: SFN \d+",
     "side_information.py": r"2\.[12]\d bits a sample, distortion 0\.5",
     "own_bench/run.py": "1 of 1 tests passed",
 }

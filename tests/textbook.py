@@ -1,5 +1,7 @@
 """Slow, plain definitions that share nothing with the package, for the tests to check against."""
 
+from fractions import Fraction
+
 import numpy as np
 
 
@@ -131,3 +133,114 @@ def decode_list(llrs, code, list_size, *, exact=False, limit=np.inf):
         if not code.crc or (crc_remainder(message[: code.k], code.crc) == message[code.k :]).all():
             return message[: code.k], True
     return messages[0, : code.k], False
+
+
+def decode_fast_list(llrs, code, config):
+    """One frame of integers, by the rules of docs/arithmetic.md: payload, verdict and codeword."""
+    size, leaf = config.list_size, min(16, max(8, config.parallelism))
+    list_bits = getattr(config, "list_bits", None) or config.number_format.internal_bits
+    limit, worst = 2 ** (list_bits - 1) - 1, 2**config.metric_bits - 1
+    rate_1_forks, parity_forks = next(
+        forks
+        for most, forks in {2: (1, 1), 4: (2, 2), 8: (2, 3), 16: (3, 4), 32: (4, 5)}.items()
+        if size <= most
+    )
+    is_open = np.isin(np.arange(code.n), [*code.information_set, *code.parity_checks])
+    # A path is its metric, its u so far, and the LLRs of each node above the one that it is at.
+    paths = [(worst * (slot > 0), [], [llrs]) for slot in range(size)]
+
+    def cost(values, word):
+        return int(abs(values)[(values < 0) != word].sum())
+
+    def decide(here):
+        nonlocal paths
+        bits, checks = is_open[here], [i for i in here if i in code.parity_checks]
+        zeros = np.zeros(len(here), bool)
+
+        def choices(step, u, values, word):
+            """What a path's codeword may become, as (0 or 1, codeword)."""
+            weakest = np.eye(len(here), dtype=bool)[np.argsort(abs(values), kind="stable")]
+            if checks:
+                bit = sum(u[i] for i in code.parity_checks[checks[0]]) % 2
+                return [(bit, zeros | bool(bit))]
+            if not bits[:-1].any():
+                return [(0, zeros), (1, ~zeros)][: 1 + bits[-1]]
+            word = word if step else values < 0
+            if bits[0]:
+                return [(0, word), (1, word ^ weakest[step])]
+            if step:
+                return [(0, word), (1, word ^ weakest[step] ^ weakest[0])]
+            return [(1, word ^ weakest[0])] if word.sum() % 2 else [(0, word)]
+
+        forks = 1 if not bits[:-1].any() else rate_1_forks if bits[0] else 1 + parity_forks
+        held = [(*path, None) for path in paths]
+        for step in range(min(forks, len(here))):
+            candidates = []
+            for slot, (metric, u, tree, word) in enumerate(held):
+                unpaid = metric - (cost(tree[-1], word) if step else 0)
+                for bit, new in choices(step, u, tree[-1], word):
+                    total = min(unpaid + cost(tree[-1], new), worst)
+                    candidates.append(((total, bit, slot), u, tree, new))
+            best = sorted(candidates, key=lambda each: each[0])[:size]
+            held = [(key[0] - best[0][0][0], *rest) for key, *rest in best]
+        paths = [(m, u + transform(word.astype(int)).tolist(), tree) for m, u, tree, word in held]
+
+    def is_leaf(here):
+        bits = is_open[here]
+        if len(here) > min(leaf, code.n // 2) or set(here) & set(code.parity_checks):
+            return len(here) == 1
+        return not bits[:-1].any() or bits[1:].all()
+
+    def visit(here):
+        nonlocal paths
+        if is_leaf(here):
+            return decide(here)
+        left, right = here[: len(here) // 2], here[len(here) // 2 :]
+        paths = [(m, u, [*tree, min_sum(*np.split(tree[-1], 2))]) for m, u, tree in paths]
+        if is_open[left].any():
+            visit(left)
+        else:
+            counts = is_open[: left[0]].any()
+            paths = [
+                (min(m + counts * cost(tree[-1], False), worst), u + [0] * len(left), tree)
+                for m, u, tree in paths
+            ]
+
+        def g(u, tree):
+            a, b = np.split(tree[-2], 2)
+            return np.where(transform(np.array(u[left[0] :])), b - a, b + a).clip(-limit, limit)
+
+        paths = [(m, u, [*tree[:-1], g(u, tree)]) for m, u, tree in paths]
+        visit(right)
+        paths = [(m, u, tree[:-1]) for m, u, tree in paths]
+
+    visit(list(range(code.n)))
+    decided = np.array([u for _, u, _ in paths])
+    codewords = transform(decided)
+    messages = (codewords if code.systematic else decided)[:, code.information_set]
+    for message, codeword in zip(messages, codewords, strict=True):
+        if not code.crc or (crc_remainder(message[: code.k], code.crc) == message[code.k :]).all():
+            return message[: code.k], True, codeword
+    return messages[0, : code.k], False, codewords[0]
+
+
+def recover_wide(codes, code, config):
+    """The scaled LLRs of a 5G NR code of one block, by the rules of docs/nr.md."""
+    number_format, block = config.number_format, code.block
+    top, sum_top = (
+        2 ** (b - 1) - 1 for b in (number_format.channel_bits, number_format.internal_bits)
+    )
+    sums, limit = [0] * block.n, 2 ** (config.list_bits - 1) - 1
+    for position, value in zip(code.rate_matching.positions, codes.tolist(), strict=True):
+        sums[position] = max(-sum_top, min(sums[position] + max(value, -top), sum_top))
+
+    def quarters(number):
+        digits = f"{max(number, 1):b}"
+        return 4 * (len(digits) - 1) + int(f"{digits}00"[1:3], 2)
+
+    level = 2 * block.n + 16 * (len(block.information_set) + len(block.parity_checks))
+    step = quarters(level) + 4 * (config.list_bits - 7) - quarters(sum(map(abs, sums)))
+    octaves, rest = divmod(min(max(step, -44), 19), 4)
+    gain = Fraction(4 + rest, 4) * Fraction(2) ** octaves
+    scaled = [np.sign(each) * min(int(abs(each) * gain + Fraction(1, 2)), limit) for each in sums]
+    return np.where(code.rate_matching.is_shortened, limit, scaled)

@@ -22,7 +22,7 @@ _ILLEGAL_SHARE, _AGAIN_SHARE, _NOISE_SHARE = 0.08, 0.3, 0.2
 
 def short_codes(count: int, rng: np.random.Generator) -> list[NrCode]:
     """Different codes that are quick to simulate, with every kind of rate matching and CRC."""
-    codes = {NrCode("uci", 12, 300), NrCode("uci", 13, 21), NrCode("dci", 5, 140)}
+    codes = {NrCode("uci", 12, 300), NrCode("uci", 13, 22), NrCode("dci", 5, 140)}
     while len(codes) < count:
         a = int(rng.integers(12, 30))
         codes.add(NrCode(("uci", "dci")[len(codes) % 2], a, int(rng.integers(a + 24, 130))))

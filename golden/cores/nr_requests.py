@@ -47,7 +47,7 @@ REPORT: Fields = {
     "is_illegal": Field(1, "The request was illegal, and the frame is one beat of zeros"),
     "has_rnti": Field(1, "It is a DCI whose CRC holds under some RNTI"),
     "spare": Field(4, "Zero"),
-    "reliability": Field(RELIABILITY_BITS, "From 0 to 255"),
+    "reliability": Field(RELIABILITY_BITS, "The reliability, from 0 to 255"),
     "rnti": Field(RNTI_BITS, "That RNTI, or else zero"),
 }
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import textbook
-from cases import extended
+from cases import captures, extended
 from polarforge.cosim import RtlDecoder
 from polarforge.golden import (
     AwgnChannel,
@@ -23,16 +23,6 @@ from polarforge.golden import (
 
 INPUTS = Path(__file__).parent.parent / "inputs"
 PBCH = NrCode("pbch", 32, 864)
-
-
-def captures(reference):
-    """Each descrambled capture's file, code and payload, from the table that comes with them."""
-    pattern = r"^\| `(\w+\.txt)`.*\| ([01]{32,}) \|(?: RNTI (0x\w+))?"
-    rows = re.findall(pattern, (reference / "README.md").read_text(), re.M)
-    assert len(rows) >= 7
-    for name, payload, rnti in rows:
-        code = NrCode("dci", 39, 432, rnti=int(rnti, 16)) if rnti else PBCH
-        yield reference / "captures" / name, code, payload
 
 
 @pytest.mark.parametrize("backend", ["golden", extended("rtl")])

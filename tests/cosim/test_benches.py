@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cases import extended, good_verilog, random_config, random_list_config, slow
+from cases import extended, good_verilog, random_config, random_list_config, seeds, slow
 from polarforge.cosim import cosimulate
 from polarforge.golden import (
     DecoderConfig,
@@ -36,13 +36,14 @@ SMALL_NR_DECODER = NrDecoderConfig(
     table_depth=256,
     program_depth=256,
 )
-# Each kind of core, with the simulator that is done first: Icarus starts at once, but runs slowly.
+# Each kind of core, with the simulator of the quick run if it has one. Icarus starts at once, but
+# runs slowly.
 SMALL_CORES = {
     "decoder": (DecoderConfig(PolarCode.nr(128, 77), parallelism=16), "verilator"),
     "encoder": (EncoderConfig(PolarCode.nr(64, 37, systematic=True), parallelism=4), "icarus"),
-    "engine": (EngineConfig(16, parallelism=4), "icarus"),
-    "lattice": (LatticeQuantizer(n=16, rate=1).core_config(parallelism=2), "verilator"),
-    "symbol": (SymbolConfig(8, 3), "icarus"),
+    "engine": (EngineConfig(16, parallelism=4), None),
+    "lattice": (LatticeQuantizer(n=16, rate=1).core_config(parallelism=2), None),
+    "symbol": (SymbolConfig(8, 3), None),
     "pair": (SymbolConfig(16, pair=True), None),
     "unrolled": (DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"), "icarus"),
     "programmable": (
@@ -55,8 +56,30 @@ SMALL_CORES = {
     ),
     "crc encoder": (EncoderConfig(PolarCode.nr(32, 9, crc="crc11"), parallelism=8), None),
     "nr encoder": (NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601), table_depth=512), "icarus"),
-    "nr decoder": (SMALL_NR_DECODER, "verilator"),
+    "nr decoder": (SMALL_NR_DECODER, None),
+    "fast list": (
+        DecoderConfig(
+            PolarCode.nr(32, 15, crc="crc6"), arch="fast-list", list_size=2, interleave=2
+        ),
+        None,
+    ),
+    "fast nr encoder": (NrEncoderConfig(NrCode("uci", 13, 30), self_configuring=True), None),
+    "fast nr decoder": (
+        NrDecoderConfig(
+            NrCode("dci", 3, 40, rnti=0x4601), arch="fast-list", list_size=2, interleave=2
+        ),
+        None,
+    ),
 }
+
+
+@pytest.mark.parametrize("seed", seeds(quick=0, in_ci=2, total=12))
+def test_a_fast_list_reads_no_word_that_it_has_not_written(seed, icarus, tmp_path):
+    """Only Icarus would show that, as X."""
+    rng = np.random.default_rng(seed)
+    config = random_list_config(rng, 64, arch="fast-list", list_size=2, interleave=1 + seed % 8)
+    options = {"scenarios": ["back_to_back"], "frames": 2, "out": tmp_path}
+    assert cosimulate(config, simulator="icarus", **options).failures == []
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def require_agreement(core, codes):
     require_declared_timing(core)
 
 
-@pytest.mark.parametrize("seed", seeds(quick=1, in_ci=4, total=36))
+@pytest.mark.parametrize("seed", seeds(quick=0, in_ci=4, total=36))
 def test_random_list_cores_equal_the_model(seed):
     rng = np.random.default_rng(seed)
     config = random_list_config(rng, 16 << seed % 5, interleave=1 + seed * 5 % 6)
@@ -59,6 +59,24 @@ def test_random_list_cores_equal_the_model(seed):
     require_agreement(RtlDecoder(config), codes)
 
 
+@pytest.mark.parametrize("seed", seeds(quick=1, in_ci=4, total=32))
+def test_random_fast_list_cores_equal_the_model(seed):
+    rng = np.random.default_rng(seed)
+    shape = {"list_size": 2 << seed % 3, "interleave": 1 + (7 + seed * 5) % 8}
+    config = random_list_config(rng, 16 << (3 + seed) % 5, arch="fast-list", **shape)
+    codes = np.vstack([hard_codes(rng, config, 100), noisy_frames(config, 100, rng)])
+    require_agreement(RtlDecoder(config), codes)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("parallelism", [16, 64])
+def test_the_fast_list_on_the_5g_code(parallelism):
+    code = PolarCode.nr(1024, 512, crc="crc11")
+    config = DecoderConfig(code, arch="fast-list", parallelism=parallelism)
+    require_agreement(RtlDecoder(config), noisy_frames(config, 2000, np.random.default_rng(0), 1.2))
+
+
+@pytest.mark.extended
 def test_the_core_against_the_textbook():
     code = PolarCode.nr(64, 26, crc="crc6", systematic=True)
     number_format = NumberFormat(channel_bits=13, internal_bits=16, fraction_bits=8)
@@ -112,6 +130,7 @@ def test_the_encoder_appends_any_crc(seed):
     require_declared_timing(core)
 
 
+@pytest.mark.extended
 def test_one_nr_encoder_gives_every_outside_vector(reference):
     core = RtlEncoder(NrEncoderConfig(PBCH))
     for code, payloads, expected in nr_vectors(reference):
