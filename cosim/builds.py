@@ -20,6 +20,8 @@ _log = logging.getLogger(__name__)
 
 _HARNESS = Path(__file__).with_name("harness.cpp")
 _FLAGS = ("-std=c++17", "-fPIC", "-w", "-pthread", "-faligned-new", "-DVM_SC=0", "-DVM_COVERAGE=0")
+# Bytes of start-up code that take less time to optimise than the headers take to parse.
+_SHORT_START_UP = 100_000
 _RUNTIME = ("verilated", "verilated_threads")
 _COCOTB_RUNTIME = ("verilated_dpi", "verilated_vpi", "verilated_vcd_c")
 # cocotb sees the ports and nothing else, so Verilator is free to optimise the inside.
@@ -133,15 +135,20 @@ def _compile_model(
         folder=folder,
     )
     # Parsing the headers is most of a small file's cost, so the files are compiled as two: the
-    # code that runs every clock, and the start-up code, which is not worth optimising.
+    # code that runs every clock, and the start-up code, which is not worth optimising. If that is
+    # short, they are compiled as one.
     model = folder / "model"
     sources = sorted(model.glob("*.cpp"))
     slow = [source for source in sources if "__Slow" in source.name]
+    if sum(source.stat().st_size for source in slow) < _SHORT_START_UP:
+        slow = []
     groups = {"fast": [main, *(source for source in sources if source not in slow)], "slow": slow}
     for name, members in groups.items():
         text = "".join(f'#include "{member}"\n' for member in members)
         (model / f"{name}.cc").write_text(text)
     with ThreadPoolExecutor(2) as pool:
         fast = pool.submit(_compile, [model / "fast.cc"], model, flags)
-        start_up = pool.submit(_compile, [model / "slow.cc"], model, [*flags, "-O0"])
+        start_up = pool.submit(
+            _compile, [model / "slow.cc"] if slow else [], model, [*flags, "-O0"]
+        )
     return fast.result() + start_up.result()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numba
 from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
 
 from ..base.errors import ToolError
 from .target import FEATURES, VECTOR_BYTES
@@ -39,17 +40,18 @@ def kernel(function: Compiled) -> Compiled:
         # Neither the install nor the user's cache folder can be written to.
         return numba.njit(nogil=True, error_model="numpy")(function)
     # Two processes that save different signatures at once can take the same file name, after which
-    # Numba's index points at the wrong code for good. NUMBA_DISABLE_JIT leaves no cache.
+    # Numba's index points at the wrong code for good. The lock covers the compiling too, so that a
+    # process that waits finds its kernel made. NUMBA_DISABLE_JIT leaves no cache.
     if cache := getattr(compiled, "_cache", None):
-        lock = Path(cache.cache_path) / "kernels.lock"
-        cache.load_overload = _holding(lock, cache.load_overload)
-        cache.save_overload = _holding(lock, cache.save_overload)
+        lock = Path(cache.cache_path) / f"{function.__module__}.{function.__name__}.lock"
+        compiled.compile = _holding(lock, compiled.compile)
     return compiled
 
 
 def _holding(lock: Path, action: Callable[..., Any]) -> Callable[..., Any]:
     def locked(*arguments: Any) -> Any:
-        with FileLock(lock):
+        # Numba's own lock comes first, as it does when one kernel calls another.
+        with global_compiler_lock, FileLock(lock):
             return action(*arguments)
 
     return locked
