@@ -99,6 +99,7 @@ def test_a_git_url_into_a_new_environment(source, tmp_path, oldest):
         run(python, "-m", "pytest", "-q", *tests, cwd=source, env=os.environ | variables)
 
 
+@pytest.mark.extended
 def test_the_main_job_needs_no_range_coder(tmp_path):
     """It has no wheel for ARM Linux."""
     (tmp_path / "constriction.py").write_text("raise ImportError")

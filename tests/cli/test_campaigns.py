@@ -163,6 +163,7 @@ def test_a_scheduler_that_is_not_there(cli, monkeypatch):
     assert (outcome.status, "cannot reach" in outcome.err, os.listdir()) == (2, True, [])
 
 
+@pytest.mark.extended
 def test_a_scheduler_that_dies_is_one_line(tmp_path):
     from distributed import LocalCluster
 

@@ -159,6 +159,7 @@ def test_the_wrapper_alone_passes_and_says_what_was_covered(cli, icarus):
     assert "compare --verilog" in outcome.out
 
 
+@pytest.mark.extended
 def test_a_simulation_that_ends_early_is_no_pass(icarus, tmp_path):
     text = good_verilog(CONFIG).text.replace("endmodule", "initial #50 $finish;\nendmodule", 1)
     verilog = Verilog(text, "polar_decoder")
@@ -227,6 +228,7 @@ endmodule
 
 
 @pytest.mark.parametrize("simulator", ICARUS_FIRST, indirect=True)
+@pytest.mark.extended
 def test_a_core_written_by_hand(cli, simulator):
     Path("mine.v").write_text(OWN_ENCODER)
     Path("butterfly.v").write_text(BUTTERFLY)

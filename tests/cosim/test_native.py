@@ -115,7 +115,7 @@ def test_faults_that_other_tools_had_in_the_last_node_of_a_core():
 @pytest.mark.parametrize(
     ("arch", "frames"),
     [
-        ("fast", 4096),
+        pytest.param("fast", 4096, marks=pytest.mark.extended),
         pytest.param("fast", 1_000_000, marks=pytest.mark.slow),
         pytest.param("sc", 20_000, marks=pytest.mark.slow),
     ],

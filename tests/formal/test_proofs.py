@@ -17,6 +17,9 @@ from polarforge.hdl.parts import arithmetic
 from polarforge.hdl.parts.streams import SkidBuffer
 from polarforge.hdl.synthesis.tools import find_synthesis_tool
 
+# The first run of the WebAssembly Yosys takes minutes.
+pytestmark = pytest.mark.extended
+
 INDUCTION = "-tempinduct -maxsteps 4"
 
 

@@ -169,6 +169,7 @@ def test_bad_formats_are_refused(widths):
         NumberFormat(**widths)
 
 
+@pytest.mark.extended
 def test_narrow_vectors_give_the_same_counts():
     """The kernels use 64-byte vectors on some CPUs and 32 on others."""
     line = "simulate --n 256 --k 100 --ebn0 2 --max-frames 1000 --json"

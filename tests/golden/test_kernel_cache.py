@@ -67,6 +67,7 @@ print((Encoder(PolarCode(64, range(64))).encode(u) == textbook.transform(u)).all
 """
 
 
+@pytest.mark.extended
 def test_a_run_for_another_target_leaves_the_cache_sound(tmp_path):
     from llvmlite.binding import get_host_cpu_name
 

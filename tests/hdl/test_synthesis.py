@@ -93,6 +93,7 @@ def test_the_netlist_matches_the_model(config, board, cell, verilator, tmp_path)
 TINY = "synth --core encoder --n 8 --k 4 --parallelism 8 --board icebreaker --check-netlist --json"
 
 
+@pytest.mark.extended
 def test_check_netlist_passes_a_good_netlist(cli, verilator):
     outcome = cli(TINY)
     assert (outcome.status, outcome.json["netlist_mismatched_frames"]) == (0, 0)

@@ -102,6 +102,7 @@ def test_the_fixed_rate_form_has_one_length_and_beats_lloyd_max(rounding):
         scheme.receiver(ENGINE).decode(packet[:-1])
 
 
+@pytest.mark.extended
 def test_the_core_gives_the_senders_points(verilator):
     scheme = make_scheme("lattice-quantizer", n=1024)
     config, rng = scheme.core_config(), np.random.default_rng(0)

@@ -77,7 +77,7 @@ def test_the_filter_follows_the_forward_algorithm(states, q):
     "keys",
     [
         {"n": 256},
-        {"n": 256, "emissions": emissions(3)},
+        extended({"n": 256, "emissions": emissions(3)}),
         extended({"n": 128, "emissions": emissions(5)}),
         extended({"n": 243, "emissions": emissions(3), "kernel": THREE}),
     ],
@@ -105,6 +105,7 @@ def test_rtl_equals_golden_over_a_field(q, verilator):
     assert (result.mismatched_blocks, result.counts.frame_errors) == (0, 0)
 
 
+@pytest.mark.extended
 def test_2_to_the_24_bits_beat_any_memoryless_coder_and_gain_from_longer_columns(tmp_path):
     data = bursts(1 << 21)
     rates = [round_trip(data, tmp_path, **keys).rate for keys in ({"n": 256}, {}, {"n": 4096})]
@@ -125,7 +126,7 @@ def test_only_the_blocks_that_do_not_fit_are_stored_raw(tmp_path):
     assert round_trip(bursts(3 << 15) + noise, tmp_path).rate < (3 * 0.39 + 1) / 4
 
 
-@pytest.mark.parametrize("keys", [{"n": 64}, {"n": 81, "kernel": THREE}])
+@pytest.mark.parametrize("keys", [{"n": 64}, extended({"n": 81, "kernel": THREE})])
 def test_a_larger_field_takes_a_symbol_a_byte(keys, tmp_path):
     model = MarkovSource(columns=20, emissions=emissions(3), **keys)
     data = model.model.sample(1, 30_000, np.random.default_rng(0)).tobytes()

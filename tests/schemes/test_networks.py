@@ -119,6 +119,7 @@ def test_the_chain_runs_both_ways_and_its_ends_are_counted(verilator):
     assert run_scheme(scheme, RtlEngine(), 4, reference=ENGINE).mismatched_blocks == 0
 
 
+@pytest.mark.extended
 def test_a_modest_target_is_met_and_not_passed():
     result = run_scheme(make_scheme("interference", n=2048, target=[0.3, 0.2]), ENGINE, 32)
     assert result.rates == pytest.approx([0.3, 0.2], abs=1e-3)

@@ -42,6 +42,8 @@ SMALL |= {"interference": {"chain": 3}, "interference-network": {"chain": 2}}
 
 
 # Their outputs are functions of the sources, so a few wrong symbols are allowed.
+SLOW_TO_DESIGN = ("interference", "interference-network", "collocated")
+PRESETS_IN_TIERS = [extended(name) if name in SLOW_TO_DESIGN else name for name in PRESETS]
 COMPUTING = ("interactive-and", "collocated")
 
 
@@ -69,9 +71,7 @@ def test_limits_equal_their_closed_forms(name):
     ("short", "long", "long_blocks"),
     [(256, 2048, 512), extended(1024, 8192, 1000), slow(1024, 65536, 1000)],
 )
-@pytest.mark.parametrize(
-    "name", [extended(name) if name == "interference-network" else name for name in PRESETS]
-)
+@pytest.mark.parametrize("name", PRESETS_IN_TIERS)
 def test_it_works_and_its_gap_shrinks(name, short, long, long_blocks):
     gaps = []
     if name == "wyner-ziv":  # two lattices lose, so its gap closes the most slowly
@@ -89,7 +89,7 @@ def test_it_works_and_its_gap_shrinks(name, short, long, long_blocks):
 
 
 @pytest.mark.parametrize("n", [256, extended(1024)])
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", PRESETS_IN_TIERS)
 def test_rtl_equals_golden(name, n, verilator, rtl_engine):
     scheme = preset(name, n)
     result = run_scheme(scheme, rtl_engine, 8, reference=GoldenEngine())
