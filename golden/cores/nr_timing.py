@@ -24,12 +24,13 @@ LOOKING_UP = 1 + SETTLING + 1
 _WALKER_REGISTERS = 4
 _TAIL_STEP = 1
 
+_INTAKE_REGISTERS = 1
 COMBINER_REGISTERS = 8
 _HANDING_OVER = 1
 _READER_REGISTERS = 6
 # From a frame's last decided word to its first row, and from a row to its beat.
-_UNLOADER_START, _UNLOADER_REGISTERS = 5 + RELIABILITY_BITS, 2
-UNLOADER_GAP = _UNLOADER_START + _UNLOADER_REGISTERS + 1
+_UNLOADER_START, _UNLOADER_REGISTERS = 5 + RELIABILITY_BITS, 3
+UNLOADER_GAP = _UNLOADER_START + _UNLOADER_REGISTERS + 2
 SHORTEST_PERIOD = len(SUB_BLOCK_ORDER) + _READER_REGISTERS + _HANDING_OVER
 """The reader takes a sub-block a clock at the most."""
 
@@ -59,7 +60,7 @@ def decoder_timing(code: NrCode, geometry: ListGeometry, turns: int) -> Timing:
     block, steps = code.block, walker_steps(code)
     clearing = block.n // LANES if code.channel == "uci" and code.mode == "repetition" else 0
     arriving = steps + _TAIL_STEP + COMBINER_REGISTERS + _HANDING_OVER
-    taking = LOOKING_UP + 1 + clearing + _WALKER_REGISTERS + arriving
+    taking = LOOKING_UP + 1 + clearing + _WALKER_REGISTERS + _INTAKE_REGISTERS + arriving
     fewest = max(taking, turns, block.k + UNLOADER_GAP, SHORTEST_PERIOD)
     period = free_turn_period(fewest, geometry.interleave)
 

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.codes.construction import nr_reliability
 from ...golden.codes.nr import PARITY_PERIOD
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_PARITY_BITS
-from ..parts.language import Module, Mux, Signal, Wire
+from ..parts.language import Const, Module, Mux, Signal, Wire
 from ..parts.logic import add_all, gate, index_bits, pack_rows, register, rom, wire
 from ..parts.streams import Block
 from .counting import add_count
@@ -34,6 +34,11 @@ def _sequence_rows() -> list[int]:
         first | second << ENTRY.size
         for first, second in zip(entries[::2], entries[1::2], strict=True)
     ]
+
+
+def _exceeds(count: Wire, small: int) -> Wire:
+    """Whether a signed `count` is above a number below 8, without a long carry chain."""
+    return ~count[-1] & (count[3:].any() | (count[:3] > small))
 
 
 class Chooser(Block):
@@ -68,13 +73,14 @@ class Chooser(Block):
         latest, lightest = Signal(CHOSEN, reset_less=True), Signal(ENTRY, reset_less=True)
         new_latest, new_lightest = latest.as_value(), lightest.as_value()
         for lane, entry in enumerate(row):
-            ahead = usable[0] if lane else 0
-            is_taken = usable[lane] & (wanted > ahead)
+            ahead = usable[0] if lane else Const(0)
+            is_taken = usable[lane] & Mux(ahead, _exceeds(wanted, 1), _exceeds(wanted, 0))
             shifted = (new_latest << ENTRY.size | entry.as_value())[: CHOSEN.size]
             new_latest = wire(m, Mux(is_taken, shifted, new_latest), "new_latest")
             is_lighter = entry.weight < ENTRY(new_lightest).weight
-            is_spare = wanted <= MOST_PARITY_BITS + ahead
-            is_best = usable[lane] & ~is_spare & is_lighter
+            # The lightest row is sought among the K most reliable.
+            is_within = Mux(ahead, *(_exceeds(wanted, MOST_PARITY_BITS + i) for i in (1, 0)))
+            is_best = usable[lane] & is_within & is_lighter
             new_lightest = wire(m, Mux(is_best, entry, new_lightest), "new_lightest")
         with m.If(self.start):
             parity_bits = gate(facts.has_crc6, MOST_PARITY_BITS)

@@ -59,7 +59,9 @@ class Configurator(Block):
         has_ended = register(m, self.is_stored, "has_ended", reset=True)
         settling = add_count(m, self.start | has_ended, SETTLING - 1, 3, "settling")
         is_used = settling.ends & facts.is_legal
-        is_known = self._add_recent(m, is_matched=settling.number == 1, is_used=is_used)
+        is_known = self._add_recent(
+            m, is_matched=settling.number == 1, is_used=register(m, is_used, "is_used", reset=True)
+        )
         m.d.sync += [
             self.is_ready.eq(settling.ends & (is_known | ~facts.is_legal)),
             self.is_new.eq(is_used & ~is_known),
@@ -101,7 +103,8 @@ class Configurator(Block):
         for i, ahead in enumerate(
             [(key, self.slot, 1), *zip(keys, slots, is_filled, strict=True)][:-1]
         ):
-            with m.If(is_used & ~matches[:i].any()):
+            # Those ahead of the code move back a place, to let it come first.
+            with m.If(is_used & register(m, ~matches[:i].any(), "is_ahead")):
                 m.d.sync += Cat(keys[i], slots[i], is_filled[i]).eq(Cat(ahead))
         return is_known
 

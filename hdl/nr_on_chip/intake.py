@@ -10,12 +10,12 @@ from ...golden.cores.nr_requests import MOST_KEPT_LLRS
 from ...golden.cores.nr_timing import COMBINER_REGISTERS, LANES
 from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
 from ..parts.logic import gate, ram
-from ..parts.streams import Block
+from ..parts.streams import Block, SkidBuffer
 from .combiner import ROW_BITS, Combiner, sum_port
 from .counting import add_count, add_delay
 from .facts import MATCHING
 from .gearbox import Run, add_unpacker
-from .walker import LANE_BITS, TRIANGLE, Walker
+from .walker import LANE_BITS, STEP, TRIANGLE, Walker
 
 
 class Intake(Block):
@@ -60,7 +60,9 @@ class Intake(Block):
         clearing = add_count(
             m, self.start & clears, matching.mask[LANE_BITS:], ROW_BITS, "clearing"
         )
-        steps, step, is_tail = walker.source, walker.source.payload, Signal()
+        # A stall from the port would not reach all of the walker's registers in one clock.
+        m.submodules.steps = skid = SkidBuffer(STEP.size)
+        steps, step, is_tail = skid.source, STEP(skid.source.payload.data), Signal()
         run = Run(steps.valid | is_tail, step.first, Mux(is_tail, self.has_spare, step.count))
         beat, needs_beat = Signal.like(self.beats.payload), Signal()
         has_beat = self.is_again | self.beats.valid
@@ -73,6 +75,9 @@ class Intake(Block):
             walker.matching.eq(matching),
             walker.triangle.eq(self.triangle),
             walker.start.eq((self.start & ~clears) | clearing.ends),
+            skid.sink.payload.data.eq(walker.source.payload),
+            skid.sink.valid.eq(walker.source.valid),
+            walker.source.ready.eq(skid.sink.ready),
             steps.ready.eq(unpacked.moves),
             beat.eq(Mux(self.is_again, kept, self.beats.payload)),
             needs_beat.eq(unpacked.needs_beat),

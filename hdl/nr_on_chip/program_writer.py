@@ -10,7 +10,7 @@ from ...golden.decoders.fast_list_nodes import leaf_steps
 from ...golden.kernels.constants import ListLeaf
 from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
 from ..parts.list_datapath.fast_instructions import lanes_within
-from ..parts.logic import add_all, any_of, gate, index_bits, pick, register, wire
+from ..parts.logic import gate, index_bits, pick_hot, register, wire
 from ..parts.streams import Block
 from ..parts.tables import Table
 from .facts import FACTS, POSITION_BITS, struct
@@ -58,9 +58,10 @@ class ProgramWriter(Block):
         place, has_begun = Signal(POSITION_BITS, reset_less=True), Signal(reset_less=True)
         kind, steps = Signal.like(turn.kind, reset_less=True), Signal(3, reset_less=True)
         word, end, half = offset[word_level:], offset | within, within >> 1
+        sizes = wire(m, Cat(1, within) & ~Cat(within, 0), "sizes")
         m.d.comb += [
             turn.position.eq(offset | place),
-            turn.level.eq(add_all(list(within))),
+            turn.level.eq(pick_hot(sizes, [Const(level) for level in range(len(sizes))])),
             turn.is_root.eq(within == mask >> 1),
             turn.is_addressed.eq(self.facts.is_dci & (turn.kind == Closing.EMIT)),
         ]
@@ -101,7 +102,7 @@ class ProgramWriter(Block):
                     kind.eq(found),
                     turn.kind.eq(gate(~waits, found)),
                     turn.is_again.eq(0),
-                    steps.eq(self._steps(found, turn.level) + waits),
+                    steps.eq(self._steps(found, sizes, turn.pays)),
                     place.eq(within & ~(lanes - 1)),
                 ]
                 with m.If(within == mask):
@@ -162,17 +163,14 @@ class ProgramWriter(Block):
         ]
         return words, layout(words.r_data)
 
-    def _steps(self, kind: Wire, level: Wire) -> Wire:
-        levels, list_size = range(self._word_level + 1), self._geometry.list_size
-        return any_of(
-            [
-                gate(
-                    kind == each,
-                    pick(level, [Const(leaf_steps(each, 1 << i, list_size)) for i in levels]),
-                )
-                for each in ListLeaf
-            ]
-        )
+    def _steps(self, kind: Wire, sizes: Wire, pays: Wire) -> Wire:
+        """The turns of a leaf. `sizes` has a bit for each level."""
+        levels, counts = range(self._word_level + 1), []
+        for each in ListLeaf:
+            steps = [leaf_steps(each, 1 << level, self._geometry.list_size) for level in levels]
+            count = pick_hot(sizes[: len(levels)], [Const(number) for number in steps])
+            counts.append(count if each >= ListLeaf.RATE_1 else Mux(pays, 2, 1))
+        return pick_hot([kind == each for each in ListLeaf], counts)
 
 
 def _kind_of(m: Module, is_open: Wire, is_check: Wire, within: Wire) -> Wire:

@@ -74,7 +74,7 @@ class SearchDatapath(FastListDatapath):
         self, m: Module, op: Op, paths: list[Path], metrics: list[Wire], *llrs: list[Wire]
     ) -> Candidates:
         cycles = int("llrs" in self.geometry.cuts)
-        finished = register(m, self.columns.row.finished, "finished", cycles=cycles)
+        finished = register(m, self.column_row.finished, "finished", cycles=cycles)
         is_wrong = Cat((path.checks[RNTI_BITS:] & finished).any() for path in paths)
         m.d.sync += [
             self.loss.valid.eq(op.valid & op.instruction.checks_word & is_wrong.all()),

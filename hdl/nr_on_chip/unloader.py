@@ -87,10 +87,8 @@ class JudgingUnloader(Block):
         has_second = is_done.bit_select(second, 1) | ~note.has_two_blocks
         is_whole = note.is_illegal | (is_done.bit_select(head, 1) & has_second)
 
-        is_busy, has_ended = (
-            Signal(),
-            self.source.valid & self.source.ready & self.source.payload.last,
-        )
+        is_busy, ends = Signal(), self.source.valid & self.source.ready & self.source.payload.last
+        has_ended = register(m, ends, "has_ended", reset=True)
         starts = notes.r_rdy & ~is_busy & is_whole
         m.d.sync += is_busy.eq(starts | (is_busy & ~has_ended))
         m.d.comb += notes.r_en.eq(has_ended)
@@ -206,6 +204,7 @@ class JudgingUnloader(Block):
         ]
         address = Cat(self.messages.row.position, head)
         bit = add_decided_bit(m, self, self._geometry, "words", address, advance)
-        valid = register(stalled, is_running, "is_valid", cycles=2, reset=True)
-        last = register(stalled, is_last, "is_last", cycles=2)
-        add_bit_packer(m, self.source, LANES, gate(~is_silent, bit), valid, last)
+        bit = register(stalled, gate(~is_silent, bit), "bit")
+        valid = register(stalled, is_running, "is_valid", cycles=3, reset=True)
+        last = register(stalled, is_last, "is_last", cycles=3)
+        add_bit_packer(m, self.source, LANES, bit, valid, last)

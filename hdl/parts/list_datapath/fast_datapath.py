@@ -60,6 +60,8 @@ class FastListDatapath(PathLoop):
             }
         )
         self.search_bits = self._search.size
+        self.column_row = Signal(columns.layout)
+        """The row of `columns` for the instruction that is at the elements."""
         self._was_sorted = Signal(reset_less=True)
         self._parents, self._lefts = (
             [
@@ -124,14 +126,14 @@ class FastListDatapath(PathLoop):
     ) -> tuple[list[Path], list[list[Wire]]]:
         """A frozen sibling's LLRs are the f that each element finds on its way to g."""
         geometry, code = self.geometry, operands.op.instruction
-        reading = self.instruction
-        if "operands" in geometry.cuts:
-            reading = register(m, reading, "reading")
+        reading, row = self.instruction, self.column_row
+        cycles = int("operands" in geometry.cuts)
         m.d.comb += [
             self.columns.address.eq(Cat(reading.sum_word, reading.bank)),
             self.columns.enable.eq(1),
+            row.eq(register(m, self.columns.row, "columns", cycles=cycles)),
         ]
-        columns = [self.columns.row[f"lane_{lane}"] for lane in range(geometry.parallelism)]
+        columns = [row[f"lane_{lane}"] for lane in range(geometry.parallelism)]
         # A parity-check bit's own column names the sum that it must make zero.
         own = pick(Cat(code.place, code.group), [each[geometry.crc_bits :] for each in columns])
         own = wire(m, gate(code.is_check, own), "own_check")
