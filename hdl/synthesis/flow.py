@@ -51,11 +51,11 @@ _ICE40_SYNTHESIS = (
     "synth_ice40 -run map_ram:"
 )
 # LUT4s of an ECP5 design that is too congested to route when packed tight, and has room to spread;
-# and the share of an area that the placer then fills.
+# and the options that it gets. On the larger ones, the default router takes hours.
 _SPREAD_OUT = {
-    range(14_000, 30_000): "0.5",
-    range(30_000, 36_000): "0.55",
-    range(36_000, 48_000): "0.7",
+    range(14_000, 30_000): ["--placer-heap-beta", "0.5"],
+    range(30_000, 37_000): ["--placer-heap-beta", "0.55", "--router", "router2"],
+    range(37_000, 52_000): ["--placer-heap-beta", "0.75", "--router", "router2"],
 }
 _FAMILIES = {
     "ecp5": _Family(_ECP5_SYNTHESIS, "--lpf", "--textcfg", "ecppack", ".bit", "+/ecp5/cells_sim.v"),
@@ -207,9 +207,7 @@ def _run_nextpnr(netlist: Path, board: Board, seed: int, route: bool) -> Placeme
     options = [*board.nextpnr_options, family.pin_option, "pins", "--timing-allow-fail"]
     routing = ["--seed", str(seed), "--report", "report.json", family.layout_option, "layout"]
     luts = count_cells(netlist, "LUT4")
-    routing += next(
-        (["--placer-heap-beta", fill] for sizes, fill in _SPREAD_OUT.items() if luts in sizes), []
-    )
+    routing += next((more for sizes, more in _SPREAD_OUT.items() if luts in sizes), [])
     options += routing if route else ["--pack-only"]
 
     def build(folder: Path) -> None:
