@@ -55,7 +55,7 @@ def _legal_frame(config: Any, code: NrCode, rng: np.random.Generator) -> Request
         return NrRequest.of(code, rntis=rntis[:1]), rng.integers(0, 2, code.k)
     # The frame's own RNTI is at any place in the list, or beyond its end.
     own = rntis[rng.integers(len(rntis))] if code.channel == "dci" else None
-    asked = "any" if rng.random() < 0.2 else rntis[: rng.integers(1, MOST_RNTIS + 1)]
+    asked = "any" if rng.random() < 0.2 else rntis[: int(rng.integers(1, MOST_RNTIS + 1))]
     return _request(code, asked, rng), _received(config, replace(code, rnti=own), rng)
 
 

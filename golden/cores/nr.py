@@ -50,7 +50,7 @@ _ENCODER_PIPELINE = 3
 
 _TABLE_DEPTH, _PROGRAM_DEPTH = 20480, 4096
 # The default depends on the architecture, which fills it in.
-_BY_ARCHITECTURE: Any = object()
+_BY_ARCHITECTURE: Any = ...
 
 
 @dataclass(frozen=True)

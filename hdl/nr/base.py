@@ -32,7 +32,7 @@ class NrCore(StreamCore):
         super().__init__(
             config.input_layout,
             config.output_layout,
-            has_verdict=config.has_verdict,
+            report_bits=config.report_bits,
             s_axis_tuser=In(config.selector_bits),
             **PROGRAM_PORTS,
         )

@@ -15,7 +15,7 @@ from .combiner import ROW_BITS, Combiner, sum_port
 from .counting import add_count, add_delay
 from .facts import MATCHING
 from .gearbox import Run, add_unpacker
-from .walker import LANE_BITS, STEP, TRIANGLE, Walker
+from .walker import LANE_BITS, STEP, TRIANGLE, ChannelWalker
 
 
 class Intake(Block):
@@ -52,7 +52,7 @@ class Intake(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, matching = Module(), self.matching
-        m.submodules.walker = walker = Walker()
+        m.submodules.walker = walker = ChannelWalker()
         m.submodules.combiner = combiner = self._combiner
         wiring.connect(m, wiring.flipped(self.port), combiner.port)
         # Through the interleaver, the first copy of a bit is not the first to come.

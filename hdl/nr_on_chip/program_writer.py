@@ -176,7 +176,7 @@ class ProgramWriter(Block):
 def _kind_of(m: Module, is_open: Wire, is_check: Wire, within: Wire) -> Wire:
     """As `fast_list_nodes`. The top bit of `within` says that the node is larger than a word."""
     lanes = wire(m, lanes_within(within[:-1]), "lanes")
-    bits, is_set = is_open & lanes, is_open | ~lanes
+    bits, is_set = is_open & lanes, wire(m, is_open | ~lanes, "is_set")
     kind = Signal(range(len(ListLeaf)), name="found")
     with m.If(within[-1]):
         m.d.comb += kind.eq(ListLeaf.SPLIT)

@@ -13,7 +13,7 @@ from ..parts.streams import Block, beat_stream
 from .facts import MATCHING, SENT_BITS, struct
 from .gearbox import Run, add_packer
 from .sub_blocks import position_of
-from .walker import LANE_BITS, TRIANGLE, Walker
+from .walker import LANE_BITS, TRIANGLE, ChannelWalker
 
 WORD_BITS = index_bits(LONGEST_BLOCK // COPIED_BITS)
 BEAT_BITS = SENT_BITS + 1 - LANE_BITS
@@ -50,7 +50,7 @@ class Sender(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, advance = Module(), self.source.ready
-        m.submodules.walker = walker = Walker()
+        m.submodules.walker = walker = ChannelWalker()
         frame, side, block = Signal(FRAME, reset_less=True), Signal(), Signal(reset_less=True)
         steps, is_tail, has_ended = walker.source, Signal(), Signal()
         m.d.comb += [

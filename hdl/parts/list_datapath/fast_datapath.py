@@ -127,7 +127,11 @@ class FastListDatapath(PathLoop):
         """A frozen sibling's LLRs are the f that each element finds on its way to g."""
         geometry, code = self.geometry, operands.op.instruction
         reading, row = self.instruction, self.column_row
-        cycles = int("operands" in geometry.cuts)
+        # The stage ahead holds the row if that comes from slow block RAM, and else its address.
+        is_cut, has_banks = "operands" in geometry.cuts, len(reading.bank) > 0
+        cycles = int(is_cut and has_banks)
+        if is_cut and not has_banks:
+            reading = register(m, reading, "reading")
         m.d.comb += [
             self.columns.address.eq(Cat(reading.sum_word, reading.bank)),
             self.columns.enable.eq(1),

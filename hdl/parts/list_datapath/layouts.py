@@ -65,7 +65,7 @@ def beat_table(geometry: ListGeometry, positions: Sequence[int]) -> Table:
     for start in range(0, len(positions), MESSAGE_LANES):
         used = positions[start : start + MESSAGE_LANES]
         is_last, spare = start + len(used) == len(positions), MESSAGE_LANES - len(used)
-        rows.append((*used, *used[:1] * spare, low_bits(len(used)), is_last, is_last))
+        rows.append((*used, *[used[0]] * spare, low_bits(len(used)), is_last, is_last))
     return Table.of(fields | {"in_use": MESSAGE_LANES, "ends_block": 1, "last": 1}, rows)
 
 
