@@ -53,6 +53,11 @@ ROWS = {
     "encoder": Row(EncoderConfig(NR)),
     "list-2": Row(DecoderConfig(CHECKED, arch="list", list_size=2, parallelism=16), seeds=(1,)),
     "list-8": Row(DecoderConfig(CHECKED, arch="list", parallelism=16, interleave=6), seeds=(1,)),
+    "fast-list-8": Row(
+        DecoderConfig(CHECKED, arch="fast-list", parallelism=16, interleave=8), seeds=(1,)
+    ),
+    "nr-fast-decoder": Row(NrDecoderConfig(UCI, arch="fast-list", interleave=8), seeds=(1,)),
+    "nr-fast-encoder": Row(NrEncoderConfig(UCI, self_configuring=True), seeds=(1,)),
     "nr-decoder": Row(NrDecoderConfig(UCI), seeds=(1,)),
     "nr-encoder": Row(NrEncoderConfig(UCI), seeds=(1,)),
     "unrolled-128": Row(unrolled(128)),

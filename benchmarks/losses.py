@@ -1,6 +1,6 @@
 """What fixed point costs each decoder, and what the rule for the RNTI costs a DCI.
 
-python benchmarks/losses.py [fixed_point] [rnti_rule]
+python benchmarks/losses.py [fixed_point] [fast_list] [rnti_rule]
 """
 
 import sys
@@ -28,11 +28,38 @@ CONFIGS = [
     NrDecoderConfig(NrCode("uci", 16, 216)),
     NrDecoderConfig(NrCode("uci", 200, 300)),
 ]
+FAST_LISTS = [
+    *(
+        DecoderConfig(PolarCode.nr(n, k, crc="crc11"), arch="fast-list")
+        for n, k in ((1024, 128), (1024, 512), (1024, 860), (256, 230), (128, 64))
+    ),
+    *(
+        NrDecoderConfig(NrCode(*sizes), arch="fast-list")
+        for sizes in (
+            ("pbch", 32, 864),
+            ("dci", 40, 108),
+            ("dci", 140, 432),
+            ("dci", 40, 1728),
+            ("uci", 16, 216),
+            ("uci", 200, 300),
+            ("uci", 512, 1024),
+            ("uci", 12, 8192),
+        )
+    ),
+]
 
 
 def fixed_point() -> None:
+    print_losses(CONFIGS)
+
+
+def fast_list() -> None:
+    print_losses(FAST_LISTS)
+
+
+def print_losses(configs: list[DecoderConfig | NrDecoderConfig]) -> None:
     print("| Decoder | Float (dB) | Loss (dB) |\n| --- | --- | --- |")
-    for config in CONFIGS:
+    for config in configs:
         floating, fixed = (
             required_ebn0(config.code, decoder, 1e-3, min_errors=300) or float("nan")
             for decoder in (FloatDecoder.beside(config, jobs=1), Decoder(config, jobs=1))
@@ -55,6 +82,6 @@ def rnti_rule() -> None:
 
 
 if __name__ == "__main__":
-    for table in fixed_point, rnti_rule:
+    for table in fixed_point, fast_list, rnti_rule:
         if table.__name__ in (sys.argv[1:] or [table.__name__]):
             table()
