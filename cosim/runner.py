@@ -19,7 +19,8 @@ from ..golden.base.errors import InputError, require_integer
 from ..golden.base.number_format import MAX_BITS, NumberFormat
 from ..golden.codes.limits import check_ebn0
 from ..golden.cores.config import CoreConfig, require_config
-from ..golden.files import config_to_json, stamp, write_atomically, write_json
+from ..golden.files import config_to_json, write_atomically, write_json
+from ..golden.files.config_file import manifest_stamp
 from ..hdl import Verilog, to_verilog
 from .launch import check_simulator, launch
 
@@ -241,7 +242,7 @@ def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
 def _save_replay(job: _Job, folder: Path) -> str:
     """Everything that the command needs is copied, so it outlives edits to the originals."""
     folder = make_folder(folder).absolute()
-    manifest = stamp("manifest") | config_to_json(job.config)
+    manifest = manifest_stamp(job.config) | config_to_json(job.config)
     options = {
         "config": write_json(folder / "config.json", manifest),
         "verilog": write_atomically(folder / f"{job.verilog.top}_failing.v", job.verilog.text),

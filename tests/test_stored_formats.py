@@ -18,6 +18,7 @@ from polarforge.golden import (
     PolarCode,
     files,
 )
+from polarforge.golden.files.config_file import manifest_stamp
 from polarforge.golden.files.versioned import VERSIONS
 from polarforge.hdl import program_image
 from polarforge.schemes import decompress_file, dequantize_file, load_scheme
@@ -73,6 +74,21 @@ def test_codes_manifests_and_images():
         "image-1-nr.bin": program_image(NrDecoderConfig(dci), NrCode("uci", 12, 32)),
     }.items():
         assert (FIXTURES / name).read_bytes() == image.tobytes()
+
+
+def test_only_the_self_configuring_cores_need_the_second_manifest():
+    dci = NrCode("dci", 12, 54, rnti=7)
+    fast = NrDecoderConfig(dci, arch="fast-list", list_size=2)
+    assert files.load_config(FIXTURES / "manifest-2-nr.json") == fast
+    assert [manifest_stamp(c)["format_version"] for c in (NrDecoderConfig(dci), fast)] == [1, 2]
+
+
+def test_a_5g_checkpoint_of_the_first_release_resumes(cli):
+    Path("run").mkdir()
+    shutil.copy(FIXTURES / "checkpoint-1-nr.json", "run/checkpoint.json")
+    line = "simulate --nr uci --payload-bits 12 --coded-bits 32 --ebn0 3 --min-errors 40"
+    (point,) = cli(f"{line} --out run --resume --json").json["points"]
+    assert point["fer"] == 147 / 4096
 
 
 def test_streams_designs_results_and_checkpoints(cli):

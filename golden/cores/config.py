@@ -22,6 +22,13 @@ OUTPUT_REGISTER = 1
 """Clocks through the skid buffer that ends every core."""
 
 
+SECOND_MANIFEST = {"manifest_version": 2}
+"""The metadata of a field that version 1 lacks. At its default, such a field is not stored.
+
+Otherwise the checkpoints of earlier releases would no longer match their configurations.
+"""
+
+
 class Timing(NamedTuple):
     """A core's clock counts. The benches require the hardware to take exactly these."""
 

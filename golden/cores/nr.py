@@ -1,7 +1,7 @@
 """The configurations of the 5G NR cores: those that a host loads, and those that need none."""
 
 from abc import abstractmethod
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Self
 
@@ -11,7 +11,7 @@ from ..base.number_format import MAX_BITS, MIN_BITS, NumberFormat
 from ..codes.nr import RNTI_BITS, NrCode
 from ..decoders.list_steps import LEAF_BITS
 from ..decoders.wide_recovery import FITTED_BITS
-from .config import CoreConfig, Timing
+from .config import SECOND_MANIFEST, CoreConfig, Timing
 from .decoder.architecture import Architecture
 from .decoder.base import AnyDecoderConfig
 from .decoder.listed import ListDecoding
@@ -159,7 +159,7 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     raises `InputError`.
     """
 
-    arch: str = ListDecoding.name
+    arch: str = field(default=ListDecoding.name, metadata=SECOND_MANIFEST)
     list_size: int = 8
     metric_bits: int | None = None
     adaptive: bool = False
@@ -167,7 +167,7 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     interleave: int = 4
     number_format: NumberFormat = _BY_ARCHITECTURE
     program_depth: int = _PROGRAM_DEPTH
-    list_bits: int | None = None
+    list_bits: int | None = field(default=None, metadata=SECOND_MANIFEST)
 
     core: ClassVar[str] = "nr_decoder"
     _request_fields = DECODER_REQUEST
@@ -257,7 +257,7 @@ class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
     `NrRequest` that comes with a frame.
     """
 
-    self_configuring: bool = False
+    self_configuring: bool = field(default=False, metadata=SECOND_MANIFEST)
 
     core: ClassVar[str] = "nr_encoder"
     _request_fields = ENCODER_REQUEST

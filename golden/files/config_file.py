@@ -10,7 +10,7 @@ from ..codes.any_code import Code
 from ..cores.catalog import CORES
 from ..cores.config import CoreConfig
 from .code_file import code_from_json, code_to_json
-from .versioned import Json, read_json
+from .versioned import Json, read_json, stamp
 
 
 def config_to_json(config: CoreConfig) -> Json:
@@ -20,10 +20,20 @@ def config_to_json(config: CoreConfig) -> Json:
     # The code is long, so it goes last.
     for field in sorted(fields(own), key=lambda field: field.name == "code"):
         value = getattr(config, field.name)
+        if field.metadata and value == field.default:
+            continue
         if isinstance(value, Code):
             value = code_to_json(value)
         content[field.name] = asdict(value) if isinstance(value, NumberFormat) else value
     return content
+
+
+def manifest_stamp(config: CoreConfig) -> Json:
+    """With the oldest version that holds `config`. A release that would misread it refuses it."""
+    own: Any = config
+    stored = config_to_json(config)
+    versions = (f.metadata.get("manifest_version", 1) for f in fields(own) if f.name in stored)
+    return stamp("manifest") | {"format_version": max(versions)}
 
 
 def config_from_json(content: Json) -> CoreConfig:

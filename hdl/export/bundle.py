@@ -7,7 +7,8 @@ from pathlib import Path
 from ...golden.base.atomic import PathLike, is_input, make_folder, refuse_input
 from ...golden.base.errors import require_flag
 from ...golden.cores.config import CoreConfig, require_config
-from ...golden.files import config_to_json, stamp, write_atomically
+from ...golden.files import config_to_json, write_atomically
+from ...golden.files.config_file import manifest_stamp
 from ...golden.files.versioned import json_text
 from ..cores import build_core
 from ..parts.streams import Port, ports_of
@@ -83,7 +84,7 @@ def generate(
     top = verilog.top
     texts = {f"{top}.v": verilog.text, f"{top}.md": datasheet(config, top, ports)}
     texts |= testbench_files(config, top, ports, version("polarforge"))
-    manifest = stamp("manifest") | {
+    manifest = manifest_stamp(config) | {
         "generator": f"polarforge {version('polarforge')}",
         "top": top,
         **config.timing._asdict(),
