@@ -37,6 +37,10 @@ class RateMatching:
         sent = codewords.take(self.positions, axis=1).reshape(-1, self.blocks * len(self.positions))
         return np.pad(sent, ((0, 0), (0, self.spare_bits)))
 
+    def blocks_of(self, llrs: NDArray[np.float32]) -> NDArray[np.float32]:
+        """What each block sent, in the order of the channel."""
+        return llrs[:, : llrs.shape[1] - self.spare_bits].reshape(-1, len(self.positions))
+
     def recover(self, llrs: NDArray[np.float32], limit: float) -> NDArray[np.float32]:
         """Copies of a bit are added in the order in which they arrive, saturating each time.
 
@@ -44,7 +48,7 @@ class RateMatching:
         """
         from ..kernels.checks import combine
 
-        sent = llrs[:, : llrs.shape[1] - self.spare_bits].reshape(-1, len(self.positions))
+        sent = self.blocks_of(llrs)
         recovered = np.tile(self.is_shortened * np.float32(limit), (len(sent), 1))
         combine(np.ascontiguousarray(sent), self.positions, np.float32(limit), recovered)
         return recovered

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..codes.any_code import Code
+from ..kernels.constants import ListLeaf
 from .fast_list_nodes import fast_list_nodes
 from .list_pass import Floats, path_rows
 from .list_steps import check_columns, transform_columns, word_spread
@@ -22,6 +23,8 @@ class BoundedForks:
         for leaf in (node for node in nodes if node.steps):
             here = slice(leaf.offset, leaf.offset + leaf.size)
             columns[here] = transform_columns(columns[here], leaf.size)
+            if leaf.kind < ListLeaf.RATE_1:
+                columns[leaf.offset] = np.bitwise_xor.reduce(columns[here])
         self._columns = np.column_stack([columns, columns >> 32]).astype(np.int32)
 
     def __call__(self, llrs: Floats, *rest: Any) -> None:

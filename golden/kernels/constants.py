@@ -112,3 +112,11 @@ RESIDUE = 0
 """What is left of the CRC's sum: zero, or the difference from the address that was expected."""
 DISAGREEMENT = 1
 """The sum of the magnitudes of the LLRs whose signs are against its codeword."""
+
+# The gain of the wide rate recovery.
+LOG_FRACTION_BITS = 2
+"""The bits after a number's leading one, which stand for the fraction of its logarithm."""
+GAIN_FRACTION_BITS = 13
+GAIN_STEPS = 64
+"""Step s is the gain (4 + s % 4) * 2^(s // 4), over 2^`GAIN_FRACTION_BITS`."""
+UNIT_GAIN_STEP = (GAIN_FRACTION_BITS - LOG_FRACTION_BITS) << LOG_FRACTION_BITS

@@ -125,7 +125,8 @@ def _walk(
             codeword = kept ^ (is_one & permute(flips, parents, is_wide))
         word = permute(word, origins, is_wide) ^ (codeword * nodes[number, _SPREAD])
         crc, parity = permute(crc, origins, is_wide), permute(parity, origins, is_wide)
-        for i in range(size):
+        # All bits of a repetition leaf are alike, so its first column stands for them all.
+        for i in range(size if kind >= _RATE_1 else 1):
             is_set = has_bit(codeword, i)
             crc = crc ^ (is_set & columns[offset + i, 0])
             parity = parity ^ (is_set & columns[offset + i, 1])

@@ -7,8 +7,13 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.nr_timing import LANES
 from ...golden.cores.programs.list_program import ListGeometry
-from ...golden.decoders import wide_recovery
-from ...golden.decoders.wide_recovery import GAIN_FRACTION_BITS, GAIN_STEPS, LOG_FRACTION_BITS
+from ...golden.decoders.wide_recovery import FITTED_BITS, LEVEL_PER_BIT, LEVEL_PER_POSITION
+from ...golden.kernels.constants import (
+    GAIN_FRACTION_BITS,
+    GAIN_STEPS,
+    LOG_FRACTION_BITS,
+    UNIT_GAIN_STEP,
+)
 from ..parts.arithmetic import lanes_of
 from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
 from ..parts.list_datapath.layouts import job_layout, word_stream
@@ -22,7 +27,7 @@ from .walker import LANE_BITS
 
 
 def coarse_log(value: Wire) -> Wire:
-    """As `wide_recovery.coarse_log`."""
+    """About 4 log2: the place of the leading one, and the two bits after it."""
     padded, result = Cat(Const(0, LOG_FRACTION_BITS), value), Const(0)
     for place in range(1, len(value)):
         log = Cat(padded[place : place + LOG_FRACTION_BITS], Const(place, index_bits(len(value))))
@@ -133,10 +138,10 @@ class Reader(Block):
 
     def _add_gain(self, m: Module, block: Wire) -> Wire:
         """Three clocks after the block is taken, as `WideRecovery` works it out."""
-        level = _times(block.matching.mask + 1, wide_recovery.LEVEL_PER_POSITION)
-        level = register(m, level + _times(block.block_bits, wide_recovery.LEVEL_PER_BIT), "level")
-        more_bits = self._geometry.number_format.internal_bits - wide_recovery.FITTED_BITS
-        start = wide_recovery.UNIT_GAIN_STEP + (more_bits << LOG_FRACTION_BITS)
+        level = _times(block.matching.mask + 1, LEVEL_PER_POSITION)
+        level = register(m, level + _times(block.block_bits, LEVEL_PER_BIT), "level")
+        more_bits = self._geometry.number_format.internal_bits - FITTED_BITS
+        start = UNIT_GAIN_STEP + (more_bits << LOG_FRACTION_BITS)
         found = register(m, coarse_log(block.total), "found")
         step = register(m, start + coarse_log(level) - found, "step")
         step = Mux(step < 0, 0, Mux(step >= GAIN_STEPS, GAIN_STEPS - 1, step))
