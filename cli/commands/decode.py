@@ -84,19 +84,21 @@ def _llr_batches(args: Args, source: Any, config: Any, holds_codes: bool) -> Ite
 
 
 def _detection_options(args: Args) -> dict[str, Any]:
-    """Those of `detect`. A list of RNTIs leaves `args`, since a code has only one."""
+    """Those of `detect`. A list of RNTIs leaves `args`, since a code has one at most."""
     from ...golden import InputError
     from ...golden.cores.decoder.fast_listed import FastListDecoding
     from ..resolve import given, refuse
 
     options = given(args, "threshold")
     if isinstance(args.rnti, str | list):
-        options["rntis"], args.rnti = args.rnti, 0
+        options["rntis"], args.rnti = args.rnti, None
     if options:
         if args.nr is None and args.code is None:
             raise InputError(f"--{'rnti' if 'rntis' in options else 'threshold'} needs --nr")
         refuse(args, "gives no RNTI and no reliability", "adaptive")
         args.arch = args.arch or FastListDecoding.name
+        if args.backend == "rtl" and args.arch != FastListDecoding.name:
+            raise InputError("only the core of --arch fast-list reports an RNTI and a reliability")
     return options
 
 

@@ -178,6 +178,7 @@ def test_bad_options(cli):
         "generate --n 32 --k 9 --list-bits 8 --out x": "--list-bits needs --nr",
         f"decode llrs.npy {dci} --rnti 1,70000": "from 0 to 65535",
         f"decode llrs.npy {dci} --rnti any --adaptive": "--adaptive gives no RNTI",
+        f"decode llrs.npy {dci} --rnti any --arch list --backend rtl": "only the core of",
         f"decode llrs.npy {dci} --threshold 300": "from 0 to 255",
         "decode llrs.npy --nr uci --payload-bits 39 --coded-bits 108 --rnti any": "only DCI",
         "decode llrs.npy --n 32 --k 9 --rnti any": "--rnti needs --nr",
