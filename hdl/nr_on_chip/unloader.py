@@ -154,8 +154,9 @@ class JudgingUnloader(Block):
             m.d.sync += [rest.eq(Mux(fits, trial, rest << 1)), share.eq(Cat(fits, share))]
 
         rnti, has_rnti = residue[:RNTI_BITS], note.is_dci & ~residue[RNTI_BITS:].any()
+        is_in_use = [1, *(note.more_count >= number for number in range(1, MOST_RNTIS))]
         is_listed = Cat(
-            (each == rnti) & (note.more_count >= i) for i, each in enumerate(note.rntis)
+            (each == rnti) & used for each, used in zip(note.rntis, is_in_use, strict=True)
         )
         has_path = Mux(note.is_dci, has_rnti, ~residue.any())
         is_silent = register(m, note.is_illegal | (note.is_search & ~has_path), "is_silent")

@@ -118,6 +118,11 @@ EVERY_KIND = [
     EncoderConfig(PolarCode.nr(32, 9, crc="crc11"), parallelism=8),
     NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601)),
     NrDecoderConfig(NrCode("dci", 3, 40, rnti=0x4601), list_size=2, parallelism=8, interleave=1),
+    DecoderConfig(PolarCode.nr(32, 20), arch="fast-list", list_size=2),
+    # Its last word of u adds nothing to the CRC.
+    DecoderConfig(PolarCode(32, range(5, 16), crc="crc6"), arch="fast-list", list_size=2),
+    NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601), self_configuring=True),
+    NrDecoderConfig(NrCode("uci", 12, 40), arch="fast-list", list_size=2, interleave=1),
 ]
 
 

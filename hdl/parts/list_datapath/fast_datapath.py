@@ -24,6 +24,9 @@ def column_table(
 ) -> Table:
     """A row for each word of u, with what each of its bits adds to the checks."""
     lanes = range(geometry.parallelism)
+    # The export takes zero rows at a table's end for spare ones, and leaves them undefined.
+    if words and not any(words[-1]):
+        words = [*words, [1] * len(lanes)]
     return Table.of({f"lane_{lane}": max(1, geometry.check_bits) for lane in lanes}, words, depth)
 
 
