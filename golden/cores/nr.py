@@ -31,7 +31,7 @@ from .nr_on_chip import (
 )
 from .nr_requests import DECODER_REQUEST, ENCODER_REQUEST, REPORT, Fields, NrRequest, total_bits
 from .nr_timing import LANES, MOST_SETUP_CYCLES, encoder_timing
-from .programs.list_program import MESSAGE_LANES, ListGeometry, ListInstruction
+from .programs.list_program import MESSAGE_LANES, ListGeometry
 from .stimulus import Stimulus
 from .stream_layout import StreamLayout
 
@@ -213,16 +213,6 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     @property
     def stimulus(self) -> Stimulus:
         return super().stimulus if self.programmable else _detector_stimulus(self)
-
-    @property
-    def list_geometry(self) -> ListGeometry:
-        """The shape of the list decoder's datapath."""
-        return self.architecture.geometry
-
-    @property
-    def list_program(self) -> list[ListInstruction]:
-        """The instructions that decode one block of `code`."""
-        return self.architecture.program
 
     def describe(self, top: str) -> Description:
         facts = {

@@ -74,6 +74,16 @@ class AnyDecoderConfig(CoreConfig):
     def advice(self) -> Advice:
         return self.architecture.advice
 
+    @property
+    def list_geometry(self) -> Any:
+        """The shape of a list decoder's datapath."""
+        return self.architecture.geometry
+
+    @property
+    def list_program(self) -> Any:
+        """The instructions with which a list decoder decodes one block."""
+        return self.architecture.program
+
     def _input_sections(self) -> list[str]:
         return number_format_section(self.number_format) + _input_level_section(self)
 

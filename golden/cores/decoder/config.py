@@ -8,7 +8,6 @@ from ...base.number_format import NumberFormat
 from ...codes.polar import PolarCode
 from ..config import require_polar
 from ..description import Description, code_facts, message_order, programming_section
-from ..programs.list_program import ListGeometry, ListInstruction
 from ..programs.routing import Routes
 from ..programs.unrolling import Schedule
 from ..stream_layout import StreamLayout
@@ -166,13 +165,3 @@ class DecoderConfig(AnyDecoderConfig):
     def schedule(self) -> Schedule:
         """The operations of the unrolled decoder, each with its pipeline stage."""
         return self.architecture.schedule
-
-    @property
-    def list_geometry(self) -> ListGeometry:
-        """`geometry`, of a list decoder."""
-        return self.architecture.geometry
-
-    @property
-    def list_program(self) -> list[ListInstruction]:
-        """`program`, of a list decoder."""
-        return self.architecture.program
