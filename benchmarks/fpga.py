@@ -39,6 +39,10 @@ def unrolled(n: int, depth: int | None = None) -> DecoderConfig:
     return DecoderConfig(PolarCode.nr(n, n // 2), arch="unrolled", pipeline_depth=depth)
 
 
+def fast_list(paths: int) -> DecoderConfig:
+    return DecoderConfig(CHECKED, arch="fast-list", list_size=paths, parallelism=16, interleave=8)
+
+
 ROWS = {
     "fast": Row(DecoderConfig(NR)),
     "fast-16384": Row(DecoderConfig(LONG), seeds=(1,), route=False),
@@ -53,10 +57,11 @@ ROWS = {
     "encoder": Row(EncoderConfig(NR)),
     "list-2": Row(DecoderConfig(CHECKED, arch="list", list_size=2, parallelism=16), seeds=(1,)),
     "list-8": Row(DecoderConfig(CHECKED, arch="list", parallelism=16, interleave=6), seeds=(1,)),
-    "fast-list-8": Row(
-        DecoderConfig(CHECKED, arch="fast-list", parallelism=16, interleave=8), seeds=(1,)
+    "fast-list-4": Row(fast_list(4), seeds=(1,)),
+    "fast-list-8": Row(fast_list(8), seeds=(1,), route=False),
+    "nr-fast-decoder": Row(
+        NrDecoderConfig(UCI, arch="fast-list", interleave=8), seeds=(1,), route=False
     ),
-    "nr-fast-decoder": Row(NrDecoderConfig(UCI, arch="fast-list", interleave=8), seeds=(1,)),
     "nr-fast-encoder": Row(NrEncoderConfig(UCI, self_configuring=True), seeds=(1,)),
     "nr-decoder": Row(NrDecoderConfig(UCI), seeds=(1,)),
     "nr-encoder": Row(NrEncoderConfig(UCI), seeds=(1,)),

@@ -50,13 +50,8 @@ _ICE40_SYNTHESIS = (
     'setattr -set ram_style "logic" t:$mem_v2 r:SIZE<=128 r:WR_PORTS=0 %i %i; '
     "synth_ice40 -run map_ram:"
 )
-# LUT4s of an ECP5 design that is too congested to route when packed tight, and has room to spread;
-# and the options that it gets. On the larger ones, the default router takes hours.
-_SPREAD_OUT = {
-    range(14_000, 30_000): ["--placer-heap-beta", "0.5"],
-    range(30_000, 37_000): ["--placer-heap-beta", "0.55", "--router", "router2"],
-    range(37_000, 52_000): ["--placer-heap-beta", "0.75", "--router", "router2"],
-}
+# LUT4s of an ECP5 design that is too congested to route when packed tight, and has room to spread.
+_SPREAD_OUT = range(14_000, 30_000)
 _FAMILIES = {
     "ecp5": _Family(_ECP5_SYNTHESIS, "--lpf", "--textcfg", "ecppack", ".bit", "+/ecp5/cells_sim.v"),
     "ice40": _Family(
@@ -206,8 +201,8 @@ def _run_nextpnr(netlist: Path, board: Board, seed: int, route: bool) -> Placeme
     nextpnr, family = find_synthesis_tool(f"nextpnr-{board.family}"), _FAMILIES[board.family]
     options = [*board.nextpnr_options, family.pin_option, "pins", "--timing-allow-fail"]
     routing = ["--seed", str(seed), "--report", "report.json", family.layout_option, "layout"]
-    luts = count_cells(netlist, "LUT4")
-    routing += next((more for sizes, more in _SPREAD_OUT.items() if luts in sizes), [])
+    if count_cells(netlist, "LUT4") in _SPREAD_OUT:
+        routing += ["--placer-heap-beta", "0.5"]
     options += routing if route else ["--pack-only"]
 
     def build(folder: Path) -> None:
