@@ -147,13 +147,12 @@ def test_the_decoder_writes_a_program_in_time_and_has_room_for_it(options, count
         for a in rng.integers(54, 1013, count)
     ]
     for code in *LARGEST, *long_codes:
-        config, frames = (
-            core.config.with_code(code),
-            [frame_of(core, nr.NrRequest.of(c), rng) for c in (SHORT, code)],
-        )
-        clearing = code.block.n // 8
-        waited = core.run_requests(frames)[-1].clock - config.latency_cycles - clearing
-        assert 500 < waited <= 2000 and len(config.list_program) <= 1 << TURN_BITS, code
+        config = core.config.with_code(code)
+        frames = [frame_of(core, nr.NrRequest.of(each), rng) for each in (SHORT, code)]
+        waited = core.run_requests(frames)[-1].clock - config.latency_cycles
+        # The placer alone takes a clock for each position.
+        assert code.block.n < waited <= 2000, code
+        assert len(config.list_program) <= 1 << TURN_BITS, code
 
 
 @pytest.mark.parametrize("options", [SMALL, slow(ROUTED)])
