@@ -7,6 +7,7 @@ import textbook
 from cases import hard_codes, random_checked_code, random_format, random_nr_code
 from polarforge.golden import (
     AwgnChannel,
+    Crc,
     Decoder,
     DecoderConfig,
     Encoder,
@@ -52,6 +53,17 @@ def test_it_decides_as_the_textbook_does(seed):
     expected = [textbook.decode_fast_list(row.clip(-top), config.code, config) for row in codes]
     assert bits.tolist() == [payload.tolist() for payload, _, _ in expected]
     assert crc_ok.tolist() == [is_good for _, is_good, _ in expected]
+
+
+@pytest.mark.parametrize("list_size", [2, 4, 8, 16, 32])
+@pytest.mark.parametrize("last_node", [range(16, 32), range(17, 32)], ids=["rate-1", "parity"])
+def test_a_node_forks_as_often_as_the_textbook_says(last_node, list_size):
+    """On noise, the CRC picks a path from anywhere in the list, so every fork shows."""
+    code = PolarCode(32, last_node, crc=Crc(max(2, list_size.bit_length() - 1), 3))
+    config = DecoderConfig(code, arch="fast-list", list_size=list_size)
+    codes = np.random.default_rng(0).integers(-25, 26, (60, 32))
+    expected = [textbook.decode_fast_list(row, code, config)[0].tolist() for row in codes]
+    assert Decoder(config).decode_quantized(codes).tolist() == expected
 
 
 @pytest.mark.parametrize("seed", range(12))
