@@ -39,7 +39,7 @@ def random_requests(
             request = NrRequest(*_ILLEGAL[rng.integers(len(_ILLEGAL))])
             frames.append((request, rng.integers(0, 2, rng.integers(1, 30))))
         else:
-            frames.append(_legal_frame(config, codes[rng.integers(len(codes))], rng))
+            frames.append(_legal_frame(config, codes[int(rng.integers(len(codes)))], rng))
         while config.has_verdict and rng.random() < _AGAIN_SHARE:
             last = frames[-1][0]
             # A size that is in use, where there is one; and now and then a length that is wrong.

@@ -32,7 +32,7 @@ class NrCore(StreamCore):
         super().__init__(
             config.input_layout,
             config.output_layout,
-            report_bits=config.report_bits,
+            has_verdict=config.has_verdict,
             s_axis_tuser=In(config.selector_bits),
             **PROGRAM_PORTS,
         )

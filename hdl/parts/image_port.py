@@ -7,6 +7,7 @@ one made for a core of another shape.
 
 import zlib
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from amaranth.lib import crc
@@ -20,7 +21,7 @@ WORD_BITS = 32
 
 Image = NDArray[np.uint32]
 
-PROGRAM_PORTS = {
+PROGRAM_PORTS: dict[str, Any] = {
     "s_axis_program_tdata": In(WORD_BITS),
     "s_axis_program_tvalid": In(1),
     "s_axis_program_tready": Out(1),
