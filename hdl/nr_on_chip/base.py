@@ -7,10 +7,10 @@ from amaranth.lib.wiring import In
 from ...golden.base.errors import InputError
 from ...golden.cores.nr_requests import Fields, field_widths
 from ..parts.language import Cat, Module, Signal, Wire
-from ..parts.logic import gate, register
+from ..parts.logic import gate, register, struct
 from ..parts.streams import Framer, StreamCore
 from .configurator import Configurator
-from .facts import KEY, struct
+from .facts import KEY
 from .sender import BEAT_BITS
 from .walker import LANE_BITS
 

@@ -10,10 +10,10 @@ from ...golden.codes.construction import nr_reliability
 from ...golden.codes.nr import PARITY_PERIOD
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_PARITY_BITS
 from ..parts.language import Const, Module, Mux, Signal, Wire
-from ..parts.logic import add_all, gate, index_bits, pack_rows, register, rom, wire
+from ..parts.logic import add_all, gate, index_bits, pack_rows, register, rom, struct, wire
 from ..parts.streams import Block
 from .counting import add_count
-from .facts import FACTS, POSITION_BITS, SHORTEST_LEVEL, struct
+from .facts import FACTS, POSITION_BITS, SHORTEST_LEVEL
 from .sub_blocks import add_is_usable
 
 # One at a time, the longest code would take half of the clocks that a new one may.

@@ -9,11 +9,11 @@ from ...golden.codes.crc import Crc
 from ...golden.cores.nr_on_chip import MOST_CRC_BITS
 from ...golden.cores.nr_timing import LANES, REMEMBERED_CODES, SETTLING
 from ..parts.language import Cat, Module, Signal, Wire
-from ..parts.logic import any_of, gate, index_bits, ram, register
+from ..parts.logic import any_of, gate, index_bits, ram, register, struct
 from ..parts.streams import Block
 from .chooser import Chooser
 from .counting import add_count
-from .facts import FACTS, KEY, SENT_BITS, add_facts, struct
+from .facts import FACTS, KEY, SENT_BITS, add_facts
 from .placer import PLACED, Placer
 from .walker import TRIANGLE
 

@@ -1,9 +1,5 @@
 """From a channel, A and E to the sizes of a code, as `NrCode` derives them from TS 38.212."""
 
-from typing import Any
-
-from amaranth.lib import data
-
 from ...golden.codes.nr import (
     BROADCAST_CODED_BITS,
     CHANNELS,
@@ -14,15 +10,11 @@ from ...golden.codes.nr import (
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_PARITY_BITS
 from ...golden.cores.nr_requests import ENCODER_REQUEST, field_widths
 from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
-from ..parts.logic import any_of, gate, index_bits, register
+from ..parts.logic import any_of, gate, index_bits, register, struct
 
 POSITION_BITS = index_bits(LONGEST_BLOCK)
 SENT_BITS = MAX_BLOCK_BITS.bit_length()
 SHORTEST_LEVEL = 5
-
-
-def struct(**fields: Any) -> Any:
-    return data.StructLayout(fields)
 
 
 KEY = struct(

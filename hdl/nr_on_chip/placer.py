@@ -9,11 +9,11 @@ from ...golden.codes.nr import PARITY_PERIOD
 from ...golden.codes.nr_interleavers import INPUT_ORDER
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_PARITY_BITS
 from ..parts.language import Cat, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, next_in_ring, ram, register, rom
+from ..parts.logic import gate, index_bits, next_in_ring, ram, register, rom, struct
 from ..parts.streams import Block
 from .chooser import CHOSEN
 from .counting import add_count
-from .facts import FACTS, POSITION_BITS, struct
+from .facts import FACTS, POSITION_BITS
 from .sub_blocks import add_is_usable
 
 ENTRY_BITS = index_bits(len(INPUT_ORDER))

@@ -10,10 +10,10 @@ from ...golden.decoders.fast_list_nodes import leaf_steps
 from ...golden.kernels.constants import ListLeaf
 from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
 from ..parts.list_datapath.fast_instructions import lanes_within
-from ..parts.logic import gate, index_bits, pick_hot, register, wire
+from ..parts.logic import gate, index_bits, pick_hot, register, struct, wire
 from ..parts.streams import Block
 from ..parts.tables import Table
-from .facts import FACTS, POSITION_BITS, struct
+from .facts import FACTS, POSITION_BITS
 from .placer import PLACED
 
 

@@ -17,11 +17,11 @@ from ...golden.kernels.constants import (
 from ..parts.arithmetic import lanes_of
 from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
 from ..parts.list_datapath.layouts import job_layout, word_stream
-from ..parts.logic import add_all, gate, index_bits, pick, register, wire
+from ..parts.logic import add_all, gate, index_bits, pick, register, struct, wire
 from ..parts.streams import Block
 from ..parts.tables import Table
 from .combiner import sum_port
-from .facts import MATCHING, POSITION_BITS, SHORTEST_LEVEL, struct
+from .facts import MATCHING, POSITION_BITS, SHORTEST_LEVEL
 from .sub_blocks import is_sent, place_of
 from .walker import LANE_BITS
 

@@ -9,9 +9,9 @@ from ...golden.codes.crc import Crc
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
 from ...golden.cores.nr_timing import COPIED_BITS, PLACED_LANES
 from ..parts.language import Cat, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, pick, register, wire
+from ..parts.logic import gate, index_bits, pick, register, struct, wire
 from ..parts.streams import Block
-from .facts import FACTS, POSITION_BITS, struct
+from .facts import FACTS, POSITION_BITS
 from .sender import WORD_BITS
 
 # Where a bit goes, and the parity sums that it goes into or the one that it is.

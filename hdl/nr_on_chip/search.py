@@ -11,9 +11,8 @@ from ..parts.language import Cat, Module, Mux, Signal, Wire
 from ..parts.list_datapath.fast_datapath import FastListDatapath
 from ..parts.list_datapath.loop import Candidates, Op, Operands, Path
 from ..parts.list_datapath.sequencer import FastListSequencer
-from ..parts.logic import add_all, gate, index_bits, pick, register
+from ..parts.logic import add_all, gate, index_bits, pick, register, struct
 from ..parts.tables import Table
-from .facts import struct
 from .tables import TURN_BITS
 
 

@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK
 from ...golden.cores.nr_timing import COPIED_BITS, LANES
 from ..parts.language import Cat, EnableInserter, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, ram, register
+from ..parts.logic import gate, index_bits, ram, register, struct
 from ..parts.streams import Block, beat_stream
-from .facts import MATCHING, SENT_BITS, struct
+from .facts import MATCHING, SENT_BITS
 from .gearbox import Run, add_packer
 from .sub_blocks import position_of
 from .walker import LANE_BITS, TRIANGLE, ChannelWalker

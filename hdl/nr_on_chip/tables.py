@@ -13,11 +13,11 @@ from ...golden.cores.programs.fast_list_program import FastListGeometry
 from ..parts.language import Cat, Module, Mux, Signal, Wire
 from ..parts.list_datapath.fast_datapath import column_table
 from ..parts.list_datapath.fast_instructions import turn_table
-from ..parts.logic import gate, index_bits, ram, register, rom
+from ..parts.logic import gate, index_bits, ram, register, rom, struct
 from ..parts.streams import Block
 from ..parts.tables import Table, Tables
 from .configurator import SLOT_BITS
-from .facts import FACTS, POSITION_BITS, struct
+from .facts import FACTS, POSITION_BITS
 from .placer import PLACED
 from .program_writer import ProgramWriter
 

@@ -13,12 +13,12 @@ from ...golden.decoders.detection import RELIABILITY_BITS
 from ..parts.language import Cat, EnableInserter, Module, Mux, Signal, Wire
 from ..parts.list_datapath.layouts import decided_layout
 from ..parts.list_datapath.unloader import add_decided_bit
-from ..parts.logic import gate, index_bits, next_in_ring, register
+from ..parts.logic import gate, index_bits, next_in_ring, register, struct
 from ..parts.streams import Block, beat_stream
 from ..parts.tables import Table, add_bit_packer
 from .configurator import SLOT_BITS
 from .counting import add_count
-from .facts import POSITION_BITS, struct
+from .facts import POSITION_BITS
 from .search import evidence_layout
 
 # So few frames are ever under way that the slot of none of them is given to another code.

@@ -9,9 +9,9 @@ from ...golden.codes.nr import MAX_BLOCK_BITS
 from ...golden.codes.nr_interleavers import triangle_side
 from ...golden.cores.nr_timing import LANES
 from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
-from ..parts.logic import add_all, gate, index_bits, register
+from ..parts.logic import add_all, gate, index_bits, register, struct
 from ..parts.streams import Block
-from .facts import MATCHING, POSITION_BITS, SENT_BITS, struct
+from .facts import MATCHING, POSITION_BITS, SENT_BITS
 
 LANE_BITS = index_bits(LANES)
 _SIDE_BITS = triangle_side(MAX_BLOCK_BITS).bit_length()

@@ -78,6 +78,11 @@ def ram(m: Module, name: str, width: int, depth: int, *, transparent: bool = Fal
     return write, words.read_port(transparent_for=[write] if transparent else [])
 
 
+def struct(**fields: Any) -> Any:
+    """A layout of these fields, the first lowest."""
+    return data.StructLayout(fields)
+
+
 def pack_rows(layout: data.StructLayout, rows: Iterable[Sequence[int]]) -> list[int]:
     """Each row's fields, given in the layout's order, as one integer."""
     offsets = [field.offset for _, field in layout]

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from amaranth.lib import data, stream
+from amaranth.lib import stream
 
 from ....golden.base.integers import low_bits
 from ....golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry, ListInstruction
 from ....golden.decoders.list_steps import LEAF_BITS
-from ..logic import index_bits
+from ..logic import index_bits, struct
 from ..tables import Table
 
 
@@ -69,34 +69,30 @@ def beat_table(geometry: ListGeometry, positions: Sequence[int]) -> Table:
     return Table.of(fields | {"in_use": MESSAGE_LANES, "ends_block": 1, "last": 1}, rows)
 
 
-def _struct(**fields: Any) -> Any:
-    return data.StructLayout(fields)
-
-
 def job_layout(geometry: ListGeometry, instructions: Table) -> Any:
     """One block: its first and last instruction, half its length in words, its CRC's syndrome."""
     address = range(instructions.depth)
     half = range(geometry.words // 2 + 1)
-    return _struct(start=address, end=address, half=half, syndrome=geometry.crc_bits)
+    return struct(start=address, end=address, half=half, syndrome=geometry.crc_bits)
 
 
 def word_stream(geometry: ListGeometry, instructions: Table, llr_bits: int) -> stream.Signature:
     """LLRs as sign and magnitude. `job` holds still throughout a block."""
     job = job_layout(geometry, instructions)
-    return stream.Signature(_struct(llrs=geometry.parallelism * llr_bits, last=1, job=job))
+    return stream.Signature(struct(llrs=geometry.parallelism * llr_bits, last=1, job=job))
 
 
 def note_layout(messages: Table) -> Any:
     """What the unloader needs to know of a frame."""
-    return _struct(start=range(messages.depth), has_two_blocks=1, error=1)
+    return struct(start=range(messages.depth), has_two_blocks=1, error=1)
 
 
 def turn_layout(geometry: ListGeometry) -> Any:
     buffer, turn = range(geometry.buffers), range(geometry.interleave)
-    return _struct(first=1, last=1, buffer=buffer, turn=turn, syndrome=geometry.crc_bits)
+    return struct(first=1, last=1, buffer=buffer, turn=turn, syndrome=geometry.crc_bits)
 
 
 def decided_layout(geometry: ListGeometry) -> Any:
     """A word of the chosen path: of x if the code is systematic, and otherwise of u."""
     word, buffer = range(geometry.words), range(geometry.buffers)
-    return _struct(bits=geometry.parallelism, word=word, buffer=buffer, last=1, failed=1)
+    return struct(bits=geometry.parallelism, word=word, buffer=buffer, last=1, failed=1)
