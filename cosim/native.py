@@ -1,6 +1,7 @@
 """NumPy batches through the generated Verilog, at the speed of compiled C++."""
 
 import ctypes
+import re
 from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -78,6 +79,8 @@ class NativeCore:
         config.check_hardware()
         self.config: Any = config
         self._built_for, self._jobs, self._image = self.config, jobs, np.zeros(0, np.uint32)
+        if verilog and re.search(rf"\bmodule\s+{verilog.top}\b[^;]*\baresetn\b", verilog.text):
+            raise InputError(f"{verilog.top} is on a bus; error rates are measured on a bare core")
         self._verilog = verilog
         self._build()
 
@@ -100,7 +103,7 @@ class NativeCore:
         """The same core for `code`, which a programmable one loads before each batch."""
         loaded = object.__new__(type(self))
         vars(loaded).update(vars(self))
-        if not self._built_for.setup_cycles:
+        if not self._built_for.is_self_configuring:
             loaded._image = program_image(self._built_for, code)
         loaded.config = self._built_for.with_code(code)
         return loaded
@@ -242,7 +245,7 @@ class RtlDecoder(NativeCore):
         Only the 5G NR "fast-list" core reports this, and it takes up to four RNTIs.
         """
         code = self.config.code
-        if not self.config.setup_cycles:
+        if not self.config.is_self_configuring:
             raise InputError("only the 5G NR fast-list core reports an RNTI and a reliability")
         request = NrRequest.of(code, rntis=wanted_rntis(code, rntis), threshold=threshold)
         codes = decoder_codes(self.front_end, llrs, quantized)

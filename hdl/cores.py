@@ -59,7 +59,7 @@ def program_image(core: CoreConfig, *codes: Code) -> Image:
     fit its memories raise `InputError`.
     """
     require_config("program_image", core)
-    if core.setup_cycles:
+    if core.is_self_configuring:
         raise InputError(
             "this core works out its own codes from `s_axis_tuser`, and takes no image"
         )

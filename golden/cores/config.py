@@ -44,6 +44,9 @@ class CoreConfig(ABC):
     core: ClassVar[str]
     """The kind of core, as in a manifest and in the default module name."""
 
+    takes_bus: ClassVar[bool] = False
+    """Whether the core can be wrapped for a processor's bus."""
+
     parallelism: Any
     """The symbols that the core works on in a clock."""
 
@@ -94,6 +97,11 @@ class CoreConfig(ABC):
     def report_bits(self) -> int:
         """The width of `m_axis_tuser`."""
         return 1 + self.has_verdict
+
+    @property
+    def is_self_configuring(self) -> bool:
+        """Whether the core works out each frame's code from `s_axis_tuser`."""
+        return False
 
     @property
     def setup_cycles(self) -> int:

@@ -48,6 +48,8 @@ class AnyEncoderConfig(CoreConfig):
 
     code: Any
 
+    takes_bus: ClassVar[bool] = True
+
     def __str__(self) -> str:
         return f"{self.code} encoder"
 

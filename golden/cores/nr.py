@@ -11,6 +11,7 @@ from ..base.number_format import MAX_BITS, MIN_BITS, NumberFormat
 from ..codes.nr import RNTI_BITS, NrCode
 from ..decoders.list_steps import LEAF_BITS
 from ..decoders.wide_recovery import FITTED_BITS
+from .bit_fields import Fields, total_bits
 from .config import SECOND_MANIFEST, CoreConfig, Timing
 from .decoder.architecture import Architecture
 from .decoder.base import AnyDecoderConfig
@@ -29,7 +30,7 @@ from .nr_on_chip import (
     decoder_sections,
     request_section,
 )
-from .nr_requests import DECODER_REQUEST, ENCODER_REQUEST, REPORT, Fields, NrRequest, total_bits
+from .nr_requests import DECODER_REQUEST, ENCODER_REQUEST, REPORT, NrRequest
 from .nr_timing import LANES, MOST_SETUP_CYCLES, encoder_timing
 from .programs.list_program import MESSAGE_LANES, ListGeometry
 from .stimulus import Stimulus
@@ -82,6 +83,10 @@ class _NrConfig(CoreConfig):
     @property
     def has_program_port(self) -> bool:
         return self.programmable
+
+    @property
+    def is_self_configuring(self) -> bool:
+        return not self.programmable
 
     @property
     def setup_cycles(self) -> int:

@@ -13,7 +13,8 @@ from ..base.errors import InputError, require_kind
 from ..codes.encoder import Encoder
 from ..codes.nr import MAX_BLOCK_BITS, PAYLOAD_BITS, NrCode
 from ..decoders.detection import Detected, judged
-from .nr_requests import MOST_KEPT_LLRS, REPORT, NrRequest, pack_fields, read_reports, report_words
+from .bit_fields import pack_fields
+from .nr_requests import MOST_KEPT_LLRS, REPORT, NrRequest, read_reports, report_words
 from .nr_timing import LANES
 from .stream_layout import StreamLayout
 
@@ -54,7 +55,7 @@ class PlannedFrame(NamedTuple):
 
 def plan_frames(config: Any, frames: Sequence[RequestedFrame]) -> list[PlannedFrame]:
     """Checks `frames` for the core of `config`, which has just been reset."""
-    if not config.setup_cycles:
+    if not config.is_self_configuring:
         raise InputError("only a self-configuring 5G NR core takes requests")
     planned, kept = [], np.zeros(0, int)
     for request, given in frames:

@@ -7,19 +7,12 @@ from ..base.number_format import NumberFormat
 from ..decoders.detection import judged, wanted_rntis
 from ..decoders.list_pass import ListRule
 from ..decoders.wide_recovery import WideRecovery
+from .bit_fields import Fields, fields_table
 from .config import Timing
 from .decoder.base import DecoderStimulus
 from .decoder.fast_listed import FastListDecoding
-from .description import Advice, paragraph, table
-from .nr_requests import (
-    DECODER_REQUEST,
-    ENCODER_REQUEST,
-    MOST_KEPT_LLRS,
-    REPORT,
-    Fields,
-    field_starts,
-    report_words,
-)
+from .description import Advice, paragraph
+from .nr_requests import DECODER_REQUEST, ENCODER_REQUEST, MOST_KEPT_LLRS, REPORT, report_words
 from .nr_timing import MOST_SETUP_CYCLES, REMEMBERED_CODES, decoder_timing
 from .programs.fast_list_program import FastListGeometry
 from .stimulus import Frames
@@ -98,17 +91,10 @@ ENCODER_PORTS = {
 DECODER_PORTS = ENCODER_PORTS | {"m_axis_tuser": "Throughout a frame: its report, as below"}
 
 
-def _fields_table(port: str, fields: Fields) -> str:
-    rows = []
-    for (bits, meaning), start in zip(fields.values(), field_starts(fields).values(), strict=True):
-        rows.append((f"{start + bits - 1}:{start}" if bits > 1 else str(start), meaning))
-    return table((f"`{port}`", "Meaning"), rows)
-
-
 def request_section(fields: Fields = ENCODER_REQUEST) -> list[str]:
     return [
         "## Choosing a frame's code",
-        _fields_table("s_axis_tuser", fields),
+        fields_table("s_axis_tuser", fields),
         paragraph(
             f"The core reads this while a frame's first beat waits. It remembers the last "
             f"{REMEMBERED_CODES} codes until a reset, and takes up to {MOST_SETUP_CYCLES} clocks "
@@ -140,7 +126,7 @@ def decoder_sections(number_format: NumberFormat, list_bits: int) -> list[str]:
             "its payload and its reliability."
         ),
         "## What comes with a frame",
-        _fields_table("m_axis_tuser", REPORT),
+        fields_table("m_axis_tuser", REPORT),
         paragraph(
             "The reliability is 256 times the share by which the LLRs' magnitudes favour the "
             "codeword. Noise passes a short CRC often, but with a low reliability. A frame of "

@@ -1,8 +1,7 @@
 """What a self-configuring 5G NR core is asked with each frame, and what it reports."""
 
-from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +10,12 @@ from ..base.errors import InputError, require_flag, require_integer
 from ..base.integers import bit_field, low_bits
 from ..codes.nr import CHANNELS, RNTI_BITS, NrCode
 from ..decoders.detection import RELIABILITY_BITS, Detected, Rntis, check_rntis, check_threshold
+from .bit_fields import Field, Fields, field_starts, pack_fields
 
 MOST_RNTIS = 4
 MOST_KEPT_LLRS = 4096
 """A decoder keeps a frame of up to so many LLRs, to decode it again."""
 
-
-class Field(NamedTuple):
-    bits: int
-    meaning: str
-
-
-Fields = Mapping[str, Field]
-"""The fields of a `tuser`, from its lowest bit up."""
 
 ENCODER_REQUEST: Fields = {
     "rnti": Field(RNTI_BITS, "The RNTI; only DCI uses it"),
@@ -50,25 +42,6 @@ REPORT: Fields = {
     "reliability": Field(RELIABILITY_BITS, "The reliability, from 0 to 255"),
     "rnti": Field(RNTI_BITS, "That RNTI, or else zero"),
 }
-
-
-def field_widths(fields: Fields) -> dict[str, int]:
-    return {name: field.bits for name, field in fields.items()}
-
-
-def field_starts(fields: Fields) -> dict[str, int]:
-    widths = list(field_widths(fields).values())
-    return {name: sum(widths[:number]) for number, name in enumerate(fields)}
-
-
-def total_bits(fields: Fields) -> int:
-    return sum(field_widths(fields).values())
-
-
-def pack_fields(fields: Fields, **values: Any) -> Any:
-    """Of integers or of int64 arrays. A field that is not given is zero."""
-    starts = field_starts(fields)
-    return sum(value * (1 << starts[name]) for name, value in values.items())
 
 
 @dataclass(frozen=True)

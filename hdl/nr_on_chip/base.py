@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib.wiring import In
 
 from ...golden.base.errors import InputError
-from ...golden.cores.nr_requests import Fields, field_widths
+from ...golden.cores.bit_fields import Fields, field_widths
 from ..parts.language import Cat, Module, Signal, Wire
 from ..parts.logic import gate, register, struct
 from ..parts.streams import Framer, StreamCore

@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from amaranth.lib import data, fifo, memory, stream
+from amaranth.lib import data, memory, stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden.codes.nr import RNTI_BITS
-from ...golden.cores.nr_requests import MOST_RNTIS, REPORT, field_widths, total_bits
+from ...golden.cores.bit_fields import field_widths, total_bits
+from ...golden.cores.nr_requests import MOST_RNTIS, REPORT
 from ...golden.cores.nr_timing import LANES, REMEMBERED_CODES
 from ...golden.cores.programs.fast_list_program import FastListGeometry
 from ...golden.decoders.detection import RELIABILITY_BITS
-from ..parts.language import Cat, EnableInserter, Module, Mux, Signal, Wire
+from ..parts.language import Cat, Module, Mux, Signal, Wire
 from ..parts.list_datapath.layouts import decided_layout
 from ..parts.list_datapath.unloader import add_decided_bit
-from ..parts.logic import gate, index_bits, next_in_ring, register, struct
+from ..parts.logic import add_part, add_queue, gate, index_bits, next_in_ring, register, struct
 from ..parts.streams import Block, beat_stream
 from ..parts.tables import Table, add_bit_packer
 from .configurator import SLOT_BITS
@@ -38,6 +39,9 @@ NOTE = struct(
     more_count=index_bits(MOST_RNTIS),
     rntis=data.ArrayLayout(RNTI_BITS, MOST_RNTIS),
 )
+
+# These are read without a clock. In block RAM, Vivado would not otherwise forward a fresh word.
+_READ_AT_ONCE: Any = {"rw_addr_collision": "yes"}
 
 
 class JudgingUnloader(Block):
@@ -71,15 +75,16 @@ class JudgingUnloader(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, buffers = Module(), self._geometry.buffers
-        notes: Any = fifo.SyncFIFOBuffered(width=NOTE.size, depth=_MOST_NOTES)
-        m.submodules.queue = notes
-        note, head = NOTE(notes.r_data), Signal(range(buffers))
+        notes = add_queue(m, "waiting", "A note of each frame in the core.", NOTE.size, _MOST_NOTES)
+        note = NOTE(notes.r_data)
+        head = Signal(range(buffers))
         m.d.comb += [
             notes.w_data.eq(self.notes.payload),
             notes.w_en.eq(self.notes.valid),
             self.notes.ready.eq(notes.w_rdy),
         ]
-        is_done, second = Signal(buffers), next_in_ring(head, buffers)
+        is_done = Signal(buffers)
+        second = next_in_ring(head, buffers)
         ended = gate(self.has_decided & self.decided.last, 1 << self.decided.buffer)
         m.d.sync += is_done.eq((is_done | ended) & ~gate(self.released, 1 << head))
         with m.If(self.released):
@@ -87,7 +92,8 @@ class JudgingUnloader(Block):
         has_second = is_done.bit_select(second, 1) | ~note.has_two_blocks
         is_whole = note.is_illegal | (is_done.bit_select(head, 1) & has_second)
 
-        is_busy, ends = Signal(), self.source.valid & self.source.ready & self.source.payload.last
+        is_busy = Signal()
+        ends = self.source.valid & self.source.ready & self.source.payload.last
         has_ended = register(m, ends, "has_ended", reset=True)
         starts = notes.r_rdy & ~is_busy & is_whole
         m.d.sync += is_busy.eq(starts | (is_busy & ~has_ended))
@@ -100,7 +106,7 @@ class JudgingUnloader(Block):
         """The total, the magnitudes against the path and the residue of the block in `buffer`."""
         evidence, buffers, bits = self.evidence, self._geometry.buffers, len(self.total)
         totals, found = (
-            memory.Memory(shape=shape, depth=buffers, init=[])
+            memory.Memory(shape=shape, depth=buffers, init=[], attrs=_READ_AT_ONCE)
             for shape in (bits, bits + len(evidence.residue))
         )
         m.submodules.totals, m.submodules.found = totals, found
@@ -145,7 +151,8 @@ class JudgingUnloader(Block):
         has_sums = register(m, takes_second, "has_sums", reset=True)
         bits = index_bits(RELIABILITY_BITS)
         dividing = add_count(m, has_sums, RELIABILITY_BITS - 1, bits, "dividing")
-        rest, share = Signal.like(total, name="rest"), Signal(RELIABILITY_BITS, reset_less=True)
+        rest = Signal.like(total, name="rest")
+        share = Signal(RELIABILITY_BITS, reset_less=True)
         margin, trial = total - (against << 1), (rest << 1) - total
         with m.If(has_sums):
             m.d.sync += rest.eq(gate(margin > 0, margin))
@@ -180,13 +187,12 @@ class JudgingUnloader(Block):
     def _add_payload(
         self, m: Module, note: Wire, starts: Wire, is_silent: Wire, head: Wire
     ) -> None:
-        advance, stalled = self.source.ready, Module()
-        m.submodules.pipeline = EnableInserter(advance)(stalled)
-        index, block, is_running = (
-            Signal(POSITION_BITS, reset_less=True),
-            Signal(reset_less=True),
-            Signal(),
-        )
+        advance = self.source.ready
+        job = "The registers between a payload's row and its beat."
+        stalled = add_part(m, "pipeline", job, enable=advance)
+        index = Signal(POSITION_BITS, reset_less=True)
+        block = Signal(reset_less=True)
+        is_running = Signal()
         ends_block = note.is_illegal | (index + 1 == note.payload_end)
         is_last = note.is_illegal | (ends_block & (block | ~note.has_two_blocks))
         with m.If(starts):

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from amaranth.lib import data, memory
+from amaranth.lib import data, fifo, memory
 
-from .language import Cat, Const, Module, Mux, Signal, Wire
+from .language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
 
 
 def register(m: Module, value: Wire, name: str, *, cycles: int = 1, reset: bool = False) -> Wire:
@@ -76,6 +76,29 @@ def ram(m: Module, name: str, width: int, depth: int, *, transparent: bool = Fal
     m.submodules[name] = words = memory.Memory(shape=width, depth=depth, init=[], attrs=attrs)
     write = words.write_port()
     return write, words.read_port(transparent_for=[write] if transparent else [])
+
+
+def with_job(part: Any, job: str) -> Any:
+    """`job` heads the Verilog module of a `part` that has no docstring of ours."""
+    part.__doc__ = job
+    return part
+
+
+def add_part(m: Module, name: str, job: str, *, enable: Wire = None) -> Module:
+    """A new submodule. With an `enable`, its registers change only while that is high."""
+    part = with_job(Module(), job)
+    m.submodules[name] = part if enable is None else EnableInserter(enable)(part)
+    return part
+
+
+def add_queue(m: Module, name: str, job: str, width: int, depth: int) -> Wire:
+    """A first-in, first-out queue, in which an entry can be read two clocks after it is written.
+
+    One that is a clock quicker reads its RAM through a registered address, and Vivado has been
+    seen to get that wrong (YosysHQ/yosys issue 5082).
+    """
+    m.submodules[name] = queue = with_job(fifo.SyncFIFOBuffered(width=width, depth=depth), job)
+    return queue
 
 
 def struct(**fields: Any) -> Any:

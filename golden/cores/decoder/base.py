@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class AnyDecoderConfig(CoreConfig):
     metric_bits: int | None
     adaptive: bool
     programmable: Any
+
+    takes_bus: ClassVar[bool] = True
 
     def __str__(self) -> str:
         return f"{self.code} decoder"
