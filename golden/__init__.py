@@ -22,6 +22,7 @@ from .cores.decoder.models import Decoder, FloatDecoder
 from .cores.encoder import EncoderConfig
 from .cores.engine import EngineConfig
 from .cores.lattice import LatticeConfig
+from .cores.rtl_options import RtlOptions
 from .cores.stream_layout import StreamLayout
 from .cores.symbol import SymbolConfig
 from .decoders.protocol import Decoded
@@ -83,6 +84,7 @@ __all__ = [
     "Polarization",
     "RayleighChannel",
     "Role",
+    "RtlOptions",
     "StopRule",
     "StreamLayout",
     "SymbolConfig",

@@ -16,9 +16,10 @@ from polarforge.golden import (
     NrCode,
     NrDecoderConfig,
     PolarCode,
+    RtlOptions,
     files,
 )
-from polarforge.golden.files.config_file import manifest_stamp
+from polarforge.golden.files.config_file import load_manifest, manifest_stamp
 from polarforge.golden.files.versioned import VERSIONS
 from polarforge.hdl import program_image
 from polarforge.schemes import decompress_file, dequantize_file, load_scheme
@@ -81,6 +82,12 @@ def test_only_the_self_configuring_cores_need_the_second_manifest():
     fast = NrDecoderConfig(dci, arch="fast-list", list_size=2)
     assert files.load_config(FIXTURES / "manifest-2-nr.json") == fast
     assert [manifest_stamp(c)["format_version"] for c in (NrDecoderConfig(dci), fast)] == [1, 2]
+
+
+def test_the_third_manifest_holds_a_bus():
+    config, _, options = load_manifest(FIXTURES / "manifest-3.json")
+    assert config == DecoderConfig(PolarCode.nr(16, 8), parallelism=4)
+    assert options == RtlOptions(bus="axi", bus_width=32, ram="block", initial_values=False)
 
 
 def test_a_5g_checkpoint_of_the_first_release_resumes(cli):

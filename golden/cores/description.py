@@ -75,7 +75,7 @@ def programming_section(top: str, options: str = "--n N --k K") -> list[str]:
             "lengths and clock counts on this page are for the built-in code."
         ),
         paragraph(
-            "A reset keeps the program. An image that is damaged, cut short by a reset, or made "
-            "for another core leaves `program_valid` low, and no frame is taken until a good one."
+            "An image that is damaged, cut short by a reset, or made for another core "
+            "leaves `program_valid` low, and no frame is taken until a good one."
         ),
     ]

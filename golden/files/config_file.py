@@ -9,8 +9,11 @@ from ..base.number_format import NumberFormat
 from ..codes.any_code import Code
 from ..cores.catalog import CORES
 from ..cores.config import CoreConfig
+from ..cores.rtl_options import PLAIN_RTL, RtlOptions
 from .code_file import code_from_json, code_to_json
 from .versioned import Json, read_json, stamp
+
+_FIRST_WITH_RTL_OPTIONS = 3
 
 
 def config_to_json(config: CoreConfig) -> Json:
@@ -36,6 +39,14 @@ def manifest_stamp(config: CoreConfig) -> Json:
     return stamp("manifest") | {"format_version": max(versions)}
 
 
+def manifest_of(config: CoreConfig, options: RtlOptions, facts: Json) -> Json:
+    """`facts` are for people and other tools, and are not read back."""
+    content = manifest_stamp(config) | facts
+    if options != PLAIN_RTL:
+        content |= {"format_version": _FIRST_WITH_RTL_OPTIONS, "rtl": asdict(options)}
+    return content | config_to_json(config)
+
+
 def config_from_json(content: Json) -> CoreConfig:
     """The configuration that `content`, a manifest's object, describes.
 
@@ -54,12 +65,14 @@ class Manifest(NamedTuple):
     config: CoreConfig
     top: str | None
     """The name of the core's module, if the manifest gives one."""
+    options: RtlOptions = PLAIN_RTL
 
 
 def load_manifest(path: PathLike) -> Manifest:
     content = read_json(path, "manifest")
     try:
-        return Manifest(config_from_json(content), content.get("top") and str(content["top"]))
+        top = content.get("top") and str(content["top"])
+        return Manifest(config_from_json(content), top, RtlOptions(**content.get("rtl", {})))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (KeyError, TypeError, ValueError) as error:

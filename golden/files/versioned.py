@@ -18,7 +18,7 @@ VERSIONS = {
     "code": 1,
     "compressed": 1,
     "design": 1,
-    "manifest": 2,
+    "manifest": 3,
     "quantized": 1,
     "result": 1,
 }

@@ -82,7 +82,7 @@ class ProgramStore(Block):
             held,
             writes[0],
             writes[1],
-            *add_image_port(m, self, row_words(sizes), signature(sizes)),
+            *add_image_port(m, self, row_words(sizes), signature(sizes), platform),
         )
         return m
 
@@ -96,7 +96,8 @@ class ProgramStore(Block):
         has_row: Wire,
         ended: Wire,
     ) -> None:
-        in_instructions, in_routes = Signal(), Signal()
+        in_instructions = Signal()
+        in_routes = Signal()
         address = Signal(max(len(instructions.addr), len(routes.addr)))
         for port, is_selected in (instructions, in_instructions), (routes, in_routes):
             m.d.comb += [

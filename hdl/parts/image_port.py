@@ -14,8 +14,9 @@ from amaranth.lib import crc
 from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
+from ...golden.cores.rtl_options import RtlOptions
 from .language import Cat, Module, Signal, Wire
-from .logic import gate, next_in_ring, register
+from .logic import gate, next_in_ring, register, with_job
 
 WORD_BITS = 32
 
@@ -47,18 +48,22 @@ def forward_program_ports(m: Module, core: Wire, store: Wire) -> None:
         m.d.comb += getattr(sink, name).eq(getattr(source, name))
 
 
-def add_image_port(m: Module, store: Wire, words: int, signature: int) -> tuple[Wire, Wire, Wire]:
+def add_image_port(
+    m: Module, store: Wire, words: int, signature: int, platform: Any
+) -> tuple[Wire, Wire, Wire]:
     """The latest row, a pulse when it is complete, and a pulse after the image's last word.
 
     `store` has the `PROGRAM_PORTS`. An offered image raises its `holds_frames`, and is taken, a
     word a clock, once it `is_drained`. Like the RAM, `program_valid` survives a reset; it stays low
     after a load that was cut short or failed its check, and frames are held until a good one.
+    On a `platform` without initial values the RAM starts empty, so there a reset clears it.
     """
     word, last = store.s_axis_program_tdata, store.s_axis_program_tlast
     taken = store.s_axis_program_tvalid & store.s_axis_program_tready
     ended = register(m, taken & last, "ended", reset=True)
     is_claimed = register(m, store.s_axis_program_tvalid, "is_claimed", reset=True)
-    is_valid = Signal(init=1, reset_less=True)
+    starts_loaded = not isinstance(platform, RtlOptions) or platform.initial_values
+    is_valid = Signal(init=int(starts_loaded), reset_less=starts_loaded)
     m.d.comb += [
         store.s_axis_program_tready.eq(is_claimed & store.is_drained & ~ended),
         store.holds_frames.eq(is_claimed | ~is_valid),
@@ -76,10 +81,11 @@ def add_image_port(m: Module, store: Wire, words: int, signature: int) -> tuple[
         xor_output=0,
     )
     check: Wire = algorithm(data_width=WORD_BITS).create()
-    m.submodules.check = check
+    m.submodules.check = with_job(check, "The CRC-32 of the image so far.")
     m.d.comb += [check.data.eq(word), check.valid.eq(taken), check.start.eq(ended)]
 
-    row, count = Signal(words * WORD_BITS, reset_less=True), Signal(range(words))
+    row = Signal(words * WORD_BITS, reset_less=True)
+    count = Signal(range(words))
     with m.If(taken):
         m.d.sync += [
             row.eq(Cat(row[WORD_BITS:], word)),

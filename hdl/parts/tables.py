@@ -81,12 +81,13 @@ class TableStore(Block):
             ]
             memories.append(words)
         if self._signature is not None:
-            self._add_writer(m, memories, self._signature)
+            self._add_writer(m, memories, self._signature, platform)
         return m
 
-    def _add_writer(self, m: Module, memories: list[Any], signature: int) -> None:
-        row, has_row, ended = add_image_port(m, self, _row_words(self._tables), signature)
-        tag, last_tag = row[:_TAG_BITS], Signal(_TAG_BITS)
+    def _add_writer(self, m: Module, memories: list[Any], signature: int, platform: Any) -> None:
+        row, has_row, ended = add_image_port(m, self, _row_words(self._tables), signature, platform)
+        tag = row[:_TAG_BITS]
+        last_tag = Signal(_TAG_BITS)
         following = Signal(range(max(words.depth for words in memories)), reset_less=True)
         address = gate(tag == last_tag, following)
         for number, words in enumerate(memories, 1):
@@ -104,7 +105,8 @@ class TableStore(Block):
 
 def add_table_walk(m: Module, table: Wire, start: Wire, launch: Wire, advance: Wire) -> Wire:
     """Whether `table.row` is valid: from a clock after `launch`, until `last` has advanced."""
-    is_walking, following = Signal(), Signal.like(table.address, reset_less=True)
+    is_walking = Signal()
+    following = Signal.like(table.address, reset_less=True)
     m.d.comb += [
         table.address.eq(Mux(is_walking, following, start)),
         table.enable.eq(Mux(is_walking, advance & ~table.row.last, launch)),
@@ -117,7 +119,8 @@ def add_table_walk(m: Module, table: Wire, start: Wire, launch: Wire, advance: W
 
 def add_bit_packer(m: Module, source: Wire, lanes: int, bit: Wire, valid: Wire, last: Wire) -> None:
     """Gather bits into the low lanes of `source`. They may move only while it is ready."""
-    place, gathered = Signal(lanes, init=1), Signal(lanes)
+    place = Signal(lanes, init=1)
+    gathered = Signal(lanes)
     beat, is_whole = gathered | gate(bit, place), place[-1] | last
     m.d.comb += [
         source.payload.data[:lanes].eq(beat),
@@ -133,7 +136,8 @@ def add_bit_packer(m: Module, source: Wire, lanes: int, bit: Wire, valid: Wire, 
 
 def add_pace(m: Module, begins: Wire, period: Wire) -> Wire:
     """Whether `period` clocks have passed since `begins`. Even spacing keeps every queue empty."""
-    left, is_due = Signal(len(period)), Signal(init=1)
+    left = Signal(len(period))
+    is_due = Signal(init=1)
     with m.If(begins):
         m.d.sync += [left.eq(period), is_due.eq(0)]
     with m.Elif(~is_due):
