@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth.lib import data, fifo
+from amaranth.lib import data
 from amaranth.lib.wiring import Out
 
 from ....golden.cores.programs.fast_list_program import FastListGeometry
 from ..arithmetic import lanes_of
 from ..language import Cat, Module, Mux, Signal, Wire
-from ..logic import index_bits, pick, ram, register
+from ..logic import add_queue, index_bits, pick, ram, register
 from ..tables import Table, add_table_walk
 from .fast_datapath import FastListDatapath
 from .loop import Operands, Path
@@ -51,13 +51,13 @@ class TracingDatapath(FastListDatapath):
             {"slot": len(best), "failed": 1, "buffer": len(op.turn.buffer)}
         )
         # After a stall, several blocks may end within a few clocks.
-        chosen: Any = fifo.SyncFIFO(width=layout.size, depth=geometry.buffers)
-        m.submodules.chosen = chosen
+        job = "The chosen path of each block that waits to be traced."
+        chosen = add_queue(m, "chosen", job, layout.size, geometry.buffers)
         block = layout(chosen.r_data)
         is_walking = add_table_walk(m, self.trace, 0, chosen.r_rdy, 1)
         m.d.comb += [
-            chosen.w_data.eq(register(m, Cat(best, failed, op.turn.buffer), "choice")),
-            chosen.w_en.eq(register(m, op.valid & op.instruction.emits, "emits", reset=True)),
+            chosen.w_data.eq(Cat(best, failed, op.turn.buffer)),
+            chosen.w_en.eq(op.valid & op.instruction.emits),
             chosen.r_en.eq(is_walking & row.last),
         ]
 

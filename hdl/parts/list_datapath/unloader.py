@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from amaranth.lib import fifo
 from amaranth.lib.wiring import In, Out
 
 from ....golden.base.integers import low_bits
 from ....golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry
 from ..language import Cat, Module, Signal, Wire
-from ..logic import gate, index_bits, next_in_ring, ram
+from ..logic import add_queue, gate, index_bits, next_in_ring, ram
 from ..streams import Block, beat_stream
 from ..tables import Table, add_bit_packer, add_table_walk
 from .layouts import decided_layout, note_layout
@@ -49,15 +48,19 @@ class ListUnloader(Block):
     def elaborate(self, platform: Any) -> Module:
         m, geometry, decided = Module(), self._geometry, self.decided
         buffers, advance, row = geometry.buffers, self.source.ready, self.messages.row
-        notes: Wire = fifo.SyncFIFO(width=self.note.shape().size, depth=buffers + _FRAMES_AHEAD)
-        m.submodules.notes = notes
+        job = "A note of each frame in the core."
+        notes = add_queue(m, "notes", job, self.note.shape().size, buffers + _FRAMES_AHEAD)
         note = self.note.shape()(notes.r_data & self.noted_bits())
 
-        is_done, has_failed, head = Signal(buffers), Signal(buffers), Signal(buffers, init=1)
+        is_done = Signal(buffers)
+        has_failed = Signal(buffers)
+        head = Signal(buffers, init=1)
         needed = head | gate(note.has_two_blocks, head.rotate_left(1))
         launch = notes.r_rdy & (needed & is_done == needed)
         is_walking = add_table_walk(m, self.messages, note.start, launch, advance)
-        moves, buffer, flags = is_walking & advance, Signal(range(buffers)), Signal(2)
+        moves = is_walking & advance
+        buffer = Signal(range(buffers))
+        flags = Signal(2)
         ended = gate(self.has_decided & decided.last, 1 << decided.buffer)
         m.d.sync += [
             is_done.eq((is_done | ended) & ~gate(self.released, head)),
@@ -68,7 +71,9 @@ class ListUnloader(Block):
         with m.If(self.released):
             m.d.sync += [head.eq(head.rotate_left(1)), buffer.eq(next_in_ring(buffer, buffers))]
 
-        valid, last, held_flags = Signal(), Signal(), Signal(2)
+        valid = Signal()
+        last = Signal()
+        held_flags = Signal(2)
         with m.If(advance):
             m.d.sync += valid.eq(is_walking)
         with m.If(moves):
@@ -78,7 +83,7 @@ class ListUnloader(Block):
             notes.w_data.eq(self.note),
             notes.w_en.eq(self.has_note),
             notes.r_en.eq(moves & row.last),
-            self.is_drained.eq(~notes.r_rdy),
+            self.is_drained.eq(notes.level == 0),
             self.released.eq(moves & row.ends_block),
             self.source.payload.error.eq(held_flags[0]),
             self.source.payload.data[-1].eq(held_flags[1]),
@@ -104,7 +109,8 @@ class BeatUnloader(ListUnloader):
         return 1 << self.note.shape()["error"].offset
 
     def add_beats(self, m: Module, buffer: Wire, moves: Wire, valid: Wire, last: Wire) -> None:
-        row, in_use = self.messages.row, Signal(MESSAGE_LANES)
+        row = self.messages.row
+        in_use = Signal(MESSAGE_LANES)
         addresses = [Cat(row[f"lane_{lane}"], buffer) for lane in range(MESSAGE_LANES)]
         bits = Cat(
             add_decided_bit(m, self, self._geometry, f"words_{lane}", address, moves)
@@ -124,7 +130,8 @@ def add_decided_bit(
 ) -> Wire:
     """Store the `decided` words. Gives the bit at a position and buffer, an enabled clock later."""
     write, read = ram(m, name, geometry.parallelism, geometry.buffers * geometry.words)
-    lane, decided = Signal(index_bits(geometry.parallelism)), unloader.decided
+    lane = Signal(index_bits(geometry.parallelism))
+    decided = unloader.decided
     with m.If(enable):
         m.d.sync += lane.eq(address)
     m.d.comb += [
