@@ -53,7 +53,7 @@ def random_config(rng, n, k=None, **fixed):
     options = {
         "arch": str(rng.choice(["sc", "fast", "fast"])),
         "parallelism": 1 << int(rng.integers(min(n.bit_length() - 1, 9))),
-        "interleave": int(rng.integers(1, 7)),
+        "interleave": int(rng.integers(1, 8)),
         "number_format": random_format(rng),
     }
     return DecoderConfig(random_code(rng, n, k), **options | fixed)

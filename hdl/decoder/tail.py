@@ -1,7 +1,7 @@
 """The leaf tail: narrowing rows of processing elements that finish a small node in one step."""
 
 from ...golden.cores.programs.geometry import Geometry
-from ..parts.arithmetic import foresee_g, processing_elements
+from ..parts.arithmetic import foresee_g, quick_elements
 from ..parts.language import Cat, Const, Module, Mux, Wire
 from ..parts.logic import gate, register, select_bits, wire
 
@@ -24,8 +24,9 @@ def add_tail(m: Module, geometry: Geometry, llrs: Wire, width: int, control: Wir
         rows.append(register(m, Cat(verdicts, is_parity), f"verdicts_{level}", cycles=registers))
         if level > 1:
             cycles = min(registers, 1)
-            child = processing_elements(m, low, high, width, is_g=~is_parity)
-            child = Mux(control.level < level, low, child)
+            passes = wire(m, control.level < level, "passes")
+            is_g = wire(m, ~is_parity & ~passes, "is_g")
+            child = quick_elements(m, low, high, width, is_g, takes_a=passes)
             llrs = register(m, child, f"tail_{level - 1}", cycles=cycles)
             control = register(m, control, f"tail_control_{level - 1}", cycles=cycles)
             registers -= cycles

@@ -89,7 +89,8 @@ class SortedPairs(NamedTuple):
 
 def sort_pairs(m: Module, a: Wire, b: Wire, width: int) -> SortedPairs:
     pairs = zip(lanes_of(a, width), lanes_of(b, width), strict=True)
-    is_smaller = wire(m, Cat((x[:-1] < y[:-1]).replicate(width) for x, y in pairs), "a_is_smaller")
+    verdicts = wire(m, Cat(x[:-1] < y[:-1] for x, y in pairs), "a_is_smaller")
+    is_smaller = wire(m, Cat(bit.replicate(width) for bit in verdicts), "takes_a")
     f = _magnitudes(select_bits(is_smaller, a, b), width) | _signs(a ^ b, width)
     return SortedPairs(
         is_smaller, wire(m, select_bits(is_smaller, b, a), "larger"), wire(m, f, "f")
@@ -97,19 +98,25 @@ def sort_pairs(m: Module, a: Wire, b: Wire, width: int) -> SortedPairs:
 
 
 def f_or_g(
-    m: Module, pairs: SortedPairs, width: int, is_g: Wire, partial_sums: Wire | None = None
+    m: Module,
+    pairs: SortedPairs,
+    width: int,
+    is_g: Wire,
+    partial_sums: Wire | None = None,
+    *,
+    is_gated: bool = False,
 ) -> Wire:
     """In each lane, f, or g = b + (1 - 2 partial_sum) a with saturation.
 
     Both are "larger magnitude plus or minus the smaller", f with the larger one taken as zero.
-    So they share one adder.
+    So they share one adder. If `is_gated`, the larger one is zero already unless `is_g`.
     """
     larger, differs = pairs.larger, pairs.f
     if partial_sums is not None:
         flips = wire(m, Cat(Cat(Const(0, width - 1), bit) for bit in partial_sums), "flips")
         larger, differs = larger ^ (flips & ~pairs.a_is_smaller), differs ^ flips
     subtract = wire(m, gate(is_g, _signs(differs, width)), "subtract")
-    larger = wire(m, gate(is_g, larger), "addend")
+    larger = wire(m, larger if is_gated else gate(is_g, larger), "addend")
     smaller = _magnitudes(pairs.f, width) ^ _spread_signs(m, subtract, width, "invert")
     smaller = wire(m, smaller | subtract, "smaller")
     # The extra low bit brings the carry in without a second adder. The carry out lands on top.
@@ -145,6 +152,25 @@ def processing_elements(
     m: Module, a: Wire, b: Wire, width: int, is_g: Wire, partial_sums: Wire | None = None
 ) -> Wire:
     return f_or_g(m, sort_pairs(m, a, b, width), width, is_g, partial_sums)
+
+
+def quick_elements(m: Module, a: Wire, b: Wire, width: int, is_g: Wire, takes_a: Wire = 0) -> Wire:
+    """As `processing_elements` with partial sums of zero: larger, but a carry chain quicker.
+
+    The sum and both differences are found side by side, and one is chosen afterwards. With
+    `takes_a`, which excludes `is_g`, the result is `a` itself.
+    """
+    lanes = []
+    for x, y in zip(lanes_of(a, width), lanes_of(b, width), strict=True):
+        total = wire(m, x[:-1] + y[:-1], "total")
+        a_less_b = wire(m, x[:-1] - y[:-1], "a_less_b")
+        a_is_smaller, differ = a_less_b[-1], wire(m, x[-1] ^ y[-1], "signs_differ")
+        gap = Mux(a_is_smaller, y[:-1] - x[:-1], a_less_b)[: width - 1]
+        g = Mux(differ, gap, saturate(total[:-1], total[-1].replicate(width - 1)))
+        g = Cat(g, Mux(a_is_smaller, y[-1], x[-1]))
+        f = Cat(Mux(a_is_smaller | takes_a, x[:-1], y[:-1]), Mux(takes_a, x[-1], differ))
+        lanes.append(Mux(is_g, g, f))
+    return wire(m, Cat(lanes), "result")
 
 
 class Verdicts(NamedTuple):

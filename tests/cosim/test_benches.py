@@ -120,7 +120,7 @@ def test_every_pipeline(interleave, icarus, tmp_path):
     check(config, "icarus", tmp_path)
 
 
-@pytest.mark.parametrize("interleave", [extended(1), *map(slow, range(2, 7))])
+@pytest.mark.parametrize("interleave", [extended(1), *map(slow, range(2, 8))])
 def test_every_list_pipeline(interleave, icarus, tmp_path):
     rng = np.random.default_rng(interleave)
     check(random_list_config(rng, 32, interleave=interleave, list_size=2), "icarus", tmp_path)

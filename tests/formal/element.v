@@ -1,8 +1,9 @@
 // One processing element against integer arithmetic, for every input.
-module proof #(parameter W = 6) (input [W-1:0] a, b, input is_g, partial_sum);
-  wire [W-1:0] result, entered;
+module proof #(parameter W = 6) (input [W-1:0] a, b, input is_g, partial_sum, takes_a);
+  wire [W-1:0] result, quick, entered;
   wire decision, if_zero, if_one;
   element dut(.a(a), .b(b), .is_g(is_g), .partial_sum(partial_sum), .result(result),
+              .takes_a(takes_a), .quick(quick),
               .entered(entered), .decision(decision), .if_zero(if_zero), .if_one(if_one));
 
   localparam signed [W+1:0] LIMIT = (1 << (W - 1)) - 1;
@@ -22,6 +23,8 @@ module proof #(parameter W = 6) (input [W-1:0] a, b, input is_g, partial_sum);
 
   always @* begin
     assert (value(result) == expected);
+    if (!takes_a && !partial_sum) assert (value(quick) == expected);
+    if (takes_a && !is_g) assert (quick == a);
     assert (decision == (expected < 0));
     assert ((partial_sum ? if_one : if_zero) == (g < 0));
     assert (value(entered) == clamp($signed(a)));

@@ -14,6 +14,7 @@ from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
 from ..config import MAX_HARDWARE_LENGTH, Timing, require_hardware_length
 from ..description import Advice
 from ..programs.list_program import (
+    CUTS,
     MESSAGE_LANES,
     ListGeometry,
     check_list_core,
@@ -35,6 +36,7 @@ class ListDecoding(Architecture):
     name = "list"
     default_format = LIST_FORMAT
     own_options = ("list_size", "metric_bits", "adaptive")
+    most_interleave = max(CUTS)
     takes_checks = True
     sweep: ClassVar[Mapping[str, list[int]]] = {
         "parallelism": [8, 16],

@@ -11,8 +11,8 @@ class Pipeline(NamedTuple):
     clocks later. So each frame in flight pays for one more register in that loop.
     """
 
-    operand_register: bool
-    """Between the LLR memories and the processing elements."""
+    operand_registers: int
+    """Between the LLR memories and the adders. A second follows the elements' comparators."""
     result_register: bool
     """After the processing elements."""
     late_write: bool
@@ -24,12 +24,13 @@ class Pipeline(NamedTuple):
 
 
 PIPELINES = {
-    1: Pipeline(False, False, False, 0, 4),
-    2: Pipeline(False, True, False, 0, 4),
-    3: Pipeline(True, True, False, 1, 4),
-    4: Pipeline(True, True, True, 2, 8),
-    5: Pipeline(True, True, True, 3, 16),
-    6: Pipeline(True, True, True, 4, 16),
+    1: Pipeline(0, False, False, 0, 4),
+    2: Pipeline(0, True, False, 0, 4),
+    3: Pipeline(1, True, False, 1, 4),
+    4: Pipeline(1, True, True, 2, 8),
+    5: Pipeline(1, True, True, 3, 16),
+    6: Pipeline(1, True, True, 4, 16),
+    7: Pipeline(2, True, True, 5, 32),
 }
 
 

@@ -25,7 +25,7 @@ def datapath_timing(
     depth = geometry.interleave
     loading = beats - 1
     starting = _SCHEDULER_REGISTERS + _SEQUENCER_REGISTERS + fetch_registers(depth)
-    running = depth * steps + geometry.pipeline.operand_register + _SUM_UNIT_STORE
+    running = depth * steps + geometry.pipeline.operand_registers + _SUM_UNIT_STORE
     unloading = _OUTPUT_WALK_START + (output_rows - 1) + output_registers + OUTPUT_REGISTER
     latency = loading + starting + running + unloading
     held = ceil_div(latency + _BUFFER_TURNAROUND, geometry.buffers)

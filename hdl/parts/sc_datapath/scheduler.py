@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ..language import Module, Mux, Signal
-from ..logic import gate, next_in_ring
+from ..logic import gate, next_in_ring, wire
 from ..streams import Block
 from .sizes import Sizes
 
@@ -49,9 +49,10 @@ class Scheduler(Block):
         occupied, waiting, running = (
             Signal(range(buffers + 1), name=name) for name in ("occupied", "waiting", "running")
         )
-        is_full, may_start = Signal(), Signal(init=1)
+        is_full = Signal()
+        may_start = Signal(init=1)
         timer = Signal.like(self.period_less_one)
-        starting = may_start & (waiting != 0)
+        starting = wire(m, may_start & (waiting != 0), "starting")
         m.d.comb += [self.has_room.eq(~is_full), self.is_empty.eq(occupied == 0)]
         m.d.sync += [
             occupied.eq(occupied + self.loaded - self.released),

@@ -66,7 +66,8 @@ class Sequencer(Block):
                 "buffer": len(self.start_buffer),
             }
         )
-        entering, leaving = Signal(turn), Signal(turn)
+        entering = Signal(turn)
+        leaving = Signal(turn)
         current = register(m, entering, "current", cycles=1 + fetch, reset=True)
         instruction = register(m, self.instruction, "fetched", cycles=fetch)
         returning = register(m, leaving, "returning", cycles=depth - 1 - fetch, reset=True)

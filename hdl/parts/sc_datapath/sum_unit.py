@@ -111,5 +111,5 @@ class SumUnit(Block):
                 read.en.eq(enable),
             ]
             terms.append(gate(register(m, enable, f"has_{port}"), read.data))
-        cycles = geometry.pipeline.operand_register
+        cycles = geometry.pipeline.operand_registers
         return register(m, terms[0] ^ terms[1], "from_ram", cycles=cycles)
