@@ -12,6 +12,7 @@ from ...golden.cores.decoder.semi_parallel import SemiParallel
 from ..parts.arithmetic import channel_codes, hard_decisions
 from ..parts.image_port import PROGRAM_PORTS, Image, forward_program_ports
 from ..parts.language import Module
+from ..parts.logic import add_part
 from ..parts.sc_datapath.assembly import add_datapath
 from ..parts.sc_datapath.sizes import Sizes
 from ..parts.streams import StreamCore
@@ -56,7 +57,7 @@ class DecoderCore(StreamCore):
         loader, scheduler, sequencer, (llrs,), sums = add_datapath(
             m, sizes, config.number_format, framer, [codes], holds_frames=store.holds_frames
         )
-        m.submodules.tail = tail = Module()
+        tail = add_part(m, "tail", "Decides a small repetition or parity node in one step.")
         m.submodules.unloader = unloader = Unloader(sizes)
         self.add_output(m, unloader.source)
 

@@ -4,8 +4,16 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal
-from ..parts.logic import index_bits, polar_transform, ram, register, select_bits, swap_network
+from ..parts.language import Cat, Const, Module, Mux, Signal
+from ..parts.logic import (
+    add_part,
+    index_bits,
+    polar_transform,
+    ram,
+    register,
+    select_bits,
+    swap_network,
+)
 from ..parts.sc_datapath.sequencer import control_layout
 from ..parts.sc_datapath.sizes import Sizes
 from ..parts.streams import Block, beat_stream
@@ -57,8 +65,8 @@ class Unloader(Block):
         walk = add_walk(
             m, self.route_address, self.last_route, geometry.buffers, control.last, advance
         )
-        stalled = Module()
-        m.submodules.packer = EnableInserter(advance)(stalled)
+        job = "Gathers the message bits of the decided words into beats."
+        stalled = add_part(m, "packer", job, enable=advance)
         self._add_packer(stalled, read, *walk)
         return m
 

@@ -43,8 +43,10 @@ class CrcAppender(Block):
         lanes, crc_bits = self._config.parallelism, len(code.information_set) - code.k
         rest = (code.k - 1) % lanes + 1
         tail_beats = ceil_div(rest + crc_bits, lanes)
-        remainder, left = Signal(crc_bits), Signal(range(tail_beats + 1))
-        held, error = Signal(tail_beats * lanes, reset_less=True), Signal(reset_less=True)
+        remainder = Signal(crc_bits)
+        left = Signal(range(tail_beats + 1))
+        held = Signal(tail_beats * lanes, reset_less=True)
+        error = Signal(reset_less=True)
         beat, is_last = Cat(sink.payload.data, Const(0, lanes))[:lanes], sink.payload.last
         tail = Cat(beat[:rest], self._absorb(m, remainder, beat[:rest])[::-1])
         m.d.comb += [

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..parts.language import Cat, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, polar_transform, ram, register
+from ..parts.logic import add_part, gate, index_bits, polar_transform, ram, register
 
 
 class Words(NamedTuple):
@@ -25,8 +25,9 @@ def add_transform(m: Module, words: Words, frame_words: int, name: str) -> Words
         register(m, words.valid, f"{name}_valid", reset=True),
     )
     for stage in range(index_bits(frame_words)):
-        m.submodules[f"{name}_span_{1 << stage}"] = stage_module = Module()
-        words = _add_stage(stage_module, words, 1 << stage)
+        span = 1 << stage
+        job = f"Of each {2 * span} words, XORs the second half into the first."
+        words = _add_stage(add_part(m, f"{name}_span_{span}", job), words, span)
     return words
 
 
@@ -36,7 +37,8 @@ def _add_stage(m: Module, words: Words, span: int) -> Words:
     The first half waits in memory. It leaves as the second half arrives, and the second half
     follows it out at once, so a frame never waits for the next one to push it through.
     """
-    written, read_out = Signal(range(2 * span)), Signal(range(2 * span))
+    written = Signal(range(2 * span))
+    read_out = Signal(range(2 * span))
     is_pairing, is_draining = words.valid & written[-1], read_out[-1]
     with m.If(words.valid):
         m.d.sync += written.eq(written + 1)

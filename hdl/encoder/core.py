@@ -6,8 +6,8 @@ from amaranth.lib import data, wiring
 
 from ...golden.cores.config import require_config
 from ...golden.cores.encoder import EncoderConfig
-from ..parts.language import Cat, EnableInserter, Module, Signal, Wire
-from ..parts.logic import bits_to_int, register, rom
+from ..parts.language import Cat, Module, Signal, Wire
+from ..parts.logic import add_part, bits_to_int, register, rom
 from ..parts.streams import StreamCore, beat_stream
 from .appender import CrcAppender
 from .butterfly import Words, add_transform
@@ -42,8 +42,8 @@ class EncoderCore(StreamCore):
         source: Wire = beat_stream(config.parallelism).create(path=("coded",))
         self.add_output(m, source)
 
-        stalled = Module()
-        m.submodules.butterfly = EnableInserter(source.ready)(stalled)
+        job = "Multiplies a frame by F^(kron n), a word a clock."
+        stalled = add_part(m, "butterfly", job, enable=source.ready)
         words = Words(Cat(inserter.word, inserter.error), inserter.valid)
         words = add_transform(stalled, words, frame_words, "first")
         if config.code.systematic:

@@ -8,8 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.base.integers import ceil_div
 from ...golden.cores.encoder import EncoderConfig
-from ..parts.language import Cat, Const, EnableInserter, Module, Signal, Wire
+from ..parts.language import Cat, Const, Module, Signal, Wire
 from ..parts.logic import (
+    add_part,
     bits_to_int,
     gate,
     index_bits,
@@ -59,7 +60,9 @@ class Inserter(Block):
         rows = pack_rows(layout, zip(takes_beat, routes.before % lanes, strict=True))
 
         # The table is read a word ahead, so that the handshake depends on registers only.
-        index, is_primed, moves = Signal(range(len(rows))), Signal(), Signal()
+        index = Signal(range(len(rows)))
+        is_primed = Signal()
+        moves = Signal()
         following = Signal(range(len(rows)))
         step = rom(m, "steps", layout, rows, following, moves | ~is_primed)
         m.d.sync += is_primed.eq(1)
@@ -71,15 +74,16 @@ class Inserter(Block):
             m.d.sync += [index.eq(following), following.eq(next_in_ring(following, len(rows)))]
 
         beat = Cat(sink.payload.data, Const(0, lanes))[:lanes]
-        held, held_error = Signal(lanes, reset_less=True), Signal(reset_less=True)
+        held = Signal(lanes, reset_less=True)
+        held_error = Signal(reset_less=True)
         with m.If(sink.valid & sink.ready):
             m.d.sync += [held.eq(beat), held_error.eq(sink.payload.error)]
         is_held = Cat(
             ~step.takes_beat | ((step.used != 0) & (step.used <= lane)) for lane in range(lanes)
         )
 
-        stalled = Module()
-        m.submodules.spreader = EnableInserter(self.advance)(stalled)
+        job = "Moves message bits to their places in a word of u."
+        stalled = add_part(m, "spreader", job, enable=self.advance)
         is_last = register(stalled, index == len(rows) - 1, "is_last")
         m.d.comb += [
             self.word.eq(self._spread(stalled, select_bits(is_held, held, beat), index)),

@@ -6,8 +6,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.engine import EngineConfig
 from ...golden.cores.engine_records import POSTERIOR_AT, PRIOR_AT, U_AT, X_AT
-from ..parts.language import Cat, EnableInserter, Module, Mux, Signal
-from ..parts.logic import ram, register
+from ..parts.language import Cat, Module, Mux, Signal
+from ..parts.logic import add_part, ram, register
 from ..parts.sc_datapath.sequencer import control_layout
 from ..parts.sc_datapath.sizes import Sizes
 from ..parts.streams import Block, beat_stream
@@ -44,7 +44,8 @@ class Reporter(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         geometry, control, source = self._geometry, self.word_control, self.source
-        index, layout = Signal(range(geometry.n)), self.leaf.shape()
+        index = Signal(range(geometry.n))
+        layout = self.leaf.shape()
         walk = add_walk(m, index, geometry.n - 1, geometry.buffers, control.last, source.ready)
         write_leaf, read_leaf = ram(m, "leaves", layout.size, geometry.buffers * geometry.n)
         write_x, read_x = ram(m, "decided", len(self.word), geometry.buffers * geometry.words)
@@ -62,8 +63,8 @@ class Reporter(Block):
             self.released.eq(source.ready & walk.is_active & walk.is_last),
         ]
 
-        stalled = Module()
-        m.submodules.output = EnableInserter(source.ready)(stalled)
+        job = "The registers between the memories of a pass and its output beats."
+        stalled = add_part(m, "pipeline", job, enable=source.ready)
         lane = register(stalled, index[: geometry.word_level], "lane")
         leaf, beat = register(stalled, layout(read_leaf.data), "at_output"), source.payload.data
         error = self.errors.bit_select(walk.buffer, 1)

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from amaranth.lib import data, fifo, memory
+from amaranth.lib import data, memory
 
 from ...golden.cores.config import require_config
 from ...golden.cores.engine_records import POSTERIOR_AT, ROLE_AT, X_AT
 from ...golden.cores.lattice import LatticeConfig
 from ..engine import EngineCore
 from ..parts.arithmetic import lanes_of
-from ..parts.language import Cat, EnableInserter, Module, Signal, Wire
-from ..parts.logic import gate, index_bits, next_in_ring, ram, register, rom
+from ..parts.language import Cat, Module, Signal, Wire
+from ..parts.logic import add_part, add_queue, gate, index_bits, next_in_ring, ram, register, rom
 from ..parts.streams import StreamCore, beat_stream
 from ..parts.walk import add_walk
 from .front_end import TableFrontEnd, saturate_sample
@@ -38,7 +38,8 @@ class LatticeCore(StreamCore):
             shape=config.levels, depth=buffers * config.n, init=[], attrs={"no_rw_check": 1}
         )
         write_sample, read_sample = ram(m, "samples", config.sample_bits, buffers * config.n)
-        errors, released = Signal(buffers), Signal()
+        errors = Signal(buffers)
+        released = Signal()
         m.d.comb += rota.loaded.eq(self._load(m, write_sample, errors, released))
         self._feed(m, rota, engine, read_sample, points.read_port())
         self._collect(m, rota, engine, points.write_port(granularity=1))
@@ -47,8 +48,10 @@ class LatticeCore(StreamCore):
 
     def _load(self, m: Module, write: Wire, errors: Wire, released: Wire) -> Wire:
         framer = self.add_framer(m, self.config.n - 1)
-        source, occupied = framer.source, Signal(range(len(errors) + 1))
-        buffer, is_taken = Signal(range(len(errors))), source.valid & source.ready
+        source = framer.source
+        occupied = Signal(range(len(errors) + 1))
+        buffer = Signal(range(len(errors)))
+        is_taken = source.valid & source.ready
         loaded = is_taken & source.payload.last
         m.d.comb += [
             source.ready.eq(occupied != len(errors)),
@@ -100,8 +103,8 @@ class LatticeCore(StreamCore):
 
     def _collect(self, m: Module, rota: Rota, engine: Wire, write: Wire) -> None:
         layout = turn_layout(self.config)
-        turns: Any = fifo.SyncFIFOBuffered(width=layout.size, depth=self.config.loop_slots + 1)
-        m.submodules.turns = turns
+        job = "The block and the level of each pass that is in the engine."
+        turns = add_queue(m, "turns", job, layout.size, self.config.loop_slots + 1)
         index = Signal(range(self.config.n))
         turn: Wire = layout(turns.r_data)
         with m.If(engine.m_axis_tvalid):
@@ -120,8 +123,8 @@ class LatticeCore(StreamCore):
         source: Any = beat_stream(self.config.output_layout.width).create(path=("unloaded",))
         index = Signal(range(self.config.n))
         walk = add_walk(m, index, self.config.n - 1, len(errors), finished, source.ready)
-        stalled = Module()
-        m.submodules.unloader = EnableInserter(source.ready)(stalled)
+        job = "The registers of the point that is being read out."
+        stalled = add_part(m, "unloader", job, enable=source.ready)
         m.d.comb += [
             read.addr.eq(Cat(index, walk.buffer)),
             read.en.eq(source.ready),

@@ -45,9 +45,12 @@ class Rota(Block):
         m = Module()
         config, buffers = self._config, buffer_count(self._config)
         ring = [Signal(turn_layout(config), name=f"turn_{i}") for i in range(config.loop_slots)]
-        taken, timer = Signal(config.loop_slots), Signal(range(config.slot_cycles))
-        waiting, newest = Signal(range(buffers + 1)), Signal(range(buffers))
-        holdoff, is_idle = Signal(range(config.levels)), taken == 0
+        taken = Signal(config.loop_slots)
+        timer = Signal(range(config.slot_cycles))
+        waiting = Signal(range(buffers + 1))
+        newest = Signal(range(buffers))
+        holdoff = Signal(range(config.levels))
+        is_idle = taken == 0
 
         is_slot = Mux(is_idle, waiting != 0, timer == 0)
         goes_on = taken[-1] & (ring[-1].level != config.levels - 1)

@@ -50,7 +50,9 @@ class NrCore(StreamCore):
         self, m: Module, store: TableStore, finishes: Wire, is_drained: Wire = 1
     ) -> Selection:
         """The code is looked up while the frame's first beat waits."""
-        is_busy, rnti, code = Signal(), Signal(RNTI_BITS), store.codes.row
+        is_busy = Signal()
+        rnti = Signal(RNTI_BITS)
+        code = store.codes.row
         selects = ~is_busy & self.s_axis_tvalid & ~store.holds_frames
         m.d.comb += [
             store.codes.address.eq(self.s_axis_tuser[RNTI_BITS:]),

@@ -34,7 +34,9 @@ class NrDecoderCore(NrCore):
         wiring.connect(m, recovery.source, sequencer.sink)
         self.add_output(m, unloader.source)
 
-        row, moves, is_first = store.steps.row, recovery.moves, Signal(init=1)
+        row = store.steps.row
+        moves = recovery.moves
+        is_first = Signal(init=1)
         begins, code, syndrome = self.add_selection(m, store, moves & row.last, unloader.is_drained)
         beats = self.add_framer(m, code.last_beat, MOST_LLR_BEATS).source
         is_walking = add_table_walk(m, store.steps, code.steps, begins, moves)

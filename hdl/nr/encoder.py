@@ -6,8 +6,8 @@ from ...golden.cores.config import require_config
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
 from ...golden.cores.programs.list_program import MESSAGE_LANES
 from ...golden.nr import NrEncoderConfig
-from ..parts.language import Cat, EnableInserter, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, pick, ram, register, wire
+from ..parts.language import Cat, Module, Mux, Signal, Wire
+from ..parts.logic import add_part, gate, index_bits, pick, ram, register, wire
 from ..parts.streams import beat_stream
 from ..parts.tables import add_bit_packer, add_table_walk
 from .base import NrCore, Selection
@@ -34,7 +34,9 @@ class NrEncoderCore(NrCore):
         selection = self.add_selection(m, store, source.valid & advance & source.payload.last)
         framer = self.add_framer(m, selection.code.last_beat, MOST_PAYLOAD_BEATS)
 
-        beats, is_loading, error = framer.source, Signal(), Signal()
+        beats = framer.source
+        is_loading = Signal()
+        error = Signal()
         is_loaded = is_loading & beats.valid & beats.payload.last
         m.d.sync += is_loading.eq((is_loading | selection.begins) & ~is_loaded)
         with m.If(is_loaded):
@@ -55,8 +57,8 @@ class NrEncoderCore(NrCore):
             source.payload.error.eq(error),
         ]
 
-        stalled = Module()
-        m.submodules.pipeline = EnableInserter(advance | is_loading)(stalled)
+        job = "Runs the rows of a code's table: checks, polar transform and rate matching."
+        stalled = add_part(m, "pipeline", job, enable=advance | is_loading)
         row = register(stalled, row.shape()(gate(is_walking, row.as_value())), "row", reset=True)
         taken = read.data.bit_select(register(stalled, count[:lane_bits], "lane"), 1)
         u = _add_checks(stalled, row, gate(row.takes, taken), selection, is_loading)
@@ -90,7 +92,10 @@ def _add_codeword(m: Module, row: Wire, u: Wire, clear: Wire) -> tuple[Wire, Wir
         for part in (row.position[:low_bits], row.position[low_bits:])
     )
     u, row = register(m, u, "bit"), register(m, row, "at_codeword", reset=True)
-    words = [Signal(len(low), reset_less=True) for _ in range(LONGEST_BLOCK >> low_bits)]
+    words = [
+        Signal(len(low), name=f"word_{i}", reset_less=True)
+        for i in range(LONGEST_BLOCK >> low_bits)
+    ]
     for word, is_flipped in zip(words, high, strict=True):
         m.d.sync += word.eq(gate(~clear & ~row.ends_block, word ^ gate(u & is_flipped, low)))
     word = register(m, pick(row.position[low_bits:], words), "word")

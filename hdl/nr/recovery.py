@@ -43,8 +43,11 @@ class Recovery(Block):
     def elaborate(self, platform: Any) -> Module:
         m, number_format = Module(), self._geometry.number_format
         width, depth = number_format.internal_bits, 2 * self._geometry.n
-        half, is_full = Signal(), Signal(2)
-        jobs = [Signal.like(self.job.as_value(), reset_less=True) for _ in range(2)]
+        half = Signal()
+        is_full = Signal(2)
+        jobs = [
+            Signal.like(self.job.as_value(), name=f"job_{i}", reset_less=True) for i in range(2)
+        ]
         with m.If(self.moves & self.row.ends_block):
             m.d.sync += half.eq(~half)
             m.d.sync += [job.eq(Mux(half == i, self.job, job)) for i, job in enumerate(jobs)]
@@ -73,16 +76,22 @@ class Recovery(Block):
     def _add_reader(self, m: Module, read: Wire, is_full: Wire, jobs: list[Wire]) -> Wire:
         """Returns a mask of the half that has just been emptied."""
         source, lane_bits = self.source, index_bits(self._geometry.parallelism)
-        half, position, has_ended = Signal(), Signal(range(self._geometry.n)), Signal()
+        half = Signal()
+        position = Signal(range(self._geometry.n))
+        has_ended = Signal()
         moves, reads = source.ready | ~source.valid, is_full.bit_select(half, 1) & ~has_ended
         end = Cat(Const(0, lane_bits + 1), source.payload.job.half)
-        is_last, valid, ends_word, ends_block = position + 1 == end, Signal(), Signal(), Signal()
+        is_last = position + 1 == end
+        valid = Signal()
+        ends_word = Signal()
+        ends_block = Signal()
         m.d.comb += [
             source.payload.job.eq(pick(half, jobs)),
             read.addr.eq(Cat(position, half)),
             read.en.eq(moves),
         ]
-        word, last = Signal.like(source.payload.llrs, reset_less=True), Signal()
+        word = Signal.like(source.payload.llrs, reset_less=True)
+        last = Signal()
         llr = from_twos_complement(m, read.data, len(read.data))
         m.d.comb += [source.payload.llrs.eq(word), source.payload.last.eq(last)]
         with m.If(moves):

@@ -70,7 +70,8 @@ class Chooser(Block):
         m.d.comb += self.is_busy.eq(count.is_running | valid)
 
         wanted = Signal(range(-LONGEST_BLOCK, LONGEST_BLOCK + MOST_PARITY_BITS), reset_less=True)
-        latest, lightest = Signal(CHOSEN, reset_less=True), Signal(ENTRY, reset_less=True)
+        latest = Signal(CHOSEN, reset_less=True)
+        lightest = Signal(ENTRY, reset_less=True)
         new_latest, new_lightest = latest.as_value(), lightest.as_value()
         for lane, entry in enumerate(row):
             ahead = usable[0] if lane else Const(0)

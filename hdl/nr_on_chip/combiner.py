@@ -50,7 +50,8 @@ class Combiner(Block):
         )
 
     def elaborate(self, platform: Any) -> Module:
-        m, half = Module(), Signal()
+        m = Module()
+        half = Signal()
         m.d.sync += half.eq(half ^ self.swap)
         places, llrs = register(m, self.places, "places"), register(m, self.llrs, "llrs")
         in_use = register(m, self.in_use, "in_use", reset=True)

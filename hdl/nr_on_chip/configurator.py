@@ -94,7 +94,8 @@ class Configurator(Block):
         numbers = range(REMEMBERED_CODES)
         keys = [Signal(KEY.size, name=f"key_{i}", reset_less=True) for i in numbers]
         slots = [Signal(SLOT_BITS, name=f"slot_{i}", init=i) for i in numbers]
-        is_filled, key = Signal(REMEMBERED_CODES), self.key.as_value()
+        is_filled = Signal(REMEMBERED_CODES)
+        key = self.key.as_value()
         matches = register(m, Cat(each == key for each in keys) & is_filled, "matches")
         is_known = matches.any()
         with m.If(is_matched):
@@ -110,8 +111,10 @@ class Configurator(Block):
 
     def _add_triangle(self, m: Module) -> tuple[Wire, Wire]:
         """Grow the channel interleaver's triangle a row a clock. Also returns whether it grows."""
-        triangle, matching = Signal(TRIANGLE, reset_less=True), self.facts.matching
-        held, is_growing = Signal(SENT_BITS, reset_less=True), Signal()
+        triangle = Signal(TRIANGLE, reset_less=True)
+        matching = self.facts.matching
+        held = Signal(SENT_BITS, reset_less=True)
+        is_growing = Signal()
         longer = triangle.side + 1
         with m.If(self.is_new):
             m.d.sync += [triangle.eq(0), held.eq(0), is_growing.eq(matching.is_uci)]
@@ -127,10 +130,8 @@ class Configurator(Block):
 
     def _add_syndrome(self, m: Module) -> Wire:
         """7.3.2 puts 24 ones ahead of a DCI, and each of its K bits shifts them on."""
-        syndrome, polynomial = (
-            Signal(MOST_CRC_BITS, reset_less=True),
-            Crc.parse("crc24c").polynomial,
-        )
+        syndrome = Signal(MOST_CRC_BITS, reset_less=True)
+        polynomial = Crc.parse("crc24c").polynomial
         with m.If(self.is_new):
             m.d.sync += syndrome.eq(gate(self.facts.is_dci, low_bits(MOST_CRC_BITS)))
         with m.Elif(self.placed.is_information):

@@ -128,10 +128,13 @@ class NrFastDecoderCore(SelfConfiguringCore):
         """Take each frame from its request to its note."""
         facts, e, note = configurator.facts, request.coded_bits, notes.payload
         # Of the LLRs that the intake has kept: their number, or zero, and their framing flag.
-        kept, kept_error = Signal(MOST_KEPT_LLRS.bit_length()), Signal()
+        kept = Signal(MOST_KEPT_LLRS.bit_length())
+        kept_error = Signal()
         is_legal = register(m, facts.is_legal & (~request.is_again | (kept == e)), "is_legal")
         beats = self.add_beats(m, e, is_legal & ~request.is_again).source
-        error, is_second, rests = Signal(reset_less=True), Signal(reset_less=True), Signal()
+        error = Signal(reset_less=True)
+        is_second = Signal(reset_less=True)
+        rests = Signal()
         has_more = facts.matching.has_two_blocks & ~is_second
         with m.If(beats.valid & beats.ready):
             m.d.sync += error.eq(beats.payload.error)

@@ -39,7 +39,9 @@ class NrFastEncoderCore(SelfConfiguringCore):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         request, configurator = self.add_request(m, ENCODER_REQUEST)
-        facts, block, error = configurator.facts, Signal(reset_less=True), Signal(reset_less=True)
+        facts = configurator.facts
+        block = Signal(reset_less=True)
+        error = Signal(reset_less=True)
         m.submodules.scatter = scatter = Scatter()
         m.submodules.sender = sender = Sender()
         self.add_output(m, sender.source)
@@ -105,12 +107,14 @@ class NrFastEncoderCore(SelfConfiguringCore):
         facts, placed = configurator.facts, configurator.placed
         end = register(m, facts.block_bits + gate(facts.has_crc6, MOST_PARITY_BITS), "end")
         # The flags are of `row`, and are worked out from `following`, a row ahead.
-        following, row = Signal(POSITION_BITS), Signal(POSITION_BITS - 1, reset_less=True)
+        following = Signal(POSITION_BITS)
+        row = Signal(POSITION_BITS - 1, reset_less=True)
         takes, is_payload, is_crc, is_check = (
             Signal(PLACED_LANES, name=name, reset_less=True)
             for name in ("takes", "is_payload", "is_crc", "is_check")
         )
-        valid, is_last = Signal(), Signal(reset_less=True)
+        valid = Signal()
+        is_last = Signal(reset_less=True)
         run = Run(valid, takes == 0b10, add_all(list(takes)))
         moves, needs_beat, symbols = add_unpacker(
             m, beats.payload.data, beats.valid, run, configurator.start

@@ -36,7 +36,8 @@ class Unpacked(NamedTuple):
 
 def add_unpacker(m: Module, beat: Wire, has_beat: Wire, run: Run, clear: Wire) -> Unpacked:
     """Deal out a stream's symbols, with no latency. `clear` drops the rest of the last beat."""
-    left, held = Signal(LANE_BITS), Signal.like(beat, name="held", reset_less=True)
+    left = Signal(LANE_BITS)
+    held = Signal.like(beat, name="held", reset_less=True)
     is_short = wire(m, run.count > left, "is_short")
     moves = wire(m, run.valid & (has_beat | ~is_short), "moves")
     with m.If(clear):
@@ -53,7 +54,8 @@ def add_unpacker(m: Module, beat: Wire, has_beat: Wire, run: Run, clear: Wire) -
 
 def add_packer(m: Module, bits: Wire, run: Run) -> tuple[Wire, Wire]:
     """Gather `bits`, which are zero outside the run. Returns a beat, and whether it is whole."""
-    fill, gathered = Signal(LANE_BITS), Signal(LANES)
+    fill = Signal(LANE_BITS)
+    gathered = Signal(LANES)
     placed = Cat(rotated(m, list(bits), run.first - fill))
     is_free = Cat(fill <= lane for lane in range(LANES))
     beat, total = wire(m, gathered | (placed & is_free), "beat"), fill + run.count

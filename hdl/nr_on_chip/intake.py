@@ -62,9 +62,12 @@ class Intake(Block):
         )
         # A stall from the port would not reach all of the walker's registers in one clock.
         m.submodules.steps = skid = SkidBuffer(STEP.size)
-        steps, step, is_tail = skid.source, STEP(skid.source.payload.data), Signal()
+        steps = skid.source
+        step = STEP(skid.source.payload.data)
+        is_tail = Signal()
         run = Run(steps.valid | is_tail, step.first, Mux(is_tail, self.has_spare, step.count))
-        beat, needs_beat = Signal.like(self.beats.payload), Signal()
+        beat = Signal.like(self.beats.payload)
+        needs_beat = Signal()
         has_beat = self.is_again | self.beats.valid
         unpacked = add_unpacker(m, beat, has_beat, run, self.new_frame)
         with m.If(unpacked.moves):

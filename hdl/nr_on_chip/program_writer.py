@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from amaranth.lib import fifo
 from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.programs.fast_list_program import Closing, FastListGeometry
@@ -10,7 +9,7 @@ from ...golden.decoders.fast_list_nodes import leaf_steps
 from ...golden.kernels.constants import ListLeaf
 from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
 from ..parts.list_datapath.fast_instructions import lanes_within
-from ..parts.logic import gate, index_bits, pick_hot, register, struct, wire
+from ..parts.logic import add_queue, gate, index_bits, pick_hot, register, struct, wire
 from ..parts.streams import Block
 from ..parts.tables import Table
 from .facts import FACTS, POSITION_BITS
@@ -55,8 +54,10 @@ class ProgramWriter(Block):
         is_open, is_check = (
             Signal(lanes, name=n, reset_less=True) for n in ("is_open", "is_check")
         )
-        place, has_begun = Signal(POSITION_BITS, reset_less=True), Signal(reset_less=True)
-        kind, steps = Signal.like(turn.kind, reset_less=True), Signal(3, reset_less=True)
+        place = Signal(POSITION_BITS, reset_less=True)
+        has_begun = Signal(reset_less=True)
+        kind = Signal.like(turn.kind, reset_less=True)
+        steps = Signal(3, reset_less=True)
         word, end, half = offset[word_level:], offset | within, within >> 1
         sizes = wire(m, Cat(1, within) & ~Cat(within, 0), "sizes")
         m.d.comb += [
@@ -145,8 +146,8 @@ class ProgramWriter(Block):
         """A queue of the words that have an open bit, and then of one past every word."""
         placed, lanes, word_level = self.placed, self._geometry.parallelism, self._word_level
         layout = struct(number=POSITION_BITS - word_level + 1, is_open=lanes, is_check=lanes)
-        words: Any = fifo.SyncFIFOBuffered(width=layout.size, depth=self._geometry.words + 1)
-        m.submodules.open_words = words
+        job = "The words of u that are not wholly frozen."
+        words = add_queue(m, "open_words", job, layout.size, self._geometry.words + 1)
         word = Signal(layout, reset_less=True)
         m.d.sync += [
             word.is_open.eq(Cat(word.is_open[1:], placed.is_information | placed.is_check)),

@@ -15,9 +15,9 @@ from ...golden.kernels.constants import (
     UNIT_GAIN_STEP,
 )
 from ..parts.arithmetic import lanes_of
-from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
 from ..parts.list_datapath.layouts import job_layout, word_stream
-from ..parts.logic import add_all, gate, index_bits, pick, register, struct, wire
+from ..parts.logic import add_all, add_part, gate, index_bits, pick, register, struct, wire
 from ..parts.streams import Block
 from ..parts.tables import Table
 from .combiner import sum_port
@@ -72,10 +72,11 @@ class Reader(Block):
         )
 
     def elaborate(self, platform: Any) -> Module:
-        outer, m, source = Module(), Module(), self.source
+        outer, source = Module(), self.source
         advance, starts = source.ready | ~source.valid, self.blocks.valid & self.blocks.ready
-        outer.submodules.pipeline = EnableInserter(advance)(m)
-        block, is_busy = Signal.like(self.blocks.payload, reset_less=True), Signal()
+        m = add_part(outer, "pipeline", "Reads and scales a word a clock.", enable=advance)
+        block = Signal.like(self.blocks.payload, reset_less=True)
+        is_busy = Signal()
         with outer.If(starts):
             outer.d.sync += [block.eq(self.blocks.payload), is_busy.eq(1)]
         with outer.If(source.valid & source.ready & source.payload.last):
@@ -89,7 +90,8 @@ class Reader(Block):
 
         # The positions of one clock differ in the bits of `within`.
         matching, within = block.matching, block.matching.mask[SHORTEST_LEVEL:][:LANE_BITS]
-        position, is_running = Signal(POSITION_BITS), Signal()
+        position = Signal(POSITION_BITS)
+        is_running = Signal()
         reached = position | within
         is_last = reached == matching.mask
         m.d.sync += [

@@ -51,7 +51,10 @@ class Scatter(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, low_bits = Module(), index_bits(COPIED_BITS)
-        words = [Signal(COPIED_BITS, reset_less=True) for _ in range(LONGEST_BLOCK // COPIED_BITS)]
+        words = [
+            Signal(COPIED_BITS, name=f"word_{i}", reset_less=True)
+            for i in range(LONGEST_BLOCK // COPIED_BITS)
+        ]
         flipped = list(words)
         for bit, value in zip(self.bits, self._add_checks(m), strict=True):
             position = bit.target.position

@@ -42,7 +42,8 @@ class StoppingSequencer(FastListSequencer):
         self._is_lost = Signal(geometry.buffers)
 
     def elaborate(self, platform: Any) -> Module:
-        m, may_stop = super().elaborate(platform), Signal.like(self._is_lost)
+        m = super().elaborate(platform)
+        may_stop = Signal.like(self._is_lost)
         loaded = gate(self.sink.valid & self.sink.ready, 1 << self.loading)
         lost = gate(self.loss.valid, 1 << self.loss.buffer) & may_stop
         m.d.sync += [

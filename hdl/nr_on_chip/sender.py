@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK
 from ...golden.cores.nr_timing import COPIED_BITS, LANES
-from ..parts.language import Cat, EnableInserter, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, ram, register, struct
+from ..parts.language import Cat, Module, Mux, Signal, Wire
+from ..parts.logic import add_part, gate, index_bits, ram, register, struct
 from ..parts.streams import Block, beat_stream
 from .facts import MATCHING, SENT_BITS
 from .gearbox import Run, add_packer
@@ -51,8 +51,12 @@ class Sender(Block):
     def elaborate(self, platform: Any) -> Module:
         m, advance = Module(), self.source.ready
         m.submodules.walker = walker = ChannelWalker()
-        frame, side, block = Signal(FRAME, reset_less=True), Signal(), Signal(reset_less=True)
-        steps, is_tail, has_ended = walker.source, Signal(), Signal()
+        frame = Signal(FRAME, reset_less=True)
+        side = Signal()
+        block = Signal(reset_less=True)
+        steps = walker.source
+        is_tail = Signal()
+        has_ended = Signal()
         m.d.comb += [
             walker.matching.eq(frame.matching),
             walker.triangle.eq(frame.triangle),
@@ -83,8 +87,8 @@ class Sender(Block):
             with m.State("DRAIN"), m.If(has_ended & advance):
                 m.next = "IDLE"
 
-        stalled = Module()
-        m.submodules.pipeline = EnableInserter(advance)(stalled)
+        job = "The registers between a coded bit's number and its beat."
+        stalled = add_part(m, "pipeline", job, enable=advance)
         step, half = steps.payload, register(stalled, Cat(block, ~side), "half")
         bits = []
         for lane, place in enumerate(step.places):
@@ -97,7 +101,8 @@ class Sender(Block):
             register(stalled, Mux(is_tail, frame.padding, step.count), "count", cycles=3),
         )
         beat, is_whole = add_packer(stalled, register(stalled, Cat(bits) & in_use, "bits"), run)
-        number, is_last = Signal(BEAT_BITS), self.source.payload.last
+        number = Signal(BEAT_BITS)
+        is_last = self.source.payload.last
         with stalled.If(is_whole):
             stalled.d.sync += number.eq(gate(~is_last, number + 1))
         m.d.comb += [

@@ -105,7 +105,8 @@ class DecoderTables(Block):
         facts, placed = self.facts, self.placed
         powers = Crc.parse("crc24c").columns(len(INPUT_ORDER)).tolist()
         downlink = rom(m, "powers", struct(power=MOST_CRC_BITS), powers, placed.entry, 1).power
-        placed, uplink = register(m, placed, "placed", reset=True), Signal(11, reset_less=True)
+        placed = register(m, placed, "placed", reset=True)
+        uplink = Signal(11, reset_less=True)
         short, long = (Crc.parse(name) for name in ("crc6", "crc11"))
         halved = [(crc.polynomial | 1 << crc.bits) >> 1 for crc in (short, long)]
         with m.If(self.is_new):

@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 from ...golden.codes.nr import MAX_BLOCK_BITS
 from ...golden.codes.nr_interleavers import triangle_side
 from ...golden.cores.nr_timing import LANES
-from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
-from ..parts.logic import add_all, gate, index_bits, register, struct
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.logic import add_all, add_part, gate, index_bits, register, struct
 from ..parts.streams import Block
 from .facts import MATCHING, POSITION_BITS, SENT_BITS
 
@@ -54,13 +54,15 @@ class ChannelWalker(Block):
         )
 
     def elaborate(self, platform: Any) -> Module:
-        outer, m = Module(), Module()
-        outer.submodules.steps = EnableInserter(self.source.ready | ~self.source.valid)(m)
+        outer, advance = Module(), self.source.ready | ~self.source.valid
+        m = add_part(outer, "steps", "The walk itself, which waits for its reader.", enable=advance)
         matching, side, step = self.matching, self.triangle.side, self.source.payload
         is_uci, top_octet = matching.is_uci, side[LANE_BITS:]
-        octet, column = Signal.like(top_octet, reset_less=True), Signal(_SIDE_BITS, reset_less=True)
+        octet = Signal.like(top_octet, reset_less=True)
+        column = Signal(_SIDE_BITS, reset_less=True)
         # The number of the bit in this column whose row has a length of 8 `octet`.
-        base, is_running = Signal(SENT_BITS, reset_less=True), Signal()
+        base = Signal(SENT_BITS, reset_less=True)
+        is_running = Signal()
         shortest = octet.shift_left(LANE_BITS)
         goes_down = (shortest > column + 1) & (base + shortest < matching.sent)
         is_last = Mux(is_uci, ~goes_down & (column + 1 == side), base + LANES >= matching.sent)

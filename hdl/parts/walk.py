@@ -16,7 +16,8 @@ def add_walk(
     m: Module, row: Wire, last_row: Wire, buffers: int, finished: Wire, advance: Wire
 ) -> Walk:
     """Step `row` from zero to `last_row` once for each frame that has `finished`, in order."""
-    pending, buffer = Signal(range(buffers + 1)), Signal(range(buffers))
+    pending = Signal(range(buffers + 1))
+    buffer = Signal(range(buffers))
     is_active, is_last = pending != 0, row == last_row
     m.d.sync += pending.eq(pending + finished - (advance & is_active & is_last))
     with m.If(advance & is_active):

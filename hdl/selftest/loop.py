@@ -57,7 +57,8 @@ class SelfTest(Block):
         m.submodules.decoder = decoder = build_core(plan.config)
         m.submodules.printer = printer = Printer(3, self._clocks_per_baud)
 
-        sent, checked = Signal(range(plan.batch + 1)), Signal(range(plan.batch + 1))
+        sent = Signal(range(plan.batch + 1))
+        checked = Signal(range(plan.batch + 1))
         is_sent = encoder.s_axis_tvalid & encoder.s_axis_tready
         message, is_last = _add_messages(m, plan.encoder.input_layout, is_sent, "message")
         m.d.comb += [
@@ -70,7 +71,8 @@ class SelfTest(Block):
 
         flipped = self._add_channel(m, encoder, decoder)
 
-        frames, was_wrong = Signal(COUNTER_BITS), Signal()
+        frames = Signal(COUNTER_BITS)
+        was_wrong = Signal()
         valid = decoder.m_axis_tvalid
         expected, should_end = _add_messages(m, plan.config.output_layout, valid, "expected")
         differs = (decoder.m_axis_tdata != expected) | (decoder.m_axis_tlast != should_end)
@@ -112,7 +114,8 @@ class SelfTest(Block):
             decoder.s_axis_tvalid.eq(encoder.m_axis_tvalid),
             encoder.m_axis_tready.eq(decoder.s_axis_tready),
         ]
-        counted, flipped = Signal(layout.lanes), Signal(COUNTER_BITS)
+        counted = Signal(layout.lanes)
+        flipped = Signal(COUNTER_BITS)
         m.d.sync += counted.eq(0)
         with m.If(decoder.s_axis_tvalid & decoder.s_axis_tready):
             m.d.sync += [state.eq(noise[-LAGS[0] :]), counted.eq(flips)]

@@ -37,7 +37,8 @@ class Printer(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        timer, slot = Signal(range(self._clocks_per_baud)), Signal(range(_SLOTS))
+        timer = Signal(range(self._clocks_per_baud))
+        slot = Signal(range(_SLOTS))
         column = Signal(range(_DIGITS + 2))
         digit = Signal(range(self._count * _DIGITS), init=self._count * _DIGITS - 1)
         is_last_number = Signal()

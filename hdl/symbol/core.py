@@ -8,8 +8,8 @@ from ...golden.cores.config import require_config
 from ...golden.cores.symbol import SymbolConfig
 from ...golden.cores.symbol_records import DECIDED_AT, SPLIT_AT, SYMBOL_AT, SYMBOL_BITS, X_AT
 from ..parts.arithmetic import lanes_of
-from ..parts.language import Cat, Const, EnableInserter, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, ram, register, wire
+from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.logic import add_part, gate, index_bits, ram, register, wire
 from ..parts.streams import StreamCore, beat_stream
 from ..parts.walk import add_walk
 from .element import SymbolElement, least
@@ -50,8 +50,11 @@ class SymbolCore(StreamCore):
         write_leaf, read_leaf = ram(m, "leaves", config.q * width + digits, n)
 
         framer = self.add_framer(m, n - 1)
-        record, is_loaded, error = framer.source.payload.data, Signal(), Signal()
-        split, loads = Signal(range(n), reset_less=True), framer.source.valid & ~is_loaded
+        record = framer.source.payload.data
+        is_loaded = Signal()
+        error = Signal()
+        split = Signal(range(n), reset_less=True)
+        loads = framer.source.valid & ~is_loaded
         given, kept = record[SYMBOL_AT:][:SYMBOL_BITS], config.number_format.channel_bits - 1
         codes = (byte[:kept] for byte in lanes_of(record, 8)[: config.alphabet.size])
         m.d.comb += [
@@ -115,12 +118,14 @@ class SymbolCore(StreamCore):
         """Whether a frame is still leaving. Between frames, `read_x` serves the walker."""
         config, width = self.config, self.config.number_format.internal_bits - 1
         source: Any = beat_stream(64).create(path=("unloaded",))
-        index, flag, beat = Signal(range(config.n)), Signal(), source.payload.data
+        index = Signal(range(config.n))
+        flag = Signal()
+        beat = source.payload.data
         walk = add_walk(m, index, config.n - 1, 1, walker.finished, source.ready)
         with m.If(walker.finished):
             m.d.sync += flag.eq(error)
-        stalled = Module()
-        m.submodules.unloader = EnableInserter(source.ready)(stalled)
+        job = "The registers of the beat that is being read out."
+        stalled = add_part(m, "unloader", job, enable=source.ready)
         m.d.comb += [
             read_leaf.addr.eq(index),
             read_leaf.en.eq(source.ready),

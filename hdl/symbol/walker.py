@@ -45,7 +45,9 @@ class Walker(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        index, half, wait = self.index, self.half, Signal(range(METRIC_DRAIN + 2))
+        index = self.index
+        half = self.half
+        wait = Signal(range(METRIC_DRAIN + 2))
         is_last, is_drained = self.position == half - 1, wait == 1
         m.d.comb += self.finished.eq(is_drained & self.is_sum & half[-1])
         m.d.sync += wait.eq(gate(wait != 0, wait - 1))

@@ -2,8 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from amaranth.lib import fifo
-
 from ...golden.base.errors import InputError
 from ...golden.cores.config import require_config
 from ...golden.cores.decoder.config import DecoderConfig
@@ -11,6 +9,8 @@ from ...golden.cores.programs.unrolling import Operation, UnrolledStep
 from ..parts import arithmetic
 from ..parts.language import Cat, Const, Module, Signal, Wire
 from ..parts.logic import (
+    add_part,
+    add_queue,
     index_bits,
     next_in_ring,
     polar_transform,
@@ -49,15 +49,16 @@ class UnrolledDecoderCore(StreamCore):
             m, arithmetic.channel_codes(frames.payload.data, config.input_layout), "codes"
         )
 
-        m.submodules.tree = tree = Module()
+        tree = add_part(m, "tree", "Every f, g and leaf of the code, as one pipeline.")
         message = _Unroller(tree, config).build(codes)
 
         room = config.latency_cycles + 2
-        queue: Wire = fifo.SyncFIFOBuffered(width=config.code.k + 1, depth=room)
-        m.submodules.queue = queue
+        job = "Holds the messages that the pipeline gives while the output stalls."
+        queue = add_queue(m, "messages", job, config.code.k + 1, room)
         output: Wire = beat_stream(config.code.k).create(path=("decoded",))
         self.add_output(m, output)
-        in_flight, has_room = Signal(range(room + 1)), Signal(init=1)
+        in_flight = Signal(range(room + 1))
+        has_room = Signal(init=1)
         left = register(m, output.valid & output.ready, "left", reset=True)
         m.d.sync += [
             in_flight.eq(in_flight + accepted - left),
@@ -181,7 +182,8 @@ class _Unroller:
         # Registers on both sides keep the RAM's own delays out of the stages.
         size = cycles - 2
         if size not in self._pointers:
-            written, read_out = Signal(range(size), init=size - 1), Signal(range(size))
+            written = Signal(range(size), init=size - 1)
+            read_out = Signal(range(size))
             m.d.sync += [written.eq(read_out), read_out.eq(next_in_ring(read_out, size))]
             self._pointers[size] = written, read_out
         write, read = ram(m, f"{name}_line", len(timed.value), size)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from amaranth.hdl import Value
 from amaranth.lib.wiring import In, Out
 
 from ....golden.codes.nr import RNTI_BITS
@@ -162,7 +163,9 @@ class PathLoop(Block):
     def cut(self, m: Module, name: str, op: Op, *groups: Sequence[Any]) -> Any:
         """Register everything here, if a pipeline of this depth does."""
         if name in self.geometry.cuts:
-            op = Op(register(m, op.valid, name, reset=True), *_held(m, op[1:], name))
+            op = Op(
+                register(m, op.valid, f"is_valid_at_{name}", reset=True), *_held(m, op[1:], name)
+            )
             groups = tuple(_held(m, group, name) for group in groups)
         return op, *groups
 
@@ -171,8 +174,8 @@ class PathLoop(Block):
         slots, lanes = range(geometry.list_size), geometry.parallelism
         width, slot_bits = geometry.number_format.internal_bits, self._slot_bits
         sizes = geometry.levels * slot_bits, lanes, geometry.check_bits, self.search_bits
-        stored = [Path(*(Signal(size, reset_less=True) for size in sizes)) for _ in slots]
-        totals = [Signal(geometry.metric_bits, reset_less=True) for _ in slots]
+        stored = [_new_path(slot, sizes) for slot in slots]
+        totals = [Signal(geometry.metric_bits, name=f"total_{i}", reset_less=True) for i in slots]
         op = Op(
             register(m, self.valid, "is_valid", reset=True),
             *_held(m, (self.instruction, self.turn), "op"),
@@ -359,11 +362,19 @@ class PathLoop(Block):
         return wire(m, Cat(gate(group & each == each, pattern) for each in numbers), "pattern")
 
 
-def _held(m: Module, values: Sequence[Any], name: str) -> list[Any]:
-    return [
-        Path(*_held(m, value, name)) if isinstance(value, Path) else register(m, value, name)
-        for value in values
-    ]
+def _new_path(slot: int, sizes: Sequence[int]) -> Path:
+    fields = zip(Path._fields, sizes, strict=True)
+    return Path(*(Signal(size, name=f"{name}_{slot}", reset_less=True) for name, size in fields))
+
+
+def _held(m: Module, values: Sequence[Any], stage: str) -> list[Any]:
+    """Each a clock later, under its own name and the stage's."""
+
+    def hold(value: Wire) -> Wire:
+        name = getattr(Value.cast(value), "name", "value").partition("_at_")[0]
+        return register(m, value, f"{name}_at_{stage}")
+
+    return [Path(*map(hold, each)) if isinstance(each, Path) else hold(each) for each in values]
 
 
 def _write(

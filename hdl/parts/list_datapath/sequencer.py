@@ -63,9 +63,12 @@ class ListSequencer(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, sink, buffers = Module(), self.sink, self._geometry.buffers
-        word, used = Signal(range(self._geometry.words)), Signal(range(buffers + 1))
-        buffer, is_waiting = self.loading, Signal()
-        job, taken = Signal.like(sink.payload.job, reset_less=True), sink.valid & sink.ready
+        word = Signal(range(self._geometry.words))
+        used = Signal(range(buffers + 1))
+        buffer = self.loading
+        is_waiting = Signal()
+        job = Signal.like(sink.payload.job, reset_less=True)
+        taken = sink.valid & sink.ready
         m.d.comb += sink.ready.eq(~is_waiting & ((word != 0) | (used != buffers)))
         m.d.sync += used.eq(used + (taken & (word == 0)) - self.released)
         with m.If(taken):
@@ -98,7 +101,9 @@ class ListSequencer(Block):
         depth, table = self._geometry.interleave, self.instructions
         address_bits, fetching = len(table.address), self._geometry.fetch_registers
         layout = data.StructLayout({"at": address_bits, "end": address_bits, "buffer": len(buffer)})
-        returning, is_taken, turn = Signal(layout), Signal(), Signal(range(depth))
+        returning = Signal(layout)
+        is_taken = Signal()
+        turn = Signal(range(depth))
         joins = is_waiting & ~is_taken
         now: Wire = layout(
             wire(m, Mux(is_taken, returning, Cat(job.start, job.end, buffer)), "now")
