@@ -1,0 +1,55 @@
+"""Identifiers that every tool accepts."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from ...golden.base.errors import InputError
+
+_RESERVED = {
+    language: set(words.split())
+    for language, words in re.findall(
+        r"^\[(\w+)\]$([^[]*)", Path(__file__).with_name("reserved.txt").read_text(), re.M
+    )
+}
+
+
+def is_reserved(name: str, language: str) -> bool:
+    """`language` is "verilog", which takes in SystemVerilog, or "cpp" or "vhdl"."""
+    return name in _RESERVED[language]
+
+
+def check_module_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,63}", name):
+        raise InputError(
+            f"the module name {name!r} must be up to 64 letters, digits and underscores, "
+            "and not start with a digit"
+        )
+    if is_reserved(name, "verilog"):
+        raise InputError(f"the module name {name!r} is a Verilog keyword; choose another")
+    return name
+
+
+def plain(name: str) -> str:
+    """Amaranth tells equal names apart by a dollar sign and a number, which we do not keep."""
+    return re.sub(r"[\W_]+", "_", name.partition("$")[0]).strip("_")
+
+
+class Names:
+    """Those of one module."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+        self._counts = Counter[str]()
+
+    def exactly(self, name: str) -> str:
+        self._taken.add(name)
+        return name
+
+    def like(self, wish: str) -> str:
+        name = wish = plain(wish)
+        # Verilator warns of a name that C++ has taken.
+        while name in self._taken or is_reserved(name, "verilog") or is_reserved(name, "cpp"):
+            self._counts[wish] += 1
+            name = f"{wish}_{self._counts[wish]}"
+        return self.exactly(name)
