@@ -169,6 +169,7 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         add("--alphabet", choices=("2", "3", "5", "7", "pair"), help="of the symbol core")
         add("--rate", type=float, help="bits a sample of the lattice core (default: 2)")
         add_min_sum_option(add)
+        _add_rtl_options(parser)
     add(
         "--arch",
         choices=_Architectures(),
@@ -199,7 +200,7 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         "--interleave",
         type=int,
         metavar="D",
-        help="frames in flight, 1 to 6, or 8 for fast-list (default: 4; 3 if P < 16)",
+        help="frames in flight, up to 7; list: 6; fast-list: 8 (default: 4; 3 if P < 16)",
     )
     add("--pipeline-depth", type=int, metavar="S", help="stages when unrolled (default: the most)")
     add("--programmable", action="store_true", help="the decoder loads other codes at run time")
@@ -223,6 +224,24 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         metavar="B",
         help="bits after the point (default: 1; lists: 2; NR's fast-list: 6)",
     )
+
+
+def _add_rtl_options(parser: Parser) -> None:
+    add = parser.add_argument_group("in your design; these also change a --config").add_argument
+    add("--bus", choices=("none", "axi"), help="axi adds registers and drivers (default: none)")
+    add("--bus-width", type=int, choices=(32, 64, 128), help="of its streams (default: 64)")
+    add(
+        "--llr-bits",
+        type=int,
+        choices=(8, 16),
+        help="of an LLR on the bus (default: the least that holds the channel bits)",
+    )
+    add(
+        "--ram",
+        choices=("auto", "block", "distributed"),
+        help="where RAMs go (default: auto, which leaves it to synthesis)",
+    )
+    add("--no-initial-values", action="store_true", help="the core needs no power-up state")
 
 
 def add_min_sum_option(add: Callable[..., Any]) -> None:

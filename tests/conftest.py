@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +32,19 @@ def need_tool(name):
         (pytest.fail if os.environ.get("POLARFORGE_REQUIRE_TOOLS") else pytest.skip)(status.remedy)
 
 
+@pytest.fixture
+def system_tool():
+    """Finds a program that only the tests use."""
+
+    def find(name):
+        if not (path := shutil.which(name, path=os.defpath)):
+            fails = os.environ.get("POLARFORGE_REQUIRE_TOOLS")
+            (pytest.fail if fails else pytest.skip)(f"{name} is not installed")
+        return path
+
+    return find
+
+
 @pytest.fixture(params=["verilator", "icarus"])
 def simulator(request):
     need_tool(request.param)
@@ -49,7 +63,7 @@ def verilator():
 
 @pytest.fixture
 def synthesis():
-    for tool in "yosys", "nextpnr-ecp5", "nextpnr-ice40":
+    for tool in "yosys", "nextpnr-ecp5", "nextpnr-ice40", "nextpnr-nexus":
         need_tool(tool)
 
 

@@ -22,23 +22,24 @@ def add_options(parser: Parser) -> None:
 
 def run(args: Args) -> Report:
     from ...hdl import generate
+    from ...hdl.export.source import wrapper_for
     from ..input_notes import format_note
     from ..resolve import core_from
 
-    config, top = core_from(args)
-    generated = generate(
-        config, args.out, top=top if args.top is None else args.top, force=args.force
-    )
+    config, top, options = core_from(args)
+    top = top if args.top is None else args.top
+    generated = generate(config, args.out, top=top, force=args.force, options=options)
     if note := format_note(config):
         _log.warning("%s", note)
     heading = (
         f"{generated.top}: {config}, P = {config.parallelism}, "
         f"{config.cycles_per_frame} cycles a frame, latency {config.latency_cycles} cycles"
     )
-    return Report(
-        {"top": generated.top, "files": generated.files, **config.timing._asdict()},
-        "\n".join([heading, *(f"Wrote {path}" for path in generated.files)]),
-    )
+    data = {"top": generated.top, "files": generated.files, **config.timing._asdict()}
+    if bus := wrapper_for(config, options):
+        data["bus_cycles_per_frame"] = bus.cycles_per_frame
+        heading += f"; on a {bus.width}-bit bus, {bus.cycles_per_frame} cycles a frame"
+    return Report(data, "\n".join([heading, *(f"Wrote {path}" for path in generated.files)]))
 
 
 COMMAND = Command(

@@ -1,6 +1,7 @@
 """Configurations of cores, and users' own Verilog."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from ...golden import (
@@ -14,6 +15,7 @@ from ...golden import (
     NrDecoderConfig,
     NrEncoderConfig,
     NumberFormat,
+    RtlOptions,
     SymbolConfig,
 )
 from ...golden.base.number_format import MAX_BITS
@@ -124,7 +126,7 @@ _CORE_OPTIONS = {
 
 
 def core_from(args: Args) -> Manifest:
-    """For the commands that take `--core`: the configuration, and a manifest's module name."""
+    """For the commands that take `--core`: the configuration, a manifest's top, and RTL options."""
     every = dict.fromkeys(name for names in _CORE_OPTIONS.values() for name in names)
     if args.config is not None:
         refuse(args, "and --config exclude each other", "core", "n", "parallelism", *every)
@@ -135,7 +137,18 @@ def core_from(args: Args) -> Manifest:
         refuse(args, f"is not for the {core} core", *others)
         chosen = Manifest(_build_config(args, core), None)
     chosen.config.check_hardware()
-    return chosen
+    return chosen._replace(options=_rtl_options_from(args, chosen.options))
+
+
+def _rtl_options_from(args: Args, base: RtlOptions) -> RtlOptions:
+    """Flags change those of a manifest, so that one core can be written in several ways."""
+    changes = given(args, "bus", "bus_width", "llr_bits", "ram")
+    if changes.get("bus", base.bus) == "none":
+        refuse(args, "needs --bus axi", "bus_width", "llr_bits")
+        changes |= {"bus_width": None, "llr_bits": None}
+    if args.no_initial_values:
+        changes["initial_values"] = False
+    return replace(base, **changes)
 
 
 def _build_config(args: Args, core: str) -> CoreConfig:
@@ -166,7 +179,7 @@ def _build_config(args: Args, core: str) -> CoreConfig:
 def verilog_from(args: Args, config: CoreConfig, manifest_top: str | None = None) -> Any:
     """The user's own source, or None. Its top is --top, or else the manifest's if it has that."""
     from ...golden.files.text import read_document
-    from ...hdl.export.bundle import Verilog, default_top
+    from ...hdl.export.source import Verilog, default_top
 
     if args.verilog is None:
         refuse(args, "needs --verilog", "top")

@@ -1,9 +1,12 @@
 """A core's datasheet, in Markdown."""
 
-from ...golden.cores.config import CoreConfig
+from ...golden.cores.bus.description import BUS_PORTS, bus_sections
 from ...golden.cores.description import paragraph, table
 from ...golden.cores.stream_layout import StreamLayout
-from ..parts.streams import Port
+from .behaviour import framing_section, reset_section, timing_section
+from .command import generating_command
+from .source import Exported, summary
+from .structure import memory_section, module_section
 
 _MEANINGS = {
     "clk": "The one clock; rising edge",
@@ -28,51 +31,44 @@ _VERDICT = (
     "Throughout a frame: bit 0 for an early or missing `s_axis_tlast`; bit 1 if its CRC failed"
 )
 
-
-def summary(config: CoreConfig) -> dict[str, str]:
-    """The facts that identify a core."""
-    return config.describe("").facts | {
-        "Parallelism": str(config.parallelism),
-        "Cycles per frame": str(config.cycles_per_frame),
-        "Latency in cycles": str(config.latency_cycles),
-    }
+_INSIDE = paragraph(
+    "The sections from here to the reset describe the core inside the wrapper. The registers stand "
+    "for its `s_axis_tuser` and `s_axis_program`, and the gain makes its channel codes."
+)
 
 
-def datasheet(config: CoreConfig, top: str, ports: list[Port]) -> str:
+def datasheet(core: Exported) -> str:
+    config, top, bus, ports = core.config, core.top, core.bus, core.design.ports
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
-    description = config.describe(top)
+    description, streams = config.describe(top), bus or config
     meanings = _MEANINGS | ({"m_axis_tuser": _VERDICT} if config.has_verdict else {})
-    meanings |= description.ports
+    meanings |= BUS_PORTS if bus else description.ports
+    inside = [_INSIDE, *description.sections] if bus and description.sections else []
     blocks = [
         f"# {top}",
-        table(("Property", "Value"), summary(config).items()),
+        table(("Property", "Value"), summary(config, core.options).items()),
         "The codeword is x = u F^(kron n) with F = [[1,0],[1,1]], in natural order as in 5G NR.",
+        "In this folder, this command makes the same files:",
+        f"```sh\n{generating_command(core)}\n```",
         "## Ports",
         table(
             ("Port", "Direction", "Width", "Meaning"),
             ((f"`{p.name}`", p.direction, str(p.width), meanings[p.name]) for p in ports),
         ),
         "## Bit packing",
-        _packing("s_axis_tdata", config.input_layout, description.symbol_names[0]),
-        _packing("m_axis_tdata", config.output_layout, description.symbol_names[1]),
+        _packing("s_axis_tdata", streams.input_layout, description.symbol_names[0]),
+        _packing("m_axis_tdata", streams.output_layout, description.symbol_names[1]),
         *description.packing,
         paragraph("Bits that carry nothing are ignored on the way in and are 0 on the way out."),
-        *description.sections,
-        "## Timing",
-        paragraph(
-            f"With neither stream stalling, a frame leaves every {config.cycles_per_frame} clocks: "
-            f"{config.frame_sizes[0] / config.cycles_per_frame:.3g} information Mb/s for each MHz. "
-            f"In an idle core, the last output beat is taken {config.latency_cycles} clocks after "
-            "the first input beat. Either side may stall on any clock, and frames keep their order."
-        ),
-        "## Framing errors",
-        paragraph(
-            f"A frame ends at `s_axis_tlast` or after {config.input_layout.beats} beats, whichever "
-            "is first. A short frame is padded with zeros. Either way it gives one output frame, "
-            "with bit 0 of `m_axis_tuser` high, and the next beat starts a new frame."
-        ),
+        *(bus_sections(bus, top) if bus else [*description.sections, *framing_section(config)]),
+        *inside,
+        *timing_section(core),
+        *reset_section(core),
+        *module_section(core),
+        *memory_section(core),
         "## Instantiation",
         f"```verilog\n{top} {config.core} (\n{connections}\n);\n```",
+        f"`{top}.vhd` declares it for VHDL, and `{top}_package.tcl` packages it for Vivado.",
         "## Checking it",
         f"```sh\niverilog -o {top}_tb {top}_tb.v {top}.v && vvp {top}_tb\n```",
     ]

@@ -1,7 +1,7 @@
 """Frame streams inside the cores, and their AXI4-Stream ports."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -20,20 +20,6 @@ class Block(wiring.Component):
 
     def __getattr__(self, name: str) -> Wire:
         raise AttributeError(f"{type(self).__name__} has no port {name!r}")
-
-
-class Port(NamedTuple):
-    name: str
-    direction: str
-    width: int
-
-
-def ports_of(top: wiring.Component) -> list[Port]:
-    """The ports of the Verilog module that a top level becomes."""
-    return [Port("clk", "input", 1), Port("rst", "input", 1)] + [
-        Port(name, "input" if member.flow == In else "output", len(getattr(top, name)))
-        for name, member in top.signature.members.items()
-    ]
 
 
 def beat_stream(width: int) -> stream.Signature:
@@ -93,7 +79,7 @@ class StreamCore(Block):
 
     def add_output(self, m: Module, source: Wire) -> None:
         bits = self._outputs.lanes * self._outputs.lane_bits
-        m.submodules.output = output = SkidBuffer(bits + len(self.m_axis_tuser) - 1)
+        m.submodules.last_stage = output = SkidBuffer(bits + len(self.m_axis_tuser) - 1)
         beat = output.source.payload
         wiring.connect(m, source, output.sink)
         m.d.comb += [

@@ -75,10 +75,8 @@ def test_protocol_faults_are_caught(scenario, wires, message, icarus, tmp_path):
 def without_reset(block, register):
     """The good core, but one register of one block keeps its value through a reset."""
     text = good_verilog(CONFIG).text
-    module = re.search(rf"module polar_decoder__{block}\(.*?endmodule", text, re.S)[0]
-    wire = re.search(rf"{register} +<= (\S+);", module)[1]
-    wire = re.search(rf"assign {wire} = (\S+);", module)[1]
-    edited, edits = re.subn(rf"(assign {wire} = )\S+ \?", r"\g<1>1'b0 ?", module)
+    module = re.search(rf"module polar_decoder__{block} \(.*?endmodule", text, re.S)[0]
+    edited, edits = re.subn(rf"if \(rst\) ({register} <=)", r"if (1'b0) \1", module)
     assert edits == 1
     return Verilog(text.replace(module, edited), "polar_decoder")
 
@@ -106,7 +104,7 @@ IDLE_DATA = """reg [31:0] held = 0; reg moved = 0;
 """
 SUBTLE_FAULTS = {
     "padding has no reset": lambda: without_reset("framer", "padding"),
-    "the spare output register has no reset": lambda: without_reset("output", "sink__ready"),
+    "the spare output register has no reset": lambda: without_reset("last_stage", "sink_ready"),
     "tlast counts while idle": lambda: with_state(
         IDLE_LAST, m_axis_tuser="core_m_axis_tuser | saw"
     ),

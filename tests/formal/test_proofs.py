@@ -12,10 +12,10 @@ import textbook
 from cases import extended, rewired
 from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode, ToolError
 from polarforge.hdl import to_verilog
-from polarforge.hdl.export.verilog import convert
 from polarforge.hdl.parts import arithmetic
 from polarforge.hdl.parts.streams import SkidBuffer
 from polarforge.hdl.synthesis.tools import find_synthesis_tool
+from polarforge.hdl.verilog import convert
 
 # The first run of the WebAssembly Yosys takes minutes.
 pytestmark = pytest.mark.extended
@@ -57,9 +57,15 @@ def holds(tmp_path, yosys_script):
 
 class Element(wiring.Component):
     def __init__(self, width):
-        inputs = {"a": In(width), "b": In(width), "is_g": In(1), "partial_sum": In(1)}
+        inputs = {
+            "a": In(width),
+            "b": In(width),
+            "is_g": In(1),
+            "partial_sum": In(1),
+            "takes_a": In(1),
+        }
         bits = dict.fromkeys(("decision", "if_zero", "if_one"), Out(1))
-        super().__init__(inputs | {"result": Out(width), "entered": Out(width)} | bits)
+        super().__init__(inputs | dict.fromkeys(("result", "quick", "entered"), Out(width)) | bits)
 
     def elaborate(self, platform):
         m, a, b, width = Module(), self.a, self.b, len(self.a)
@@ -68,6 +74,7 @@ class Element(wiring.Component):
             self.result.eq(
                 arithmetic.processing_elements(m, a, b, width, self.is_g, self.partial_sum)
             ),
+            self.quick.eq(arithmetic.quick_elements(m, a, b, width, self.is_g, self.takes_a)),
             self.entered.eq(arithmetic.from_twos_complement(m, a, width)),
             self.decision.eq(arithmetic.hard_decision(self.result)),
             self.if_zero.eq(verdicts.if_zero),
@@ -81,12 +88,12 @@ class Element(wiring.Component):
     [w if w in (3, 6, 16) else pytest.param(w, marks=pytest.mark.slow) for w in range(3, 17)],
 )
 def test_f_and_g_for_all_inputs(holds, width):
-    assert holds("element", convert(Element(width), "element"), W=width)
+    assert holds("element", convert(Element(width), "element").text, W=width)
 
 
 def test_a_wrapping_g_is_disproved(holds, monkeypatch):
     monkeypatch.setattr(arithmetic, "saturate", lambda magnitudes, overflows: magnitudes)
-    assert not holds("element", convert(Element(6), "element"), W=6)
+    assert not holds("element", convert(Element(6), "element").text, W=6)
 
 
 @pytest.mark.parametrize(
@@ -125,6 +132,6 @@ def test_a_core_that_ignores_ready_is_disproved(holds):
 
 
 def test_the_output_register_keeps_every_beat(holds):
-    design = convert(SkidBuffer(4), "skid")
+    design = convert(SkidBuffer(4), "skid").text
     connect = "connect -set spare dut.spare;"
     assert holds("skid_buffer", design, INDUCTION, connect=connect)

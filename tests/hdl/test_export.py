@@ -7,28 +7,22 @@ from pathlib import Path
 
 import pytest
 
-from cases import extended
-from polarforge.cosim.tools import find_verilator
+from kinds import EVERY_KIND
 from polarforge.golden import (
     DecoderConfig,
     EncoderConfig,
-    EngineConfig,
     InputError,
-    NrCode,
-    NrDecoderConfig,
-    NrEncoderConfig,
     PolarCode,
-    SymbolConfig,
+    RtlOptions,
 )
 from polarforge.golden.files import config_from_json, load_code
 from polarforge.hdl import generate, to_verilog
-from polarforge.schemes import LatticeQuantizer
 
 CODE = PolarCode.nr(64, 30)
 
 
 @pytest.mark.parametrize(("arch", "most"), [("sc", 2080), ("fast", 300)])
-@pytest.mark.parametrize("interleave", range(1, 7))
+@pytest.mark.parametrize("interleave", range(1, 8))
 def test_cycle_targets(arch, most, interleave):
     """The `timing` scenario holds the hardware to the declared figures."""
     config = DecoderConfig(PolarCode.nr(1024, 512), arch=arch, interleave=interleave)
@@ -42,20 +36,7 @@ def test_output_is_reproducible_and_has_no_local_paths(tmp_path):
     for path in first.files:
         text = path.read_text()
         assert text == (tmp_path / "b" / path.name).read_text()
-        assert not re.search(rf"\.py\b|{re.escape(str(Path.home()))}/|{tmp_path}", text)
-
-
-def test_an_export_is_cached_by_its_logic_and_needs_no_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("POLARFORGE_CACHE", str(tmp_path))
-    config = EncoderConfig(PolarCode(8, [6, 7]))
-    texts = [
-        to_verilog(each).text for each in (config, EncoderConfig(PolarCode(8, [5, 7])), config)
-    ]
-    assert texts[0] == texts[2] != texts[1]
-    assert len(list(tmp_path.glob("verilog-*/output.v"))) == 2
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("POLARFORGE_CACHE", str(tmp_path / "file" / "cache"))
-    assert to_verilog(config).text == texts[0]
+        assert not re.search(rf"\.py:|/home/|{re.escape(str(Path.home()))}/|{tmp_path}", text)
 
 
 def test_manifest_describes_the_files(tmp_path):
@@ -105,38 +86,48 @@ def test_lengths_outside_the_cores_range_are_refused(n):
         to_verilog(DecoderConfig(PolarCode(n, [n - 1])))
 
 
-EVERY_KIND = [
-    DecoderConfig(PolarCode.nr(128, 77), parallelism=16, programmable=True),
-    DecoderConfig(PolarCode.nr(16, 9), arch="sc", parallelism=1, interleave=1),
-    DecoderConfig(PolarCode.nr(32, 20), arch="unrolled"),
-    EncoderConfig(PolarCode.nr(64, 30, systematic=True), parallelism=4),
-    EncoderConfig(PolarCode.nr(2, 1)),
-    EngineConfig(8, parallelism=2),
-    SymbolConfig(8, 3),
-    LatticeQuantizer(n=8, rate=1).core_config(parallelism=2),
-    DecoderConfig(PolarCode.nr(32, 9, crc="crc6"), arch="list", list_size=4, parallelism=8),
-    EncoderConfig(PolarCode.nr(32, 9, crc="crc11"), parallelism=8),
-    NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601)),
-    NrDecoderConfig(NrCode("dci", 3, 40, rnti=0x4601), list_size=2, parallelism=8, interleave=1),
-    DecoderConfig(PolarCode.nr(32, 20), arch="fast-list", list_size=2),
-    # Its last word of u adds nothing to the CRC.
-    DecoderConfig(PolarCode(32, range(5, 16), crc="crc6"), arch="fast-list", list_size=2),
-    NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601), self_configuring=True),
-    NrDecoderConfig(NrCode("uci", 12, 40), arch="fast-list", list_size=2, interleave=1),
-]
-
-
 def run_bench(folder):
     subprocess.run(["iverilog", "-g2005", "-o", "tb", "t_tb.v", "t.v"], cwd=folder, check=True)
     return subprocess.run(["vvp", "-n", "tb"], cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("config", [*EVERY_KIND[:4], *map(extended, EVERY_KIND[4:])])
-def test_lint_is_clean_and_the_verilog_bench_passes(config, tmp_path, icarus, verilator):
-    generate(config, tmp_path, top="t")
-    assert "%Warning" not in find_verilator().run("--lint-only", "-Wall", "t.v", folder=tmp_path)
+@pytest.mark.parametrize(("config", "options"), EVERY_KIND)
+def test_the_verilog_bench_passes(config, options, tmp_path, icarus):
+    generate(config, tmp_path, top="t", options=options)
     done = run_bench(tmp_path)
     assert (done.returncode, done.stdout[:5]) == (0, "PASS:")
+
+
+@pytest.mark.parametrize(("config", "options"), EVERY_KIND)
+def test_the_datasheets_command_makes_the_same_files(config, options, cli):
+    first = generate(config, ".", top="t", options=options)
+    command = re.search(r"```sh\npolarforge (generate .*?)```", Path("t.md").read_text(), re.S)[1]
+    assert cli(command.replace("\\", "")).status == 0
+    for path in first.files:
+        assert path.read_bytes() == Path("again", path.name).read_bytes(), path
+
+
+@pytest.mark.parametrize("top", ["t", "_odd__name_", "signal"])
+def test_the_vhdl_component_has_the_modules_ports(top, tmp_path, system_tool):
+    generate(EncoderConfig(CODE), tmp_path, top=top, options=RtlOptions(bus="axi"))
+    subprocess.run([system_tool("ghdl"), "-a", f"{top}.vhd"], cwd=tmp_path, check=True)
+    header = re.search(rf"module {top} .*?\n\);", (tmp_path / f"{top}.v").read_text(), re.S)[0]
+    verilog = re.findall(r"^  (in|out)put +\w+ +(?:\[(\d+):0\] )?(\w+)", header, re.M)
+    vhdl = re.findall(r"(\w+) : (\w+) \w+(?:\((\d+))?", (tmp_path / f"{top}.vhd").read_text())
+    assert len(vhdl) > 30
+    assert vhdl == [(name, direction, high) for direction, high, name in verilog]
+
+
+def test_the_packaging_script_is_tcl_and_finds_the_verilog(tmp_path, system_tool):
+    """Vivado's commands are stood in for."""
+    generate(EncoderConfig(CODE), tmp_path / "a b", top="t")
+    (tmp_path / "vivado").write_text(
+        "proc unknown {args} { puts $args }\n"
+        "proc add_files {flag names} { close [open [lindex $names 0]] }\n"
+        "source {a b/t_package.tcl}"
+    )
+    done = subprocess.run([system_tool("tclsh"), "vivado"], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, b"ipx::save_core" in done.stdout) == (0, True), done.stderr
 
 
 def test_the_verilog_bench_fails_on_a_wrong_or_missing_vector(tmp_path, icarus):

@@ -1,0 +1,70 @@
+/* A driver for polar_core, in C99. It allocates nothing, and keeps no state of its own. */
+
+#ifndef POLAR_CORE_DRIVER_H
+#define POLAR_CORE_DRIVER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "polar_core_registers.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* How your system reaches the core. Each function is given `context` first. */
+typedef struct {
+    void *context;
+    uint32_t (*read)(void *context, uint32_t offset);
+    void (*write)(void *context, uint32_t offset, uint32_t value);
+    /* Start the DMA engine's receiver, send `input` as one packet, and wait for both. Return the
+       bytes that were received, or a negative number. Caches are yours to flush. */
+    long (*transfer)(void *context, const void *input, size_t input_bytes, void *output,
+                     size_t output_bytes);
+} polar_core_port;
+
+typedef enum {
+    POLAR_CORE_OK,
+    POLAR_CORE_WRONG_CORE,  /* The hardware is not what this driver was generated for. */
+    POLAR_CORE_BAD_VALUE,   /* An argument is out of range. Nothing was written. */
+    POLAR_CORE_NO_PROGRAM,  /* No image is loaded, or the last was damaged or for another core. */
+    POLAR_CORE_TIMED_OUT,   /* The core stayed busy. */
+    POLAR_CORE_BAD_TRANSFER /* The DMA engine failed, or a frame's length or code was illegal. */
+} polar_core_result;
+
+/* Check the hardware, drop any frames in it, and set it up for `polar_core_run`. */
+polar_core_result polar_core_init(const polar_core_port *port);
+
+/* The bytes from one frame to the next, for the code that is set. Frames start on whole beats. */
+size_t polar_core_input_stride(const polar_core_port *port);
+size_t polar_core_output_stride(const polar_core_port *port);
+
+/* Encode or decode `frames` frames in one transfer. Bit 0 of a byte is its first. */
+polar_core_result polar_core_run(const polar_core_port *port, const void *input, void *output,
+                                 size_t frames);
+
+/* The report of one frame of that output, with the fields of the register REPORT. */
+uint32_t polar_core_report(const polar_core_port *port, const void *output, size_t frame);
+
+#ifdef POLAR_CORE_GAIN
+/* In units of 1 / POLAR_CORE_UNIT_GAIN. */
+polar_core_result polar_core_set_gain(const polar_core_port *port, uint32_t gain);
+#endif
+
+#if defined POLAR_CORE_CODE || defined POLAR_CORE_PROGRAM_WORD
+/* The lengths of later frames. `code` is for the register CODE, and is 0 if there is none. */
+polar_core_result polar_core_set_code(const polar_core_port *port, uint32_t payload_bits,
+                                      uint32_t coded_bits, uint32_t code);
+#endif
+
+#ifdef POLAR_CORE_PROGRAM_WORD
+/* Load an image from `polarforge program`. Then give its lengths to `polar_core_set_code`. */
+polar_core_result polar_core_load_program(const polar_core_port *port, const uint32_t *words,
+                                          size_t count);
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
