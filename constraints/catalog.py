@@ -3,14 +3,20 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+_PIN_SUFFIXES = {"ecp5": "lpf", "ice40": "pcf", "nexus": "pdc"}
+
 
 @dataclass(frozen=True)
 class Board:
     """An FPGA board, known to `synth` by its `name`.
 
-    It carries the chip `device` of `family` "ecp5" or "ice40", which `nextpnr_options` select. It
-    has a clock of `oscillator_mhz` MHz and `leds` LEDs; `leds_are_active_low` and
-    `button_is_active_low` give the polarities.
+    It carries the chip `device` of `family` "ecp5", "ice40" or "nexus", which `nextpnr_options`
+    select. It has a clock of `oscillator_mhz` MHz and `leds` LEDs; `leds_are_active_low` and
+    `button_is_active_low` give the polarities. A design must drive the pins `held_high`.
+    `serial_note` says what the board needs before its UART reaches USB.
+
+    One of family "xc7" stands for an AMD chip on any board, and has no pins. Its `capacity` is in
+    LUT6s, 36 kbit block RAMs and multipliers.
     """
 
     name: str
@@ -21,12 +27,29 @@ class Board:
     leds: int
     leds_are_active_low: bool
     button_is_active_low: bool
+    held_high: tuple[str, ...] = ()
+    serial_note: str = ""
+    capacity: tuple[int, int, int] | None = None
+
+    @property
+    def has_router(self) -> bool:
+        """Whether open tools place and route it."""
+        return bool(self.nextpnr_options)
 
     @property
     def pin_file(self) -> Path:
-        """The constraints, which name the ports `clk`, `button`, `led[i]` and `uart_tx`."""
-        suffix = "lpf" if self.family == "ecp5" else "pcf"
-        return Path(__file__).parent / "boards" / f"{self.name}.{suffix}"
+        """The constraints, which name the ports `clk`, `button`, `led[i]` and `uart_tx`.
+
+        For a chip without pins, they time a core by itself.
+        """
+        folder = Path(__file__).parent
+        if not self.has_router:
+            return folder / "vendor" / "core.xdc"
+        return folder / "boards" / f"{self.name}.{_PIN_SUFFIXES[self.family]}"
+
+
+def _amd_chip(name: str, device: str, capacity: tuple[int, int, int]) -> Board:
+    return Board(name, device, "xc7", (), 0, 0, False, False, capacity=capacity)
 
 
 BOARDS = {
@@ -41,6 +64,7 @@ BOARDS = {
             leds=8,
             leds_are_active_low=True,
             button_is_active_low=True,
+            serial_note="fit R34 and R35, and set port B of the FT2232H to RS232 in its EEPROM",
         ),
         Board(
             name="ulx3s-85f",
@@ -51,6 +75,7 @@ BOARDS = {
             leds=8,
             leds_are_active_low=False,
             button_is_active_low=False,
+            held_high=("wifi_gpio0",),
         ),
         Board(
             name="icebreaker",
@@ -62,6 +87,21 @@ BOARDS = {
             leds_are_active_low=True,
             button_is_active_low=True,
         ),
+        Board(
+            name="crosslink-nx-evn",
+            device="LIFCL-40-9BG400C",
+            family="nexus",
+            nextpnr_options=("--device", "LIFCL-40-9BG400C"),
+            oscillator_mhz=12,
+            leds=8,
+            leds_are_active_low=True,
+            button_is_active_low=True,
+            serial_note="fit R15 and R17, remove R18 and R19, and set port B of the FT2232H to "
+            "RS232 in its EEPROM",
+        ),
+        # The capacities are from AMD's DS190 and DS180.
+        _amd_chip("zynq-7020", "xc7z020clg400-1", (53_200, 140, 220)),
+        _amd_chip("artix-35t", "xc7a35tcsg324-1", (20_800, 50, 90)),
     )
 }
 """Each `Board` under its name."""

@@ -76,6 +76,7 @@ _FINDERS: list[tuple[str, str, Callable[[], Tool]]] = [
             "yosys": "synth, explore",
             "nextpnr-ecp5": "synth for ECP5 boards",
             "nextpnr-ice40": "synth for iCE40 boards",
+            "nextpnr-nexus": "synth for Nexus boards",
         }.items()
     ),
 ]

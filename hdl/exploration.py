@@ -75,6 +75,8 @@ def explore(
     for config in configs:
         config.check_hardware()
     if board is not None:
+        if not find_board(board).has_router:
+            raise InputError(f"only Vivado can find a clock rate on {board}; choose another board")
         for tool in "yosys", f"nextpnr-{find_board(board).family}":
             find_synthesis_tool(tool)
 

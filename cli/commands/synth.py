@@ -1,5 +1,6 @@
 """`polarforge synth`"""
 
+import logging
 from dataclasses import asdict
 from typing import Any
 
@@ -7,6 +8,8 @@ from ...constraints import BOARDS
 from .. import options
 from ..options import Args, Command, Parser
 from ..report import Report, table
+
+_log = logging.getLogger(__name__)
 
 
 def add_options(parser: Parser) -> None:
@@ -21,45 +24,24 @@ def add_options(parser: Parser) -> None:
     add("--bitstream", action="store_true", help="co-simulate and build the board's self-test")
     add("--check-netlist", action="store_true", help="co-simulate the synthesised netlist too")
     options.add_jobs_option(parser)
-    options.add_out_option(parser, "synth", "the logs and the bitstream")
+    options.add_out_option(parser, "synth", "the logs, and the bitstream or Vivado's script")
 
 
-def run(args: Args) -> Report:
-    from ...cosim import cosimulate, cosimulate_self_test
-    from ...hdl import SelfTestPlan, netlist_of, synthesize
-    from ..resolve import core_from, refuse
-    from .cosim import describe_failure
-
-    config: Any = core_from(args).config
-    design, extras = config, {}
-    if args.bitstream:
-        refuse(args, "makes no bitstream", "no_route")
-        design = SelfTestPlan(config)
-        extras["self_test_line"] = cosimulate_self_test(design, args.board)[0]
-    result = synthesize(
-        design,
-        args.board,
-        clock_mhz=args.clock,
-        seeds=range(args.seed, args.seed + args.seeds),
-        route=not args.no_route,
-        jobs=args.jobs,
-        out=args.out,
-    )
-    failure = result.problem
-    if args.check_netlist and not failure:
-        check = cosimulate(config, verilog=netlist_of(config, args.board), out=args.out / "netlist")
-        extras["netlist_mismatched_frames"] = check.mismatched_frames
-        failure = None if check.passed else f"the netlist's {describe_failure(check)}"
-
-    rows = [
-        ("LUT4s", f"{result.luts} of {result.luts_available}"),
+def _rows(result: Any) -> list[tuple[str, object]]:
+    as_ram = f", {result.lut_rams} of them as RAM" if result.lut_rams else ""
+    rows: list[tuple[str, object]] = [
+        (f"LUT{result.lut_inputs}s", f"{result.luts} of {result.luts_available}{as_ram}"),
         ("Flip-flops", result.flip_flops),
         ("Block RAMs", f"{result.block_rams} of {result.block_rams_available}"),
         ("Cycles a frame", result.cycles_per_frame),
     ]
+    if result.multipliers:
+        rows.insert(3, ("Multipliers", result.multipliers))
+    if result.logic_delay_ns is not None:
+        rows.append(("Logic delay", f"{result.logic_delay_ns:.2f} ns, without any wire"))
     if path := result.critical_path:
         seeds = ", ".join(f"{fmax:.1f}" for fmax in result.fmax_by_seed.values())
-        median = f" (median of {seeds})" if args.seeds > 1 else ""
+        median = f" (median of {seeds})" if len(result.fmax_by_seed) > 1 else ""
         rows += [
             ("Fmax", f"{result.fmax_mhz:.1f} MHz{median}"),
             (
@@ -70,9 +52,51 @@ def run(args: Args) -> Report:
             ("Critical path", f"{path.start} to {path.end}"),
             ("", f"{path.logic_ns} ns of logic, {path.routing_ns} ns of routing"),
         ]
+    return rows
+
+
+def run(args: Args) -> Report:
+    from ...cosim import cosimulate, cosimulate_self_test
+    from ...hdl import SelfTestPlan, netlist_of, synthesize
+    from ...hdl.selftest import self_test_verilog
+    from ..resolve import core_from, refuse
+    from .cosim import describe_failure
+
+    chosen = core_from(args)
+    config: Any = chosen.config
+    design, extras = config, {}
+    if args.bitstream:
+        refuse(args, "makes no bitstream", "no_route")
+        design = SelfTestPlan(config)
+        board = BOARDS[args.board]
+        verilog = self_test_verilog(design, board, chosen.options)
+        extras["self_test_line"] = cosimulate_self_test(design, args.board, verilog=verilog)[0]
+        if board.serial_note:
+            _log.warning("for that line to reach USB on %s, %s", board.name, board.serial_note)
+    result = synthesize(
+        design,
+        args.board,
+        clock_mhz=args.clock,
+        seeds=range(args.seed, args.seed + args.seeds),
+        route=not args.no_route,
+        jobs=args.jobs,
+        out=args.out,
+        options=chosen.options,
+    )
+    failure = result.problem
+    if args.check_netlist and not failure:
+        netlist = netlist_of(config, args.board, options=chosen.options)
+        check = cosimulate(
+            config, verilog=netlist, out=args.out / "netlist", options=chosen.options
+        )
+        extras["netlist_mismatched_frames"] = check.mismatched_frames
+        failure = None if check.passed else f"the netlist's {describe_failure(check)}"
+
+    rows = _rows(result)
     rows += [(name.replace("_", " ").capitalize(), value) for name, value in extras.items()]
     what = f"{config.code} self-test" if args.bitstream else config
-    text = table((result.board, f"{what} on {result.device}"), rows, align="<")
+    stage = "" if BOARDS[args.board].has_router else ", by Yosys and before routing"
+    text = table((result.board, f"{what} on {result.device}{stage}"), rows, align="<")
     lines = [text, *(f"Wrote {path}" for path in result.files)]
     return Report(asdict(result) | extras, "\n".join(lines), failure)
 

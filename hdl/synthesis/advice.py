@@ -2,6 +2,7 @@
 
 from ...constraints import Board
 from ...golden.cores.config import CoreConfig
+from .families import FAMILIES
 from .report import Placement
 
 
@@ -9,7 +10,11 @@ def does_not_fit(config: CoreConfig, board: Board, placement: Placement) -> str:
     shortages = placement.shortages
     needs = ", ".join(f"{used} {name} of {have}" for name, (used, have) in shortages.items())
     reason = f"it needs {needs}" if needs else "nextpnr found no legal placement or routing"
-    changes = config.advice.smaller + ([] if board.family == "ecp5" else ["an ECP5 board"])
+    changes = list(config.advice.smaller)
+    if "block RAMs" in shortages and FAMILIES[board.family].has_lut_ram:
+        changes.insert(0, "--ram distributed")
+    if board.family in ("ice40", "nexus"):
+        changes.append("an ECP5 board")
     return f"the design does not fit {board.name}: {reason}; try {', or '.join(changes)}"
 
 

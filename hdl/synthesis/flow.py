@@ -1,74 +1,32 @@
-"""Runs Yosys and nextpnr. Each step is cached, so more seeds do not repeat the synthesis."""
+"""From a design to its area and speed. Each step is cached, so more seeds repeat no synthesis."""
 
-import logging
 import math
-import re
-import shutil
 import statistics
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
-from ...constraints import BOARDS, Board
+from ...constraints import Board
 from ...golden.base.arrays import resolve_jobs
 from ...golden.base.atomic import PathLike
-from ...golden.base.cache import cached_build
-from ...golden.base.errors import InputError, ToolError, require_integer
+from ...golden.base.errors import InputError, require_integer
 from ...golden.cores.config import CoreConfig, require_config
+from ...golden.cores.rtl_options import PLAIN_RTL, RtlOptions
 from ...golden.files import write_atomically
-from ..export import Verilog, to_verilog
+from ..export import to_verilog
+from ..export.source import wrapper_for
 from ..selftest import SelfTestPlan, self_test_verilog
-from . import advice
+from . import advice, amd
+from .families import FAMILIES, family_for, find_board
 from .frame import framed
-from .report import Placement, SynthesisResult, count_cells, read_placement
-from .tools import find_synthesis_tool, is_wheel
+from .nextpnr import pack, run_nextpnr
+from .report import Placement, SynthesisResult
+from .tools import find_synthesis_tool
+from .yosys import count_cells, run_yosys
 
-_log = logging.getLogger(__name__)
-
-_NO_ROOM = re.compile(
-    r"Unable to (place|find)|Failed to (route|expand|find a route)|Routing design failed"
-)
-
-
-class _Family(NamedTuple):
-    synthesis: str
-    pin_option: str
-    layout_option: str
-    packer: str
-    bitstream_suffix: str
-    cell_models: str
-
-
-# Wide LUTs cost up to eight LUT4s each, for a few percent of clock rate.
-_ECP5_SYNTHESIS = "synth_ecp5 -nowidelut"
-# Yosys gives even a tiny memory a whole block RAM, and an iCE40 runs out of those before LUTs.
-_ICE40_SYNTHESIS = (
-    "synth_ice40 -run :map_ram; "
-    'setattr -set ram_style "logic" t:$mem_v2 r:SIZE<=32 r:WIDTH<=17 %i %i; '
-    'setattr -set ram_style "logic" t:$mem_v2 r:SIZE<=128 r:WR_PORTS=0 %i %i; '
-    "synth_ice40 -run map_ram:"
-)
-# LUT4s of an ECP5 design that is too congested to route when packed tight, and has room to spread.
-_SPREAD_OUT = range(14_000, 30_000)
-_FAMILIES = {
-    "ecp5": _Family(_ECP5_SYNTHESIS, "--lpf", "--textcfg", "ecppack", ".bit", "+/ecp5/cells_sim.v"),
-    "ice40": _Family(
-        _ICE40_SYNTHESIS,
-        "--pcf",
-        "--asc",
-        "icepack",
-        ".bin",
-        "-DNO_ICE40_DEFAULT_ASSIGNMENTS +/ice40/cells_sim.v",
-    ),
-}
-
-
-def find_board(name: str) -> Board:
-    if name not in BOARDS:
-        raise InputError(f"there is no board {name!r}; choose from {', '.join(BOARDS)}")
-    return BOARDS[name]
+# From Yosys's statistics, since an iCE40 logic cell hides its flip-flop from nextpnr's.
+_FLIP_FLOPS = ("TRELLIS_FF", "SB_DFF", "FD")
 
 
 def synthesize(
@@ -80,6 +38,7 @@ def synthesize(
     route: bool = True,
     jobs: int | None = None,
     out: PathLike | None = None,
+    options: RtlOptions = PLAIN_RTL,
 ) -> SynthesisResult:
     """Synthesise, place and route `design` for `board`, and return a `SynthesisResult`.
 
@@ -87,148 +46,119 @@ def synthesize(
     is put on the board's pins. It is placed once for each of `seeds`. Without `route` only the area
     is found. A design that does not fit, or misses `clock_mhz`, raises nothing, but has `problem`
     set. The folder `out` receives the Verilog, the logs and a passing self-test's bitstream.
+    `options` are as for `generate`. An AMD chip is never routed, and `out` gets a Vivado script.
     """
     if not isinstance(design, SelfTestPlan):
         require_config("synthesize", design)
-    target = find_board(board)
-    if clock_mhz is not None and not 0 < clock_mhz < math.inf:
-        raise InputError(f"the clock must be a positive number of MHz, not {clock_mhz}")
-    if clock_mhz is not None and not route:
-        raise InputError("a clock rate can be checked only on a routed design")
-    require_integer("the number of seeds", len(seeds), 1, 100)
-    seeds = [require_integer("seed", seed, 0, 2**31 - 1) for seed in seeds]
-    tools = {name: find_synthesis_tool(name) for name in ("yosys", f"nextpnr-{target.family}")}
+    config = design.config if isinstance(design, SelfTestPlan) else design
+    target, bus = find_board(board), wrapper_for(config, options)
+    family = family_for(target, options)
+    seeds = _check_request(target, clock_mhz, seeds, route)
+    tools = _tools_for(target)
     if isinstance(design, SelfTestPlan):
-        config, verilog = design.config, self_test_verilog(design, target)
+        verilog = self_test_verilog(design, target, options)
         clock_mhz = max(clock_mhz or 0, target.oscillator_mhz)
+    elif target.has_router:
+        verilog = framed(design, target, options)
     else:
-        config, verilog = design, framed(design, target)
+        verilog = to_verilog(design, options=options)
 
-    netlist = _run_yosys(verilog, f"{_FAMILIES[target.family].synthesis} -json netlist.json")
-    with ThreadPoolExecutor(resolve_jobs(jobs)) as pool:
-        runs = list(pool.map(lambda seed: _run_nextpnr(netlist, target, seed, route), seeds))
-    # With an even number of seeds, the lower of the middle two.
-    run = runs[statistics.median_low((r.fmax_mhz or 0, i) for i, r in enumerate(runs))[1]]
-    fits = not run.shortages and (run.fmax_mhz is not None or not route)
-    result = SynthesisResult(
-        board=target.name,
-        device=target.device,
-        luts=run.luts.used,
-        flip_flops=count_cells(netlist, "TRELLIS_FF", "SB_DFF"),
-        block_rams=run.block_rams.used,
-        luts_available=run.luts.available,
-        block_rams_available=run.block_rams.available,
-        **config.timing._asdict(),
-        tools={name: tool.version for name, tool in tools.items()},
-        fits=fits,
-        problem=None if fits else advice.does_not_fit(config, target, run),
-    )
-    if fmax := run.fmax_mhz:
-        is_late = clock_mhz is not None and fmax < clock_mhz
-        result = replace(
-            result,
-            fmax_mhz=fmax,
-            fmax_by_seed={s: r.fmax_mhz for s, r in zip(seeds, runs, strict=True) if r.fmax_mhz},
-            info_mbps=fmax * config.frame_sizes[0] / config.cycles_per_frame,
-            coded_mbps=fmax * config.frame_sizes[1] / config.cycles_per_frame,
-            latency_us=config.latency_cycles / fmax,
-            critical_path=run.critical_path,
-            problem=advice.misses_clock(config, fmax, clock_mhz or 0) if is_late else None,
-        )
+    texts = {f"{verilog.top}.v": verilog.text, target.pin_file.name: target.pin_file.read_text()}
+    if router := family.router:
+        netlist = run_yosys(verilog, f"{family.synthesis} -json netlist.json")
+        with ThreadPoolExecutor(resolve_jobs(jobs)) as pool:
+            runs = list(pool.map(lambda s: run_nextpnr(netlist, target, router, s, route), seeds))
+        # With an even number of seeds, the lower of the middle two.
+        run = runs[statistics.median_low((r.fmax_mhz or 0, i) for i, r in enumerate(runs))[1]]
+        products = {"nextpnr.log": run.folder / "nextpnr.log"}
+    else:
+        run, route = amd.estimate(verilog, target, family), False
+        netlist, runs, products = run.folder, [run], {}
+        texts |= amd.vivado_files(verilog, target)
+
+    result = _area(config, target, run, netlist, tools, is_routed=route)
+    if bus:
+        result = replace(result, cycles_per_frame=bus.cycles_per_frame)
+    if run.fmax_mhz:
+        by_seed = {s: r.fmax_mhz for s, r in zip(seeds, runs, strict=True) if r.fmax_mhz}
+        result = _with_speed(result, config, run, by_seed, clock_mhz)
     if out is None:
         return result
-    products = {
-        f"{verilog.top}.v": netlist / "design.v",
-        target.pin_file.name: target.pin_file,
-        "yosys.log": netlist / "yosys.log",
-        "nextpnr.log": run.folder / "nextpnr.log",
-    }
-    if isinstance(design, SelfTestPlan) and route and not result.problem:
-        products[verilog.top + _FAMILIES[target.family].bitstream_suffix] = _pack(run, target)
-    files = [
-        write_atomically(Path(out) / name, path.read_bytes()) for name, path in products.items()
-    ]
+    products = {"yosys.log": netlist / "yosys.log", **products}
+    if isinstance(design, SelfTestPlan) and router and route and not result.problem:
+        products[verilog.top + router.bitstream_suffix] = pack(run, router)
+    contents = texts | {name: path.read_bytes() for name, path in products.items()}
+    files = [write_atomically(Path(out) / name, content) for name, content in contents.items()]
     return replace(result, files=files)
 
 
-def netlist_of(config: CoreConfig, board: str) -> Verilog:
-    """The core of `config` mapped to the cells of `board`, ready for `cosimulate`.
-
-    The text includes Yosys's models of the cells. Yosys has none of the ECP5's block RAM or
-    multipliers, so there those go to LUT RAM and logic.
-    """
-    family_name = find_board(board).family
-    family, verilog = _FAMILIES[family_name], to_verilog(config)
-    script = [
-        f"{family.synthesis} -nobram -nodsp" if family_name == "ecp5" else family.synthesis,
-        "splitnets",
-        "design -stash mapped",
-        f"read_verilog -defer {family.cell_models}",
-        f"design -copy-from mapped {verilog.top}",
-        f"hierarchy -check -top {verilog.top}",
-        "proc",
-        "delete t:$specify*",
-        "flatten -wb",
-        "opt -fast -keepdc",
-        "opt_clean -purge",
-        "write_verilog -noattr mapped.v",
-    ]
-    text = (_run_yosys(verilog, "; ".join(script)) / "mapped.v").read_text()
-    # A RAM model's masked-off write has an X for its address, which Verilator cannot compile.
-    return Verilog(re.sub(r"\[\d+'hx+\]", "[0]", text), verilog.top)
+def _check_request(
+    board: Board, clock_mhz: float | None, seeds: Sequence[int], route: bool
+) -> list[int]:
+    if clock_mhz is not None and not 0 < clock_mhz < math.inf:
+        raise InputError(f"the clock must be a positive number of MHz, not {clock_mhz}")
+    require_integer("the number of seeds", len(seeds), 1, 100)
+    if not board.has_router and (clock_mhz is not None or len(seeds) > 1):
+        raise InputError(
+            f"only Vivado can route {board.name}, so leave out the clock rate and the seeds, and "
+            "run the script that is written"
+        )
+    if clock_mhz is not None and not route:
+        raise InputError("a clock rate can be checked only on a routed design")
+    return [require_integer("seed", seed, 0, 2**31 - 1) for seed in seeds]
 
 
-def _run_yosys(verilog: Verilog, commands: str) -> Path:
-    yosys = find_synthesis_tool("yosys")
-    script = (
-        f"read_verilog design.v; hierarchy -top {verilog.top}; {commands}; "
-        "tee -q -o cells.json stat -json"
+def _tools_for(board: Board) -> dict[str, str]:
+    names = ["yosys", f"nextpnr-{board.family}"] if board.has_router else ["yosys"]
+    return {name: find_synthesis_tool(name).version for name in names}
+
+
+def _area(
+    config: CoreConfig,
+    board: Board,
+    run: Placement,
+    netlist: Path,
+    tools: dict[str, str],
+    *,
+    is_routed: bool,
+) -> SynthesisResult:
+    fits = not run.shortages and (run.fmax_mhz is not None or not is_routed)
+    luts, block_rams = run.usage["LUTs"], run.usage["block RAMs"]
+    return SynthesisResult(
+        board=board.name,
+        device=board.device,
+        luts=luts.used,
+        flip_flops=count_cells(netlist, *_FLIP_FLOPS),
+        block_rams=block_rams.used,
+        luts_available=luts.available,
+        block_rams_available=block_rams.available,
+        **config.timing._asdict(),
+        tools=tools,
+        fits=fits,
+        problem=None if fits else advice.does_not_fit(config, board, run),
+        lut_inputs=FAMILIES[board.family].lut_inputs,
+        multipliers=run.usage["multipliers"].used,
+        lut_rams=run.lut_rams,
+        logic_delay_ns=run.logic_ns,
     )
 
-    def build(folder: Path) -> None:
-        first_time = " (its first run ever compiles WebAssembly, for up to 3 minutes)"
-        _log.info("Running Yosys%s", first_time if is_wheel(yosys) else "")
-        (folder / "design.v").write_text(verilog.text)
-        yosys.run("-q", "-l", "yosys.log", "-p", script, folder=folder)
 
-    # Comments do not reach the netlist, so cores that differ only in theirs share a build.
-    source = re.sub(r"^//.*\n", "", verilog.text, flags=re.M)
-    return cached_build("yosys", (source, script, yosys.version), build)
-
-
-def _run_nextpnr(netlist: Path, board: Board, seed: int, route: bool) -> Placement:
-    """nextpnr weighs paths against the slowest one, so it needs no target to aim for."""
-    nextpnr, family = find_synthesis_tool(f"nextpnr-{board.family}"), _FAMILIES[board.family]
-    options = [*board.nextpnr_options, family.pin_option, "pins", "--timing-allow-fail"]
-    routing = ["--seed", str(seed), "--report", "report.json", family.layout_option, "layout"]
-    if count_cells(netlist, "LUT4") in _SPREAD_OUT:
-        routing += ["--placer-heap-beta", "0.5"]
-    options += routing if route else ["--pack-only"]
-
-    def build(folder: Path) -> None:
-        _log.info("Running nextpnr%s", f" with seed {seed}" if route else "")
-        # The WebAssembly tools see their own folder only.
-        shutil.copy(netlist / "netlist.json", folder)
-        shutil.copy(board.pin_file, folder / "pins")
-        try:
-            nextpnr.run(
-                *options, "--json", "netlist.json", "-q", "-l", "nextpnr.log", folder=folder
-            )
-        except ToolError as error:
-            if not _NO_ROOM.search(str(error)):
-                raise
-        (folder / "netlist.json").unlink()
-
-    inputs = (netlist.name, options, board.pin_file.read_text(), nextpnr.version)
-    return read_placement(cached_build("nextpnr", inputs, build))
-
-
-def _pack(run: Placement, board: Board) -> Path:
-    packer = find_synthesis_tool(_FAMILIES[board.family].packer)
-
-    def build(folder: Path) -> None:
-        shutil.copy(run.folder / "layout", folder)
-        packer.run("layout", "bitstream", folder=folder)
-        (folder / "layout").unlink()
-
-    return cached_build("bitstream", (run.folder.name, packer.version), build) / "bitstream"
+def _with_speed(
+    result: SynthesisResult,
+    config: CoreConfig,
+    run: Placement,
+    fmax_by_seed: dict[int, float],
+    clock_mhz: float | None,
+) -> SynthesisResult:
+    fmax = run.fmax_mhz or 0
+    is_late = clock_mhz is not None and fmax < clock_mhz
+    return replace(
+        result,
+        fmax_mhz=fmax,
+        fmax_by_seed=fmax_by_seed,
+        info_mbps=fmax * config.frame_sizes[0] / result.cycles_per_frame,
+        coded_mbps=fmax * config.frame_sizes[1] / result.cycles_per_frame,
+        latency_us=config.latency_cycles / fmax,
+        critical_path=run.critical_path,
+        problem=advice.misses_clock(config, fmax, clock_mhz or 0) if is_late else None,
+    )

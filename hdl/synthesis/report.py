@@ -1,4 +1,4 @@
-"""What nextpnr found."""
+"""What the tools found."""
 
 import json
 import re
@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-# nextpnr's names for LUT4s (with those used for carries and as RAM), and for block RAM.
-_LUTS = ("TRELLIS_COMB", "ICESTORM_LC")
-_BLOCK_RAMS = ("DP16KD", "ICESTORM_RAM")
+# By nextpnr's names. LUTs take in those that are used for carries and as RAM.
 _PLAIN_NAMES = (
-    dict.fromkeys(_LUTS, "LUTs")
-    | dict.fromkeys(_BLOCK_RAMS, "block RAMs")
-    | {"TRELLIS_FF": "flip-flops", "TRELLIS_RAMW": "LUT RAMs"}
+    dict.fromkeys(("TRELLIS_COMB", "ICESTORM_LC", "OXIDE_COMB"), "LUTs")
+    | dict.fromkeys(("DP16KD", "ICESTORM_RAM", "OXIDE_EBR"), "block RAMs")
+    | dict.fromkeys(("MULT18X18D", "ICESTORM_DSP", "MULT18_CORE"), "multipliers")
+    | dict.fromkeys(("TRELLIS_FF", "OXIDE_FF"), "flip-flops")
+    | dict.fromkeys(("TRELLIS_RAMW", "RAMW"), "LUT RAMs")
 )
 
 
@@ -33,13 +33,17 @@ class CriticalPath:
 class SynthesisResult:
     """The area and speed of a design on the `device` of a `board`.
 
-    It takes `luts` of `luts_available` LUT4s, `block_rams` of `block_rams_available`, and
-    `flip_flops`, and `fits` if all of that could be placed. `cycles_per_frame` and `latency_cycles`
-    are the core's. `tools` has each tool's version, and `files` what was written.
+    It takes `luts` of `luts_available` LUTs with `lut_inputs` inputs, `block_rams` of
+    `block_rams_available`, `multipliers` and `flip_flops`, and `fits` if all of that could be
+    placed. `latency_cycles` is the core's, and so is `cycles_per_frame` unless its bus is slower.
+    `tools` has each tool's version, and `files` what was written.
 
     A routed design has a clock rate in MHz for each placement in `fmax_by_seed`, and a
     `critical_path`. At `fmax_mhz` it carries `info_mbps` of payload and `coded_mbps` of code bits,
     in Mbit/s, with a latency of `latency_us` microseconds. Without routing these are empty.
+
+    On an AMD chip all is Yosys's estimate before routing. `lut_rams` of the LUTs are then RAM or
+    shift registers, and the slowest path has `logic_delay_ns` in its cells, without its wires.
     """
 
     board: str
@@ -63,39 +67,36 @@ class SynthesisResult:
     problem: str | None = None
     """Why the design fails, and what to change."""
     files: list[Path] = field(default_factory=list)
+    lut_inputs: int = 4
+    multipliers: int = 0
+    lut_rams: int | None = None
+    logic_delay_ns: float | None = None
 
 
 @dataclass(frozen=True)
 class Placement:
-    """One run of nextpnr."""
+    """One run of nextpnr, or Yosys's estimate where there is none."""
 
     folder: Path
     usage: dict[str, Usage]
     fmax_mhz: float | None
     critical_path: CriticalPath | None
-
-    @property
-    def luts(self) -> Usage:
-        return next(self.usage[name] for name in _LUTS if name in self.usage)
-
-    @property
-    def block_rams(self) -> Usage:
-        return next(self.usage[name] for name in _BLOCK_RAMS if name in self.usage)
+    lut_rams: int | None = None
+    logic_ns: float | None = None
 
     @property
     def shortages(self) -> dict[str, Usage]:
-        return {
-            _PLAIN_NAMES.get(name, name): usage
-            for name, usage in self.usage.items()
-            if usage.used > usage.available
-        }
+        return {name: usage for name, usage in self.usage.items() if usage.used > usage.available}
 
 
 def read_placement(folder: Path) -> Placement:
     """Usage comes from the log, since a design that does not fit leaves no report."""
     log = (folder / "nextpnr.log").read_text(errors="replace")
     lines = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log, re.M)
-    usage = {name: Usage(int(used), int(available)) for name, used, available in lines}
+    usage = {
+        _PLAIN_NAMES.get(name, name): Usage(int(used), int(available))
+        for name, used, available in lines
+    }
     path = folder / "report.json"
     report = json.loads(path.read_text()) if path.exists() else {}
     if not report.get("fmax"):
@@ -112,15 +113,11 @@ def read_placement(folder: Path) -> Placement:
 def _summarise(hops: list[dict[str, Any]]) -> CriticalPath:
     def plain(cell: str) -> str:
         """Yosys names a cell after a signal and a trail of cell types; keep the signal."""
-        return re.split(r"_(?:TRELLIS|LUT4|CCU2C|PFUMX|SB)_|\$", cell)[0].removeprefix("core.")
+        return re.split(r"_(?:TRELLIS|LUT4|CCU2C|PFUMX|SB|FD1P3\w+?|CCU2)_|\$", cell)[
+            0
+        ].removeprefix("core.")
 
     routing = sum(hop["delay"] for hop in hops if hop["type"] == "routing")
     logic = sum(hop["delay"] for hop in hops) - routing
     start, end = hops[0]["to"]["cell"], hops[-1]["to"]["cell"]
     return CriticalPath(plain(start), plain(end), round(logic, 2), round(routing, 2))
-
-
-def count_cells(folder: Path, *prefixes: str) -> int:
-    """From Yosys's statistics. An iCE40 logic cell hides its flip-flop from nextpnr's."""
-    cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
-    return sum(count for name, count in cells.items() if name.startswith(prefixes))

@@ -12,7 +12,7 @@ from ..tool import Tool, on_path
 
 _log = logging.getLogger(__name__)
 
-_PLACER_OF = {"ecppack": "nextpnr-ecp5", "icepack": "nextpnr-ice40"}
+_PLACER_OF = {"ecppack": "nextpnr-ecp5", "icepack": "nextpnr-ice40", "prjoxide": "nextpnr-nexus"}
 # The flow's scripts, and its reading of the reports, are tested from these versions on.
 _OLDEST = {"yosys": "0.71", "nextpnr": "0.11"}
 _REMEDY = "`pip install 'polarforge[synth]'`"

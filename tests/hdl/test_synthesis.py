@@ -1,6 +1,8 @@
 """The real tools, on small designs."""
 
 import json
+import re
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -8,8 +10,9 @@ import pytest
 from cases import extended, rewired
 from polarforge.constraints import BOARDS
 from polarforge.cosim import cosimulate
-from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode
-from polarforge.hdl import netlist_of, synthesize
+from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode, RtlOptions
+from polarforge.hdl import SelfTestPlan, netlist_of, synthesize
+from polarforge.hdl.selftest import self_test_verilog
 
 pytestmark = pytest.mark.usefixtures("synthesis")
 
@@ -43,6 +46,13 @@ def test_a_bitstream_for_the_icebreaker(cli, verilator):
 def test_bitstreams_for_the_ecp5_boards(cli, verilator, board):
     assert cli(f"synth {SMALL} --board {board} --bitstream --out o").status == 0
     assert b"\xff\xff\xbd\xb3" in Path("o/polar_self_test.bit").read_bytes()[:128]
+
+
+@pytest.mark.slow
+def test_a_bitstream_for_the_nexus_board(cli, verilator):
+    outcome = cli(f"synth {SMALL} --board crosslink-nx-evn --bitstream --out o --json")
+    assert (outcome.status, outcome.json["fmax_mhz"] > 50) == (0, True)
+    assert b"\xff\xff\xbd\xb3" in Path("o/polar_self_test.bit").read_bytes()[:512]
 
 
 @pytest.mark.extended
@@ -102,7 +112,7 @@ def test_check_netlist_passes_a_good_netlist(cli, verilator):
 
 @pytest.mark.extended
 def test_check_netlist_fails_a_wrong_one(cli, verilator, monkeypatch):
-    def wrong_netlist(config, board):
+    def wrong_netlist(config, board, options):
         return rewired(config, m_axis_tdata="core_m_axis_tdata ^ 4")
 
     monkeypatch.setattr("polarforge.hdl.netlist_of", wrong_netlist)
@@ -128,11 +138,67 @@ def test_explore_synthesises_and_resumes(cli):
     assert json.loads(Path("build/explore/explore.json").read_text())["designs"] == designs
 
 
-@pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
-def test_pin_files_agree_with_the_catalog(board):
+@pytest.mark.parametrize("name", [name for name in BOARDS if BOARDS[name].has_router])
+def test_pin_files_agree_with_the_catalog(name):
+    board = BOARDS[name]
     text = board.pin_file.read_text()
     assert f"led[{board.leds - 1}]" in text
     assert f"led[{board.leds}]" not in text
-    assert f" {board.oscillator_mhz}" in next(
-        row for row in text.lower().splitlines() if "frequency" in row
+    assert all(pin in text for pin in board.held_high)
+    kind, value = re.search(r"(frequency|-period)\D* ([\d.]+)", text.lower()).groups()
+    mhz = float(value) if kind == "frequency" else 1000 / float(value)
+    assert mhz == pytest.approx(board.oscillator_mhz, rel=1e-4)
+
+
+def test_the_ulx3s_holds_its_esp32_off():
+    plan = SelfTestPlan(DecoderConfig(PolarCode.nr(8, 3), parallelism=2))
+    assert "assign wifi_gpio0 = 1'b1;" in self_test_verilog(plan, BOARDS["ulx3s-85f"]).text
+
+
+@pytest.mark.extended
+def test_an_amd_chip_gets_an_estimate_and_a_script(cli, system_tool):
+    line = "synth --n 64 --k 32 --parallelism 4 --board artix-35t --bus axi --bus-width 32"
+    outcome = cli(f"{line} --ram block --out o --json")
+    result = outcome.json
+    assert (outcome.status, result["lut_inputs"], result["fmax_mhz"]) == (0, 6, None)
+    assert 200 < result["luts"] < 2000 and 1 < result["logic_delay_ns"] < 10
+    assert result["multipliers"] == 4
+    assert result["block_rams"] >= 4
+    assert "before routing" in cli(f"{line} --ram block").out
+    # Vivado's commands are stood in for, so this checks the Tcl and the files that it names.
+    stand_ins = """
+        proc unknown {args} { puts $args; return 1.0 }
+        proc read_verilog {name} { close [open $name] }
+        proc read_xdc {args} { source [lindex $args end] }
+        proc get_timing_paths {args} { return slack }
+        proc get_property {name of} { expr {$name eq "SLACK" ? 1.0 : 5.0} }
+    """
+    Path("vivado").write_text(f"{stand_ins}\nsource o/vivado.tcl")
+    done = subprocess.run([system_tool("tclsh"), "vivado"], capture_output=True, text=True)
+    assert "synth_design -top polar_decoder -part xc7a35t" in done.stdout
+    assert done.stdout.endswith("Fmax: 250.0 MHz\n")
+
+
+@pytest.mark.extended
+def test_distributed_ram_frees_the_blocks():
+    config = DecoderConfig(PolarCode.nr(32, 16), parallelism=4)
+    block, distributed = (
+        synthesize(config, "ecp5-evn", route=False, options=RtlOptions(ram=ram))
+        for ram in ("block", "distributed")
     )
+    assert block.block_rams >= 7 and distributed.block_rams == 0
+    assert distributed.luts > block.luts
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--board zynq-7020 --clock 100", "only Vivado"),
+        ("--board zynq-7020 --bitstream", "no self-test"),
+        ("--board icebreaker --ram distributed", "no distributed RAM"),
+        ("--board icebreaker --bitstream --bus axi", "has no bus"),
+    ],
+)
+def test_what_a_board_cannot_do_is_refused(cli, options, message):
+    outcome = cli(f"synth {SMALL} {options}")
+    assert (outcome.status, message in outcome.err) == (2, True), outcome.err
