@@ -27,7 +27,17 @@ _COCOTB_RUNTIME = ("verilated_dpi", "verilated_vpi", "verilated_vcd_c")
 # cocotb sees the ports and nothing else, so Verilator is free to optimise the inside.
 _PUBLIC_PORTS = "".join(
     f'public_flat_rw -module "{{top}}" -var "{ports}"\n'
-    for ports in ("clk", "rst", "?_axis_*", "program_valid", "button", "led", "uart_tx")
+    for ports in (
+        "*clk",
+        "rst",
+        "aresetn",
+        "?_axi*_*",
+        "irq",
+        "program_valid",
+        "button",
+        "led",
+        "uart_tx",
+    )
 )
 _DUMPER = """module waveform_dumper;
   initial begin
@@ -60,7 +70,7 @@ def build_for_verilator(verilog: Verilog, *, waves: bool) -> Path:
         (folder / "ports.vlt").write_text(
             f"`verilator_config\n{_PUBLIC_PORTS}".format(top=verilog.top)
         )
-        options = ["--vpi", "ports.vlt", *(["--trace"] if waves else [])]
+        options = ["--vpi", "ports.vlt", "--x-initial", "unique", *(["--trace"] if waves else [])]
         flags = ["-O1", f"-DVM_TRACE={waves:d}", f"-DVM_TRACE_VCD={waves:d}"]
         main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
         objects = _compile_model(verilog, folder, options, flags, main)

@@ -1,4 +1,4 @@
-"""Starts a simulator on one of our cocotb modules, and reads its verdicts."""
+"""Starts a simulator on a cocotb module, and reads its verdicts."""
 
 import contextlib
 import json
@@ -44,13 +44,20 @@ def launch(
     *,
     frames: NDArray[Any] | None = None,
     waves: bool = False,
+    state_seed: int | None = None,
 ) -> Iterator[tuple[Path, dict[str, str | None]]]:
-    """The run's scratch folder, and for each test why it failed, or None."""
+    """The run's scratch folder, and for each test why it failed, or None.
+
+    With a `state_seed`, Verilator starts from random state. Icarus always starts from X.
+    """
     from cocotb_tools.runner import get_runner
 
     check_simulator(simulator)
     build = build_for_icarus if simulator == "icarus" else build_for_verilator
-    build_folder = build(verilog, waves=waves)
+    build_folder, plusargs = build(verilog, waves=waves), []
+    if state_seed is not None and simulator == "verilator":
+        # Its seed is positive, and has 31 bits.
+        plusargs = ["+verilator+rand+reset+2", f"+verilator+seed+{1 + state_seed % (2**31 - 1)}"]
     with tempfile.TemporaryDirectory(prefix="polarforge-") as name:
         folder = Path(name)
         (folder / "job.json").write_text(json.dumps(job))
@@ -62,11 +69,12 @@ def launch(
             # The runner raises on some failures and returns on others; only the results tell.
             with contextlib.suppress(SystemExit, RuntimeError):
                 runner.test(
-                    test_module=f"{__package__}.bench.{module}",
+                    test_module=module,
                     hdl_toplevel=verilog.top,
                     hdl_toplevel_lang="verilog",
                     test_filter=rf"\.({'|'.join(tests)})$",
                     seed=0,
+                    plusargs=plusargs,
                     extra_env=_ENVIRONMENT | {"POLARFORGE_JOB": name},
                     waves=waves,
                     build_dir=build_folder,

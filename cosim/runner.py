@@ -6,7 +6,7 @@ import shlex
 import shutil
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +19,11 @@ from ..golden.base.errors import InputError, require_integer
 from ..golden.base.number_format import MAX_BITS, NumberFormat
 from ..golden.codes.limits import check_ebn0
 from ..golden.cores.config import CoreConfig, require_config
+from ..golden.cores.rtl_options import PLAIN_RTL, RtlOptions
 from ..golden.files import config_to_json, write_atomically, write_json
-from ..golden.files.config_file import manifest_stamp
+from ..golden.files.config_file import manifest_of
 from ..hdl import Verilog, to_verilog
+from ..hdl.export.source import wrapper_for
 from .launch import check_simulator, launch
 
 _log = logging.getLogger(__name__)
@@ -97,12 +99,16 @@ class _Job:
     ebn0_db: float | None
     timeout_cycles: int
     soak_cycles: int
+    options: RtlOptions
 
 
-def scenarios_for(config: CoreConfig) -> list[str]:
-    if config.setup_cycles:
-        return [*SCENARIOS, "reconfigure"]
-    return [*SCENARIOS, "reprogram"] if config.has_program_port else list(SCENARIOS)
+def scenarios_for(config: CoreConfig, options: RtlOptions = PLAIN_RTL) -> list[str]:
+    more = {
+        "registers": options.has_bus,
+        "reconfigure": config.is_self_configuring,
+        "reprogram": config.has_program_port,
+    }
+    return [*SCENARIOS, *(name for name, applies in more.items() if applies)]
 
 
 def cosimulate(
@@ -119,12 +125,16 @@ def cosimulate(
     waves: bool = False,
     timeout_cycles: int = 0,
     soak_cycles: int | None = None,
+    options: RtlOptions = PLAIN_RTL,
 ) -> CosimResult:
     """Check the core of `config` against the model under cocotb, and return a `CosimResult`.
 
     `simulator` is "verilator" or "icarus", and `verilog` replaces the generated source. `scenarios`
     picks some of `SCENARIOS`; by default all run. So does "reprogram" where the core has that port,
     and "reconfigure" where it works out its own codes.
+
+    `options` are those of `generate`. A core on a bus is driven through it, and has the scenario
+    "registers" too. One without initial values starts from random state in Verilator, by `seed`.
 
     `frames` random frames, up to 100,000, are drawn from `seed`; a decoder's are at `ebn0_db` dB,
     or else at 0 to 8 dB. `inputs` replaces them by your own LLR codes or message bits, a frame in
@@ -135,19 +145,26 @@ def cosimulate(
     log on failure, or with `waves`.
     """
     require_config("cosimulate", config)
-    available = scenarios_for(config)
+    bus = wrapper_for(config, options)
+    available = scenarios_for(config, options)
     scenarios = available if scenarios is None else scenarios
     if not scenarios or not set(scenarios) <= set(available):
         raise InputError(f"choose scenarios from {', '.join(available)}, not {list(scenarios)}")
     config.check_hardware()
     given = None if inputs is None else _check_inputs(config, inputs)
+    if bus and given is not None and (bus.within_range(given) != given).any():
+        raise InputError(
+            f"the input has codes that do not fit the bus's {bus.symbol_bits}-bit LLRs"
+        )
     frames = require_integer("frames", frames if given is None else len(given), 1, MAX_FRAMES)
     seed = require_integer("seed", seed, 0)
     ebn0_db = None if ebn0_db is None else check_ebn0(ebn0_db)
     timeout_cycles = require_integer("timeout cycles", timeout_cycles, 0, 1 << 40)
     check_simulator(simulator)
     if soak_cycles is None:
-        soak_cycles = min(_LONG_RUN_FRAMES * config.cycles_per_frame, _MOST_SOAK_CYCLES[simulator])
+        soak_cycles = min(
+            _LONG_RUN_FRAMES * (bus or config).cycles_per_frame, _MOST_SOAK_CYCLES[simulator]
+        )
     job = _Job(
         config=config,
         simulator=simulator,
@@ -158,7 +175,8 @@ def cosimulate(
         ebn0_db=ebn0_db,
         timeout_cycles=timeout_cycles,
         soak_cycles=require_integer("soak cycles", soak_cycles, 0, 1 << 40),
-        verilog=verilog or to_verilog(config),
+        verilog=verilog or to_verilog(config, options=options),
+        options=options,
     )
 
     result = _run(job, Path(out) if waves else None)
@@ -187,6 +205,7 @@ def _check_inputs(config: CoreConfig, inputs: ArrayLike) -> NDArray[Any]:
 def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
     settings = {
         "config": config_to_json(job.config),
+        "options": asdict(job.options),
         "frames": job.frames,
         "seed": job.seed,
         "ebn0_db": job.ebn0_db,
@@ -195,14 +214,16 @@ def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
         "is_timed": "timing" in job.scenarios,
     }
     waves = waveform_folder is not None
+    module = "bus.scenarios" if job.options.has_bus else "scenarios"
     with launch(
         job.verilog,
         job.simulator,
-        "scenarios",
+        f"{__package__}.bench.{module}",
         job.scenarios,
         settings,
         frames=job.inputs,
         waves=waves,
+        state_seed=None if job.options.initial_values else job.seed,
     ) as (folder, problems):
         if (refusal := folder / "refused.txt").exists():
             raise InputError(refusal.read_text())
@@ -242,7 +263,7 @@ def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
 def _save_replay(job: _Job, folder: Path) -> str:
     """Everything that the command needs is copied, so it outlives edits to the originals."""
     folder = make_folder(folder).absolute()
-    manifest = manifest_stamp(job.config) | config_to_json(job.config)
+    manifest = manifest_of(job.config, job.options, {})
     options = {
         "config": write_json(folder / "config.json", manifest),
         "verilog": write_atomically(folder / f"{job.verilog.top}_failing.v", job.verilog.text),

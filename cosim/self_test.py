@@ -42,7 +42,10 @@ def cosimulate_self_test(
         "patience": 4 * batch + _LINE_BITS * target.oscillator_mhz * 1_000_000 // BAUD + 10_000,
     }
     verilog = verilog or self_test_verilog(plan, target)
-    with launch(verilog, simulator, "self_test", ["self_test"], job) as (folder, problems):
+    with launch(verilog, simulator, f"{__package__}.bench.self_test", ["self_test"], job) as (
+        folder,
+        problems,
+    ):
         if problem := problems["self_test"]:
             raise HardwareFault(f"the self-test printed no whole line in simulation: {problem}")
         seen = json.loads((folder / "seen.json").read_text())

@@ -35,7 +35,7 @@ def add_options(parser: Parser) -> None:
         action="append",
         metavar="NAME",
         help="run only these: back_to_back, timing, extremes, stalls, reset, framing, random, "
-        "long_run, reprogram",
+        "long_run; and where they apply registers, reconfigure, reprogram",
     )
     add(
         "--soak-cycles",
@@ -71,13 +71,15 @@ def _describe_coverage(result: Any, config: Any, scenarios: list[str]) -> str:
     lines = [f"Covered in {covered['cycles']} clocks: {', '.join(scenarios)}"]
     if "random" in scenarios:
         lines.append(
-            f"  random: {covered['resets']} resets, {covered['misframed_packets']} misframed "
-            f"packets, and junk on the inputs for {covered['junk_cycles']} idle clocks"
+            f"  random: {covered['resets']} resets, "
+            f"{covered['misframed_packets']} misframed packets"
         )
+        if "junk_cycles" in covered:
+            lines[-1] += f", and junk on the inputs for {covered['junk_cycles']} idle clocks"
     if "long_run" in scenarios:
         lines.append(f"  long_run: {covered['frames_without_reset']} frames without a reset")
     remedy = "raise --soak-cycles, or change --seed"
-    if "decoder" in config.core:
+    if "decoder" in config.core and "registers" not in scenarios:
         remedy = f"for volume run `polarforge compare --verilog`; for the protocol {remedy}"
     return "\n".join([*lines, f"A rarer fault can pass so few frames: {remedy}."])
 
@@ -103,11 +105,11 @@ def run(args: Args) -> Report:
     from ...hdl import to_verilog
     from ..resolve import core_from, verilog_from
 
-    config, top = core_from(args)
+    config, top, rtl = core_from(args)
     verilog, scenarios = verilog_from(args, config, top), args.scenario
-    if verilog and not scenarios and verilog != to_verilog(config, top=verilog.top):
+    if verilog and not scenarios and verilog != to_verilog(config, top=verilog.top, options=rtl):
         _log.info("This is not the generated core, so its clocks count only with --scenario timing")
-        scenarios = [name for name in scenarios_for(config) if name != "timing"]
+        scenarios = [name for name in scenarios_for(config, rtl) if name != "timing"]
     result = cosimulate(
         config,
         simulator=args.simulator,
@@ -121,6 +123,7 @@ def run(args: Args) -> Report:
         soak_cycles=args.soak_cycles,
         out=args.out,
         waves=args.waves,
+        options=rtl,
     )
     data = {"simulator": args.simulator, "passed": result.passed, **asdict(result)}
     text = (
@@ -129,7 +132,7 @@ def run(args: Args) -> Report:
         f"{result.mismatched_frames} mismatched"
     )
     if result.passed and verilog:
-        text += f"\n{_describe_coverage(result, config, scenarios or scenarios_for(config))}"
+        text += f"\n{_describe_coverage(result, config, scenarios or scenarios_for(config, rtl))}"
     if result.passed:
         return Report(data, text + (f"\nWaveform: {result.waveform}" if args.waves else ""))
     return Report(data, text, describe_failure(result))

@@ -1,6 +1,7 @@
 """Parts for cocotb benches: drivers, a scoreboard, and LLR frames that are hard on a decoder."""
 
-from .driver import CoreDriver, ProtocolError, random_stalls
+from .driver import CoreDriver, random_stalls
+from .rules import ProtocolError
 from .scoreboard import Mismatch, Scoreboard
 from .stimulus import extreme_frames, noisy_frames
 

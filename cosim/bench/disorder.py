@@ -10,7 +10,8 @@ import numpy as np
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from numpy.typing import NDArray
 
-from .driver import CoreDriver, current_cycle, random_stalls
+from .driver import CoreDriver, random_stalls
+from .rules import current_cycle
 
 _MISFRAMED_SHARE, _STALLED_SHARE = 0.3, 0.6
 

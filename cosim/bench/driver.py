@@ -7,8 +7,7 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.clock import Clock
-from cocotb.simtime import get_sim_time
-from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge, SimTimeoutError, with_timeout
+from cocotb.triggers import ClockCycles, ReadOnly, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 from numpy.typing import NDArray
 
@@ -17,18 +16,22 @@ from ...golden.base.integers import low_bits
 from ...golden.codes.any_code import Code
 from ...golden.cores.config import CoreConfig
 from ...golden.cores.nr_frames import RequestedFrame, model_replies, plan_frames
+from ...golden.cores.rtl_options import PLAIN_RTL, RtlOptions
 from ...hdl import program_image
 from ...hdl.parts.image_port import PROGRAM_PORTS
+from .rules import (
+    CLOCK_NS,
+    PATIENCE,
+    ProtocolError,
+    current_cycle,
+    forbid_unknown,
+    require_ports,
+    require_steady,
+    within,
+)
 from .scoreboard import Scoreboard
 
-CLOCK_NS = 10
 _OUTPUTS = ("m_axis_tdata", "m_axis_tlast", "m_axis_tuser", "m_axis_tvalid", "s_axis_tready")
-# Stalls may slow the core this much before a wait counts as a hang.
-_PATIENCE = 30
-
-
-class ProtocolError(AssertionError):
-    """The core hung, sent X, or broke a rule of AXI4-Stream."""
 
 
 def random_stalls(rng: np.random.Generator, *, longest: int) -> Iterator[bool]:
@@ -52,14 +55,7 @@ def _check_ports(dut: Any, config: CoreConfig) -> None:
         widths["s_axis_tuser"] = config.selector_bits
     if config.has_program_port:
         widths |= {name: member.shape for name, member in PROGRAM_PORTS.items()}
-    for name, width in widths.items():
-        if not hasattr(dut, name):
-            raise InputError(f"{dut._name} has no port {name}; a generated datasheet lists them")
-        if len(getattr(dut, name)) != width:
-            raise InputError(
-                f"{name} of {dut._name} has {len(getattr(dut, name))} bits, and this configuration "
-                f"needs {width}; check --parallelism and --channel-bits"
-            )
+    require_ports(dut, widths, "--parallelism and --channel-bits")
 
 
 class CoreDriver:
@@ -68,11 +64,22 @@ class CoreDriver:
     It starts the clock and the stream drivers. Call `reset` first. Everything that is sent is also
     given to `scoreboard`, and `drain` checks the replies. `source` and `sink` are cocotbext-axi's,
     so their pause generators are yours to set. A wait fails after `timeout_cycles`, or 30 times
-    what the generated core needs if that is more.
+    what the generated core needs if that is more. `options` are those of `generate`.
     """
 
-    def __init__(self, dut: Any, config: CoreConfig, *, timeout_cycles: int = 0) -> None:
+    def __init__(
+        self,
+        dut: Any,
+        config: CoreConfig,
+        *,
+        timeout_cycles: int = 0,
+        options: RtlOptions = PLAIN_RTL,
+    ) -> None:
+        if options.has_bus:
+            raise InputError("this driver is for a bare core, not for one on a bus")
         _check_ports(dut, config)
+        own: Any = config
+        starts_empty = config.has_program_port and not options.initial_values
         self.dut, self.config = dut, config
         self.scoreboard = Scoreboard(config)
         self.finish_cycles: list[int] = []
@@ -88,14 +95,16 @@ class CoreDriver:
             bus = AxiStreamBus.from_prefix(dut, "s_axis_program")
             self.program_source = AxiStreamSource(bus, dut.clk, dut.rst)
             self._outputs += ["s_axis_program_tready", "program_valid"]
-        self._timeout_ns = CLOCK_NS * timeout_cycles
+        self._timeout_cycles = timeout_cycles
+        self.image = program_image(config, own.code).tobytes() if starts_empty else None
+        """What is loaded after each reset, if the core then holds no code."""
         self._selector, self._is_unknown = config.selector(), False
         self._allow_for(config)
         self._watchers: list[Any] = []
 
     def _allow_for(self, config: CoreConfig, more_cycles: int = 0) -> None:
         cycles = config.latency_cycles + config.cycles_per_frame + config.setup_cycles + more_cycles
-        self._timeout_ns = max(self._timeout_ns, CLOCK_NS * _PATIENCE * cycles)
+        self._timeout_cycles = max(self._timeout_cycles, PATIENCE * cycles)
 
     async def reset(self, cycles: int = 1) -> None:
         """Reset the core and the drivers. From then on, an X on any output fails the test."""
@@ -108,9 +117,14 @@ class CoreDriver:
         self.scoreboard.forget()
         self.dut.rst.value = 0
         await ReadOnly()
-        self._watchers = [cocotb.start_soon(self._forbid_unknown(name)) for name in self._outputs]
-        self._watchers.append(cocotb.start_soon(self._require_steady_beats()))
+        self._watchers = [
+            cocotb.start_soon(forbid_unknown(self.dut, name)) for name in self._outputs
+        ]
+        steady = require_steady(self.dut, self.dut.clk, "m_axis_t", ("data", "last", "user"))
+        self._watchers.append(cocotb.start_soon(steady))
         await RisingEdge(self.dut.clk)
+        if self.image:
+            await self.send_image(self.image)
 
     def send(self, frames: NDArray[Any]) -> None:
         """Queue frames of LLR codes or message bits, of shape (frames, symbols)."""
@@ -139,7 +153,9 @@ class CoreDriver:
 
     async def load_codes(self, *codes: Code) -> None:
         """Give a programmable core these codes after the frames that are queued; use the first."""
-        await self.send_image(program_image(self.config, *codes).tobytes())
+        image = program_image(self.config, *codes).tobytes()
+        self.image = self.image and image
+        await self.send_image(image)
         self.select(codes[0])
 
     def select(self, code: Code, number: int = 0, *, is_loaded: bool = True) -> None:
@@ -158,11 +174,7 @@ class CoreDriver:
         await ClockCycles(self.dut.clk, 3)
 
     async def wait_for(self, event: Any, what: str) -> Any:
-        try:
-            return await with_timeout(event, self._timeout_ns, "ns")
-        except SimTimeoutError:
-            cycles = self._timeout_ns // CLOCK_NS
-            raise ProtocolError(f"timed out after {cycles} clocks waiting for {what}") from None
+        return await within(self._timeout_cycles, event, what)
 
     async def next_input_cycle(self) -> int:
         """Wait until the core takes an input beat, and return that clock's number."""
@@ -205,25 +217,3 @@ class CoreDriver:
         await ClockCycles(self.dut.clk, self.config.latency_cycles + 1)
         if self.sink.active or not self.sink.empty():
             raise ProtocolError("the core sent beats that no input asked for")
-
-    async def _forbid_unknown(self, name: str) -> None:
-        port = getattr(self.dut, name)
-        while port.value.is_resolvable:
-            await port.value_change
-            await ReadOnly()
-        raise ProtocolError(f"{name} is X or Z after reset")
-
-    async def _require_steady_beats(self) -> None:
-        dut, offered = self.dut, None
-        while True:
-            await RisingEdge(dut.clk)
-            beat = [getattr(dut, name).value for name in _OUTPUTS[:4]]
-            if offered not in (None, beat):
-                raise ProtocolError("an output beat changed before m_axis_tready took it")
-            offered = beat if dut.m_axis_tvalid.value and not dut.m_axis_tready.value else None
-            if not dut.m_axis_tvalid.value:
-                await RisingEdge(dut.m_axis_tvalid)
-
-
-def current_cycle() -> int:
-    return int(get_sim_time("ns")) // CLOCK_NS

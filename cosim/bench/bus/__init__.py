@@ -1,0 +1,3 @@
+"""The bench of a core on a bus."""
+
+__all__: list[str] = []
