@@ -17,7 +17,7 @@ from ...golden.kernels.constants import (
 from ..parts.arithmetic import lanes_of
 from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
 from ..parts.list_datapath.layouts import job_layout, word_stream
-from ..parts.logic import add_all, add_part, gate, index_bits, pick, register, struct, wire
+from ..parts.logic import add_all, add_part, gate, index_bits, pick, register, struct, times, wire
 from ..parts.streams import Block
 from ..parts.tables import Table
 from .combiner import sum_port
@@ -33,12 +33,6 @@ def coarse_log(value: Wire) -> Wire:
         log = Cat(padded[place : place + LOG_FRACTION_BITS], Const(place, index_bits(len(value))))
         result = Mux(value[place], log, result)
     return result
-
-
-def _times(value: Wire, factor: int) -> Wire:
-    return add_all(
-        [value.shift_left(bit) for bit in range(factor.bit_length()) if (factor >> bit) & 1]
-    )
 
 
 class Reader(Block):
@@ -140,8 +134,8 @@ class Reader(Block):
 
     def _add_gain(self, m: Module, block: Wire) -> Wire:
         """Three clocks after the block is taken, as `WideRecovery` works it out."""
-        level = _times(block.matching.mask + 1, LEVEL_PER_POSITION)
-        level = register(m, level + _times(block.block_bits, LEVEL_PER_BIT), "level")
+        level = times(block.matching.mask + 1, LEVEL_PER_POSITION)
+        level = register(m, level + times(block.block_bits, LEVEL_PER_BIT), "level")
         more_bits = self._geometry.number_format.internal_bits - FITTED_BITS
         start = UNIT_GAIN_STEP + (more_bits << LOG_FRACTION_BITS)
         found = register(m, coarse_log(block.total), "found")

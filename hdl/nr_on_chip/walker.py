@@ -9,7 +9,7 @@ from ...golden.codes.nr import MAX_BLOCK_BITS
 from ...golden.codes.nr_interleavers import triangle_side
 from ...golden.cores.nr_timing import LANES
 from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
-from ..parts.logic import add_all, add_part, gate, index_bits, register, struct
+from ..parts.logic import add_all, add_part, gate, index_bits, register, struct, times
 from ..parts.streams import Block
 from .facts import MATCHING, POSITION_BITS, SENT_BITS
 
@@ -110,6 +110,5 @@ class ChannelWalker(Block):
 
 
 def _bits_above(length: Wire, rows: int) -> Wire:
-    """The bits in so many `rows` above one of `length`. Shifts keep it out of a multiplier."""
-    shifted = [length.shift_left(bit) for bit in range(rows.bit_length()) if (rows >> bit) & 1]
-    return add_all([*shifted, Const(sum(range(rows + 1)))])
+    """The bits in so many `rows` above one of `length`."""
+    return times(length, rows) + sum(range(rows + 1))

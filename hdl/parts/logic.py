@@ -46,6 +46,12 @@ def add_all(terms: Sequence[Wire]) -> Wire:
     return add_all(terms[:half]) + add_all(terms[half:]) if half else terms[0]
 
 
+def times(value: Wire, factor: int) -> Wire:
+    """By shifts and additions, which keeps it out of a multiplier."""
+    places = [place for place in range(factor.bit_length()) if (factor >> place) & 1]
+    return add_all([value.shift_left(place) for place in places] or [Const(0)])
+
+
 def any_of(terms: Sequence[Wire]) -> Wire:
     """The bitwise OR of `terms`."""
     half = len(terms) // 2
