@@ -42,8 +42,8 @@ class SynthesisResult:
     `critical_path`. At `fmax_mhz` it carries `info_mbps` of payload and `coded_mbps` of code bits,
     in Mbit/s, with a latency of `latency_us` microseconds. Without routing these are empty.
 
-    On an AMD chip all is Yosys's estimate before routing. `lut_rams` of the LUTs are then RAM or
-    shift registers, and the slowest path has `logic_delay_ns` in its cells, without its wires.
+    On an ECP5 or an AMD chip, `lut_rams` of the LUTs are RAM. On the latter all is Yosys's estimate
+    before routing, and the slowest path has `logic_delay_ns` in its cells, without its wires.
     """
 
     board: str
@@ -97,17 +97,19 @@ def read_placement(folder: Path) -> Placement:
         _PLAIN_NAMES.get(name, name): Usage(int(used), int(available))
         for name, used, available in lines
     }
+    # An ECP5's RAM of 16 words by 4 takes four LUTs for its bits and two for its writes.
+    lut_rams = next((6 * int(used) for name, used, _ in lines if name == "TRELLIS_RAMW"), None)
     path = folder / "report.json"
     report = json.loads(path.read_text()) if path.exists() else {}
     if not report.get("fmax"):
-        return Placement(folder, usage, None, None)
+        return Placement(folder, usage, None, None, lut_rams)
     fmax = min(clock["achieved"] for clock in report["fmax"].values())
     paths = (
         entry["path"]
         for entry in report["critical_paths"]
         if entry["from"] == entry["to"] != "<async>"
     )
-    return Placement(folder, usage, fmax, _summarise(next(paths)))
+    return Placement(folder, usage, fmax, _summarise(next(paths)), lut_rams)
 
 
 def _summarise(hops: list[dict[str, Any]]) -> CriticalPath:
