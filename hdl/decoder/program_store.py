@@ -15,7 +15,9 @@ from .image import row_words, signature
 
 
 class ProgramStore(Block):
-    """Holds the current code. In a programmable core it also has the `PROGRAM_PORTS`.
+    """Holds the current code's instructions and routes.
+
+    In a programmable core it also has the `PROGRAM_PORTS`.
 
     Members:
         address: Of an instruction.

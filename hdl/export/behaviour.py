@@ -20,12 +20,12 @@ def timing_section(core: Exported) -> list[str]:
             "side may stall on any clock, and frames keep their order."
         ),
         paragraph(
-            f"For that rate, up to {ceil_div(latency + 1, period)} frames must be in flight at "
-            "once. A sender that waits for each frame's output before it sends the next gets one "
-            f"frame in {latency + 1} clocks."
+            f"For that rate, up to {ceil_div(latency + 1, period)} frames must be in flight "
+            "between the two ports. A sender that waits for each frame's output before it sends "
+            f"the next gets one frame in {latency + 1} clocks."
         ),
         f"```text\n{_diagram(config)}\n```",
-        "Only the clocks in which a beat is taken are drawn. There may be others between them.",
+        "The diagram is not to scale: idle clocks are left out, or drawn as one.",
     ]
 
 

@@ -70,7 +70,7 @@ def _gain(bus: BusWrapper) -> list[str]:
     return [
         "## Gain",
         paragraph(
-            f"An LLR is a {bus.symbol_bits}-bit two's complement number. The core gets round(LLR * "
+            f"An LLR has {bus.symbol_bits} bits, in two's complement. The core gets round(LLR * "
             f"`gain` / {UNIT_GAIN}), with ties away from zero, saturated to +/-{bus.code_limit}. "
             "`saturated_llrs` shows how often that limit was met."
         ),
