@@ -81,7 +81,7 @@ def test_random_cores_keep_their_bits_and_their_rate(seed, icarus, tmp_path):
     ("scenario", "good", "bad", "message"),
     [
         ("extremes", "limited <= overflows ?", "limited <= 1'b0 ?", "differing bit"),
-        extended("framing", "had_gap <= had_gap", "had_gap <= 1'b0 & had_gap", "tuser should be 1"),
+        extended("framing", "had_gap <= ", "had_gap <= 1'b0 & ", "tuser should be 1"),
         extended("registers", "else irq <= |", "else irq <= &", "irq is"),
         extended(
             "stalls", "else if (s_axi_rready) s_axi_rvalid", "else s_axi_rvalid", "changed before"

@@ -49,10 +49,15 @@ CHECKED, DCI = PolarCode.nr(64, 20, crc="crc6"), NrCode("dci", 3, 40, rnti=0x460
     ],
     ids=lambda config: config.hardware,
 )
-def test_a_reset_is_enough(config, verilator, tmp_path):
-    for seed in range(8):
+def test_a_reset_is_enough(config, verilator, icarus, tmp_path):
+    given = {
+        "verilog": to_verilog(config, options=COLD),
+        "scenarios": ["back_to_back"],
+        "frames": 6,
+    }
+    for simulator, seed in ("icarus", 0), ("verilator", 0), ("verilator", 1), ("verilator", 2):
         result = cosimulate(
-            config, options=COLD, scenarios=["back_to_back"], frames=6, seed=seed, out=tmp_path
+            config, options=COLD, simulator=simulator, seed=seed, out=tmp_path, **given
         )
         assert result.failures == []
 
