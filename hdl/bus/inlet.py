@@ -119,8 +119,9 @@ class Inlet(Block):
         firsts = (8 * byte // layout.symbol_bits for byte in range(len(self.tkeep)))
         due = wire(m, Cat(~is_whole | (top >= first) for first in firsts), "due")
         data = Cat(map(gate, due & self.tkeep, lanes_of(self.tdata, 8)))
-        ends, had_gap = is_whole | self.tlast, Signal(name="had_gap")
-        has_gap = had_gap | (due & ~self.tkeep).any()
+        ends = wire(m, is_whole | self.tlast, "ends")
+        had_gap = Signal()
+        has_gap = wire(m, had_gap | (due & ~self.tkeep).any(), "has_gap")
         taken = wire(m, self.tvalid & self.tready, "taken")
         with m.If(taken):
             m.d.sync += [

@@ -94,7 +94,7 @@ def read_placement(folder: Path) -> Placement:
     log = (folder / "nextpnr.log").read_text(errors="replace")
     lines = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log, re.M)
     usage = {
-        _PLAIN_NAMES.get(name, name): Usage(int(used), int(available))
+        _PLAIN_NAMES.get(name, str(name)): Usage(int(used), int(available))
         for name, used, available in lines
     }
     # An ECP5's RAM of 16 words by 4 takes four LUTs for its bits and two for its writes.

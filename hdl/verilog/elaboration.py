@@ -35,6 +35,12 @@ def elaborate(component: wiring.Component, name: str, platform: object) -> Netli
     return _Translation(AmaranthNetlist(component, name, platform)).run()
 
 
+def _outermost_switch(guarded: _Guarded) -> int:
+    """Its cell, or 0 if the assignment is in none."""
+    arms, _ = guarded
+    return number_of(arms[0]) if arms else 0
+
+
 class _Translation:
     def __init__(self, source: AmaranthNetlist) -> None:
         self._source, self._netlist = source, Netlist()
@@ -156,7 +162,7 @@ class _Translation:
 
     def _nested(self, operations: Operations, guarded: Sequence[_Guarded]) -> list[Statement]:
         statements: list[Statement] = []
-        for switch, group in groupby(guarded, lambda each: each[0] and number_of(each[0][0])):
+        for switch, group in groupby(guarded, _outermost_switch):
             members = list(group)
             if not switch:
                 statements += [assignment for _, assignment in members]

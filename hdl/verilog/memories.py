@@ -52,7 +52,7 @@ def writes(memory: Memory, wires: Wires) -> Iterator[str]:
         yield f"  always @(posedge {wires.expression((clock,)).operand}) begin"
         for write in memory.writes:
             if write.clock == clock:
-                word = f"{memory.name}[{wires.expression(write.address).index}]"
+                word = f"{memory.name}[{wires.expression(write.address).as_index}]"
                 target = syntax.sliced(word, memory.word_bits, write.start, len(write.data))
                 enable, data = wires.expression((write.enable,)), wires.expression(write.data)
                 yield syntax.line(f"if ({enable.text}) {target} <= {data.text};", 2)

@@ -43,7 +43,7 @@ class Expression(NamedTuple):
         return f"({self.text})" if self.operator else self.text
 
     @property
-    def index(self) -> str:
+    def as_index(self) -> str:
         """Tools disagree on the width of arithmetic in an index, but not in a concatenation."""
         return f"{{{self.text}}}" if self.operator else self.text
 
@@ -56,7 +56,7 @@ def operation(operator: str, operands: Sequence[Expression]) -> Expression:
     if len(operands) == 1:
         return Expression(f"{operator[-1]}{first.operand}", "unary")
     if operator == "s>>":
-        return Expression(f"{{$signed({first.text}) >>> {last.index}}}")
+        return Expression(f"{{$signed({first.text}) >>> {last.as_index}}}")
     if operator[0] == "s":
         return Expression(f"$signed({first.text}) {operator[1:]} $signed({last.text})", operator)
     left, right = (
@@ -66,7 +66,7 @@ def operation(operator: str, operands: Sequence[Expression]) -> Expression:
     if first.operator == operator and operator in _ASSOCIATIVE:
         left = first.text
     if operator in ("<<", "u>>"):
-        right = last.index
+        right = last.as_index
     return Expression(f"{left} {operator.removeprefix('u')} {right}", operator)
 
 

@@ -118,10 +118,10 @@ class Wires:
         operands = [self.expression(bits) for bits in node.operands]
         if isinstance(node, Read):
             form = "{}({})" if self._has_rom_functions and not node.memory.writes else "{}[{}]"
-            return Expression(form.format(node.memory.name, operands[0].index))
+            return Expression(form.format(node.memory.name, operands[0].as_index))
         if node.operator != "select":
             return syntax.operation(node.operator, operands)
-        word, offset = operands[0].text, operands[1].index
+        word, offset = operands[0].text, operands[1].as_index
         if not word.isidentifier():
             word = self._add_wire(f"{owner}_options", len(node.operands[0]), operands[0])
             self._declared[node.operands[0]] = word
