@@ -8,10 +8,12 @@ import sys
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from cases import extended, slow
 from polarforge.cli.main import build_parser
+from polarforge.golden import Decoder, DecoderConfig
 from polarforge.golden.files import code_from_json
 from polarforge.schemes import make_scheme
 
@@ -51,6 +53,12 @@ def test_the_python_examples():
     assert nr["crc_ok"] and (nr["bits"] == nr["payload"]).all()
 
 
+def test_the_zynq_pages_frame_decodes_at_its_gain(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, frame = run_example("zynq.md")["code"], np.load("frame.npz")
+    assert (Decoder(DecoderConfig(code)).decode(frame["llrs"] / 8) == frame["message"]).all()
+
+
 def test_the_toml_and_json_examples():
     keys = tomllib.loads(blocks("toml", "schemes.md")[0])
     limit = make_scheme(keys.pop("scheme"), **keys).limits["R2"]
@@ -69,7 +77,7 @@ def test_the_example_scripts(name, tmp_path, verilator, icarus):
 
 
 @pytest.mark.parametrize("with_synthesis", [extended(False), slow(True)])
-@pytest.mark.parametrize("page", ["README.md", "tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "tutorial.md", "zynq.md"])
 def test_the_commands_run(page, with_synthesis, cli, verilator, synthesis):
     for command in commands(page):
         if with_synthesis or command[0] != "synth":
