@@ -15,7 +15,9 @@ from polarforge.golden import (
     NrCode,
     NrDecoderConfig,
     NrEncoderConfig,
+    NumberFormat,
     PolarCode,
+    RtlOptions,
     SymbolConfig,
 )
 from polarforge.golden.cores.config import CoreConfig
@@ -26,6 +28,10 @@ NR = PolarCode.nr(1024, 512)
 CHECKED = PolarCode.nr(1024, 512, crc="crc11")
 UCI = NrCode("uci", 512, 1024)
 LONG = PolarCode.ga(16384, 8192)
+PLAIN, AXI = RtlOptions(), RtlOptions(bus="axi")
+SEVEN_BITS = DecoderConfig(
+    PolarCode.nr(512, 256), number_format=NumberFormat(channel_bits=7, internal_bits=7)
+)
 
 
 class Row(NamedTuple):
@@ -33,6 +39,7 @@ class Row(NamedTuple):
     board: str = "ecp5-evn"
     seeds: tuple[int, ...] = (1, 2, 3)
     route: bool = True
+    options: RtlOptions = PLAIN
 
 
 def unrolled(n: int, depth: int | None = None) -> DecoderConfig:
@@ -45,6 +52,10 @@ def fast_list(paths: int) -> DecoderConfig:
 
 ROWS = {
     "fast": Row(DecoderConfig(NR)),
+    "fast-deep": Row(DecoderConfig(NR, interleave=7)),
+    "fast-distributed": Row(DecoderConfig(NR), seeds=(1,), options=RtlOptions(ram="distributed")),
+    "fast-nexus": Row(DecoderConfig(NR), "crosslink-nx-evn", seeds=(1,)),
+    "fast-512": Row(SEVEN_BITS, seeds=(1,), options=RtlOptions(ram="block")),
     "fast-16384": Row(DecoderConfig(LONG), seeds=(1,), route=False),
     "programmable": Row(DecoderConfig(NR, programmable=True), seeds=(1,)),
     "self-test": Row(SelfTestPlan(DecoderConfig(NR, parallelism=8)), "icebreaker"),
@@ -58,7 +69,7 @@ ROWS = {
     "list-2": Row(DecoderConfig(CHECKED, arch="list", list_size=2, parallelism=16), seeds=(1,)),
     "list-8": Row(DecoderConfig(CHECKED, arch="list", parallelism=16, interleave=6), seeds=(1,)),
     "fast-list-4": Row(fast_list(4), seeds=(1,)),
-    "fast-list-8": Row(fast_list(8), seeds=(1,), route=False),
+    "fast-list-8": Row(fast_list(8), seeds=(1,)),
     "nr-fast-decoder": Row(
         NrDecoderConfig(UCI, arch="fast-list", interleave=8), seeds=(1,), route=False
     ),
@@ -68,22 +79,38 @@ ROWS = {
     "unrolled-128": Row(unrolled(128)),
     "unrolled-256": Row(unrolled(256, 48), seeds=(1,)),
 }
+_ON_ZYNQ = (
+    "fast", "programmable", "unrolled-128", "list-2", "fast-list-4", "encoder", "nr-encoder",
+    "nr-fast-encoder", "nr-decoder", "engine", "lattice", "symbol-3",
+)  # fmt: skip
+ROWS |= {f"zynq-{name}": Row(ROWS[name].design, "zynq-7020", (1,)) for name in _ON_ZYNQ}
+ROWS |= {
+    f"zynq-{name}-axi": Row(config, "zynq-7020", (1,), options=AXI)
+    for name, config in {
+        "fast": DecoderConfig(NR),
+        "nr-fast-4": NrDecoderConfig(UCI, arch="fast-list", list_size=4),
+        "nr-fast-8": NrDecoderConfig(UCI, arch="fast-list"),
+    }.items()
+}
 
 
 def main(names: list[str]) -> None:
     print(
-        "| Row | LUT4s | Flip-flops | Block RAMs | Cycles | MHz by seed | Information Mb/s |",
+        "| Row | LUTs | Flip-flops | Block RAMs | Cycles | MHz by seed | Information Mb/s |",
         end="",
     )
     print(" Coded Mb/s | Latency (us) |\n" + "| --- " * 9 + "|")
     tools = {}
     for name in names:
-        design, board, seeds, route = ROWS[name]
-        result = synthesize(design, board, seeds=seeds, route=route)
+        design, board, seeds, route, options = ROWS[name]
+        result = synthesize(design, board, seeds=seeds, route=route, options=options)
         tools |= result.tools
         cells = [name, result.luts, result.flip_flops, result.block_rams, result.cycles_per_frame]
         if result.fmax_mhz is None:
-            cells += ["not routed" if result.fits else "does not fit", "", "", ""]
+            state = (
+                f"{result.logic_delay_ns} ns of logic" if result.logic_delay_ns else "not routed"
+            )
+            cells += [state if result.fits else "does not fit", "", "", ""]
         else:
             cells.append(", ".join(f"{fmax:.1f}" for fmax in result.fmax_by_seed.values()))
             cells += [
