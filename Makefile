@@ -7,6 +7,9 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile -
 CODE := --n 1024 --k 512
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
+# Packages are installed without bytecode, so it must be kept when they are first imported.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-extended test-slow docs lint typecheck bench clean
 
 demo: $(PACKAGE)
