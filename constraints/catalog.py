@@ -91,7 +91,8 @@ BOARDS = {
             name="crosslink-nx-evn",
             device="LIFCL-40-9BG400C",
             family="nexus",
-            nextpnr_options=("--device", "LIFCL-40-9BG400C"),
+            # The default router finds no way from the clock's pin to its buffer in a larger design.
+            nextpnr_options=("--device", "LIFCL-40-9BG400C", "--router", "router1"),
             oscillator_mhz=12,
             leds=8,
             leds_are_active_low=True,

@@ -1,5 +1,6 @@
 """Runs nextpnr and the bitstream packers, and keeps what they make in the cache."""
 
+import json
 import logging
 import re
 import shutil
@@ -30,6 +31,18 @@ def _placer_options(netlist: Path) -> list[str]:
     return ["--placer-heap-beta", "0.5"] if luts >= _SPREAD_OUT else []
 
 
+def _free_carry_inputs(path: Path) -> None:
+    """Yosys ties the unused carry into a Nexus chain to 0, and nextpnr wants it left open."""
+    netlist = json.loads(path.read_text())
+    for module in netlist["modules"].values():
+        adders = [cell for cell in module["cells"].values() if cell["type"] == "CCU2"]
+        carries = [cell["connections"].get("COUT") for cell in adders]
+        for cell in adders:
+            if cell["connections"].get("CIN") not in carries:
+                cell["connections"].pop("CIN", None)
+    path.write_text(json.dumps(netlist))
+
+
 def run_nextpnr(netlist: Path, board: Board, router: Router, seed: int, route: bool) -> Placement:
     """nextpnr weighs paths against the slowest one, so it needs no target to aim for."""
     nextpnr = find_synthesis_tool(f"nextpnr-{board.family}")
@@ -44,6 +57,8 @@ def run_nextpnr(netlist: Path, board: Board, router: Router, seed: int, route: b
         # The WebAssembly tools see their own folder only.
         shutil.copy(netlist / "netlist.json", folder)
         shutil.copy(board.pin_file, folder / "pins")
+        if board.family == "nexus":
+            _free_carry_inputs(folder / "netlist.json")
         try:
             nextpnr.run(
                 *options, "--json", "netlist.json", "-q", "-l", "nextpnr.log", folder=folder
