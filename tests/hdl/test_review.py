@@ -63,10 +63,10 @@ def test_all_has_a_name_and_every_module_a_job(config, options):
 
 @every_kind
 def test_no_ram_is_read_through_a_registered_address_unless_marked(config, options):
-    text = text_of(config, options)
-    for attributes, name in re.findall(r"^  (\(\*.*\*\) )?reg \S+ (\w+) \[0:", text, re.M):
-        unclocked = re.search(rf"^  (wire|assign) [^;]*\b{name}\[", text, re.M)
-        assert not unclocked or "rw_addr_collision" in attributes, name
+    for module in text_of(config, options).split("\nendmodule"):
+        for attributes, name in re.findall(r"^  (\(\*.*\*\) )?reg \S+ (\w+) \[0:", module, re.M):
+            unclocked = re.search(rf"^  (wire|assign) [^;]*\b{name}\[", module, re.M)
+            assert not unclocked or "rw_addr_collision" in attributes, name
 
 
 @pytest.mark.parametrize(
