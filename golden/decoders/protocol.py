@@ -26,7 +26,7 @@ class Decoded(NamedTuple):
     @classmethod
     def unchecked(cls, bits: Bits) -> "Decoded":
         """For a code without a CRC."""
-        return cls(bits, np.ones(bits.shape[:-1], bool))
+        return cls(bits, np.array(True) if bits.ndim == 1 else np.ones(len(bits), bool))
 
 
 class FloatAlgorithm(Protocol):

@@ -1,6 +1,7 @@
 """Successive cancellation: bit by bit (SC), or a node at a time (Fast-SSC)."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,31 +15,39 @@ from .protocol import FLOAT_LIMIT, Decoded
 from .tree import list_leaves
 
 
+@cache
+def _lone_frame_kernel() -> Callable[..., bool]:
+    """Numba is imported late, and an import statement takes a good part of a frame's time."""
+    from ..kernels.lone_frame import decode_frame
+
+    return decode_frame
+
+
 class FixedPointSc:
     """For a code without checks. If `fast`, it stops at the nodes that `tree` names."""
 
     def __init__(
         self, code: Code, number_format: NumberFormat, *, fast: bool, jobs: int | None
     ) -> None:
-        self._format = number_format
-        limit = number_format.dtype.type(number_format.internal_limit)
+        self._format, self._code_type = number_format, number_format.dtype
+        self._code_bound = self._code_type.type(number_format.channel_limit)
+        self._scale = np.float32(1 << number_format.fraction_bits)
+        self._llr_bound = np.float32(number_format.channel_limit) / self._scale
+        limit = self._code_type.type(number_format.internal_limit)
         self._pass = SuccessivePass(code.precoder.plain, limit, fast=fast, jobs=jobs)
 
     def from_llrs(self, llrs: NDArray[Any]) -> Decoded:
         if llrs.dtype != np.float32:
             return self.from_codes(self._format.quantize(llrs))
         # The kernel quantises float32 as it copies, which saves passes over the batch.
-        scale = np.float32(1 << self._format.fraction_bits)
-        bound = np.float32(self._format.channel_limit) / scale
-        return Decoded.unchecked(self._pass.run(llrs, bound, scale))
+        return Decoded.unchecked(self._pass.run(llrs, self._llr_bound, self._scale))
 
     def from_codes(self, codes: NDArray[Any]) -> Decoded:
-        number_format = self._format
+        check = self._format.check_codes
         # The kernel checks the range of its own type as it copies.
-        if codes.dtype != number_format.dtype:
-            codes = number_format.check_codes(codes)
-        bound = number_format.dtype.type(number_format.channel_limit)
-        return Decoded.unchecked(self._pass.run(codes, bound, check=number_format.check_codes))
+        if codes.dtype != self._code_type:
+            codes = check(codes)
+        return Decoded.unchecked(self._pass.run(codes, self._code_bound, check=check))
 
 
 class FloatSc:
@@ -68,6 +77,7 @@ class SuccessivePass:
         self._limit = limit
         self._exact = True if exact else None
         self._jobs = jobs
+        self._no_masks = np.empty(0, f"i{limit.itemsize}")
 
     def run(
         self,
@@ -77,25 +87,24 @@ class SuccessivePass:
         check: Callable[[Any], Any] = refuse_nan,
     ) -> Bits:
         """`check` raises the error for input that the kernel refuses."""
+        code = self._code
+        allowed = None if values.dtype.kind == "f" else (~bound, bound)
+        settings = (
+            *(scale, bound, allowed, self._limit, self._exact),
+            *(self._leaves, code.information_set, code.systematic),
+        )
+        if values.size == code.n:
+            frame, message = np.ascontiguousarray(values).reshape(1, -1), np.empty(code.k, np.uint8)
+            if not _lone_frame_kernel()(frame, *settings, self._no_masks, message):
+                check(values)
+            return message if values.ndim == 1 else message[None]
+
         from ..kernels.successive import decode_frames
 
-        code = self._code
-
         def work(frames: NDArray[Any], messages: Bits) -> None:
-            finished = decode_frames(
-                np.ascontiguousarray(frames),
-                scale,
-                bound,
-                None if values.dtype.kind == "f" else (~bound, bound),
-                self._limit,
-                self._exact,
-                self._leaves,
-                code.information_set,
-                code.systematic,
-                self._workspace(),
-                messages,
-            )
-            if not finished:
+            if not decode_frames(
+                np.ascontiguousarray(frames), *settings, self._workspace(), messages
+            ):
                 check(values)
 
         return map_frames(work, values, code.k, self._jobs)
@@ -107,8 +116,7 @@ class SuccessivePass:
     def _workspace(self) -> tuple[NDArray[Any], ...]:
         from ..kernels.interleave import staging_block, vector_rows
 
-        llr_type = self._limit.dtype
-        mask_type = np.dtype(f"i{llr_type.itemsize}")
+        llr_type, mask_type = self._limit.dtype, self._no_masks.dtype
         n, k = self._code.n, self._code.k
         return (
             staging_block(n, llr_type),

@@ -220,6 +220,16 @@ def pointer_to(_: Any, array: Any) -> Any:
     return types.CPointer(array.dtype)(array), generate
 
 
+@intrinsic
+def advance(_: Any, pointer: Any, count: Any) -> Any:
+    """The pointer that is `count` elements further on."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.gep(values[0], [values[1]])
+
+    return pointer(pointer, types.intp), generate
+
+
 def _row_address(builder: Any, pointer: Any, row: Any, vector: VectorType) -> Any:
     first = builder.gep(pointer, [builder.mul(row, row.type(vector.lanes))])
     return builder.bitcast(first, vector.llvm.as_pointer())

@@ -49,6 +49,21 @@ def test_float_min_sum_is_bit_exact_with_the_textbook(seed):
     assert np.array_equal(FloatDecoder(code).decode(llrs), textbook.decode(llrs, code))
 
 
+@pytest.mark.filterwarnings("ignore:the LLRs are all 0 or 1")
+@pytest.mark.parametrize("seed", range(60))
+def test_a_lone_frame_is_decoded_as_in_a_batch(seed):
+    """It has a kernel of its own."""
+    rng = np.random.default_rng(seed)
+    config = random_config(rng, 2 << seed % 11)
+    codes, fixed = hard_codes(rng, config, 8), Decoder(config)
+    alone = [fixed.decode_quantized(frame) for frame in codes]
+    assert np.array_equal(alone, textbook.decode_fixed(codes, config))
+    llrs = (codes / 3).astype(np.float32)
+    for decoder in fixed, FloatDecoder(config.code, exact=seed % 2):
+        alone = np.concatenate([decoder.decode(frame[None]) for frame in llrs])
+        assert np.array_equal(alone, decoder.decode(llrs))
+
+
 def test_exact_decoder_makes_each_bits_map_decision():
     """Brute force: sum the likelihood of every u that extends the decisions so far."""
     code, rng = PolarCode(8, [1, 3, 4, 6, 7]), np.random.default_rng(0)
@@ -153,6 +168,8 @@ def test_bad_llrs_are_refused():
         llrs[41, 5] = np.nan
         with pytest.raises(InputError, match="frame 41 has nan at position 5"):
             decoder.decode(llrs)
+        with pytest.raises(InputError, match="frame 0 has nan at position 5"):
+            decoder.decode(llrs[41])
         with pytest.raises(InputError, match="shape"):
             decoder.decode(np.ones((2, 7)))
     for bad in 16, -17, 0.5, np.nan, 256:
