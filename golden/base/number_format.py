@@ -11,6 +11,8 @@ from .errors import InputError, require_integer
 
 MIN_BITS = 3
 MAX_BITS = 16
+# Quantised at a time, so that every pass after the first finds them in the cache.
+_PIECE_VALUES = 1 << 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,12 +71,18 @@ class NumberFormat:
     def quantize(self, llrs: ArrayLike) -> NDArray[np.signedinteger]:
         """Turn LLRs into channel codes: scale, round to nearest with ties to even, saturate."""
         values = as_numbers(llrs, "LLRs")
-        refuse_nan(values)
-        if values.dtype != np.float32:
-            values = values.astype(np.float64, copy=False)
+        flat, codes = values.reshape(-1), np.empty(values.size, self.dtype)
+        float_type = np.float32 if values.dtype == np.float32 else np.float64
         scale = 1 << self.fraction_bits
         bound = self.channel_limit / scale
-        return np.rint(np.clip(values, -bound, bound) * scale).astype(self.dtype)
+        for first in range(0, len(flat), _PIECE_VALUES):
+            span = slice(first, first + _PIECE_VALUES)
+            piece = flat[span].astype(float_type, copy=False).clip(-bound, bound)
+            if np.isnan(piece.max()):
+                refuse_nan(values)
+            piece *= scale
+            codes[span] = np.rint(piece, out=piece)
+        return codes.reshape(values.shape)[()]
 
     def check_codes(self, codes: ArrayLike) -> NDArray[np.signedinteger]:
         """Return `codes` as `dtype` if each is an integer that fits the channel width."""

@@ -43,7 +43,8 @@ class StreamLayout:
 
     def pack(self, frames: NDArray[Any]) -> NDArray[np.uint8]:
         """(frames, symbols) to (frames, beats * beat_bytes), each beat's lowest byte first."""
-        padded = np.pad(frames, ((0, 0), (0, self.beats * self.lanes - self.symbols)))
+        spare = self.beats * self.lanes - self.symbols
+        padded = np.pad(frames, ((0, 0), (0, spare))) if spare else frames
         if self.symbol_bits > 1:
             return padded.astype(f"<i{self.lane_bits // 8}", order="C").view(np.uint8)
         beats = padded.reshape(len(frames), self.beats, self.lanes)
@@ -56,6 +57,8 @@ class StreamLayout:
             lanes = np.ascontiguousarray(data).view(f"<i{self.lane_bits // 8}")
             spare = self.lane_bits - self.symbol_bits
             return lanes[:, : self.symbols] << spare >> spare
+        if self.lanes % 8 == 0:
+            return np.unpackbits(data, axis=1, count=self.symbols, bitorder="little")
         beats = data.reshape(len(data), self.beats, self.beat_bytes)
         bits = np.unpackbits(beats, axis=2, count=self.lanes, bitorder="little")
         return np.ascontiguousarray(
