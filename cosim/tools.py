@@ -73,7 +73,7 @@ _FINDERS: list[tuple[str, str, Callable[[], Tool]]] = [
     *(
         (name, purpose, partial(find_synthesis_tool, name))
         for name, purpose in {
-            "yosys": "synth, explore",
+            "yosys": "synth, explore, the sliced harness",
             "nextpnr-ecp5": "synth for ECP5 boards",
             "nextpnr-ice40": "synth for iCE40 boards",
             "nextpnr-nexus": "synth for Nexus boards",

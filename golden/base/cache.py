@@ -31,14 +31,19 @@ def can_cache() -> bool:
     return os.access(cache_folder(), os.W_OK | os.X_OK)
 
 
+def build_folder(kind: str, inputs: Iterable[object]) -> Path:
+    """Where `cached_build` keeps the result for these inputs. It exists once that is complete."""
+    digest = hashlib.sha256("\0".join(map(str, inputs)).encode()).hexdigest()[:24]
+    return cache_folder() / f"{kind}-{digest}"
+
+
 def cached_build(kind: str, inputs: Iterable[object], build: Callable[[Path], None]) -> Path:
     """The folder that `build` filled for these inputs, now or earlier.
 
     A build runs under a lock, in a draft folder that is renamed when it is complete. So processes
     can share the cache, and an interrupted build leaves nothing that looks finished.
     """
-    digest = hashlib.sha256("\0".join(map(str, inputs)).encode()).hexdigest()[:24]
-    folder = cache_folder() / f"{kind}-{digest}"
+    folder = build_folder(kind, inputs)
     if folder.is_dir():
         return folder
     make_folder(folder.parent)

@@ -10,10 +10,16 @@ from ...golden.base.cache import cached_build
 from ...golden.cores.config import CoreConfig
 from ...golden.cores.rtl_options import PLAIN_RTL, RtlOptions
 from ..export import Verilog, to_verilog
+from ..tool import Tool
 from .families import family_for, find_board
 from .tools import find_synthesis_tool, is_wheel
 
 _log = logging.getLogger(__name__)
+
+
+def announce(yosys: Tool) -> None:
+    first_time = " (its first run ever compiles WebAssembly, for up to 3 minutes)"
+    _log.info("Running Yosys%s", first_time if is_wheel(yosys) else "")
 
 
 def run_yosys(verilog: Verilog, commands: str) -> Path:
@@ -24,8 +30,7 @@ def run_yosys(verilog: Verilog, commands: str) -> Path:
     )
 
     def build(folder: Path) -> None:
-        first_time = " (its first run ever compiles WebAssembly, for up to 3 minutes)"
-        _log.info("Running Yosys%s", first_time if is_wheel(yosys) else "")
+        announce(yosys)
         (folder / "design.v").write_text(verilog.text)
         yosys.run("-q", "-l", "yosys.log", "-p", script, folder=folder)
 
