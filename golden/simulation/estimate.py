@@ -5,9 +5,10 @@ batches are counted in order, so the result does not depend on the number of thr
 or on where a run was stopped and resumed.
 """
 
+import itertools
 import struct
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from typing import Any, Protocol
@@ -28,6 +29,8 @@ from .workers import Cluster, run_batches
 
 _BATCH_BITS = 1 << 20
 _BATCH_FRAMES = (32, 4096)
+# A thread takes a run of batches at a time. The upper limit is set by memory.
+_USUAL_RUN, _LONGEST_RUN = 4, 16
 
 
 class FrameDecoder(Protocol):
@@ -64,7 +67,8 @@ class Estimate:
     """One point of an error-rate curve: `frames` frames through `channel`, in `seconds`.
 
     `counts` holds each decoder's `ErrorCounts` under its name. `first_mismatch` gives the frame and
-    the bit at which two decoders that must agree first did not, or is None.
+    the bit at which two decoders that must agree first did not, or is None. `compare_error_rates`
+    names the `harness` that ran the Verilog, unless a checkpoint left it nothing to run.
     """
 
     channel: Channel
@@ -74,6 +78,7 @@ class Estimate:
     mismatched_frames: int = 0
     """Frames on which the two decoders that must agree did not."""
     first_mismatch: Disagreement | None = field(default=None, repr=False)
+    harness: str | None = field(default=None, compare=False)
 
     @property
     def fewest_errors(self) -> int:
@@ -102,6 +107,11 @@ def _decode(decoder: Any, llrs: Llrs) -> Decoded:
     if hasattr(decoder, "decode_checked"):
         return decoder.decode_checked(llrs)
     return Decoded(decoder.decode(llrs), np.ones(len(llrs), bool))
+
+
+def _frames_per_call(decoder: Any) -> int:
+    """A decoder that is slow on few frames says how many suit it."""
+    return getattr(decoder, "frames_per_call", 1)
 
 
 def batch_frames(n: int) -> int:
@@ -141,11 +151,38 @@ class _Point:
         count = min(size, self.max_frames - first)
         return random_frames(self.encoder, self.channel, count, seed=self.seed, batch=first // size)
 
-    def __call__(self, first: int) -> Estimate:
+    def runs_from(self, first: int) -> Iterator[range]:
+        """The first frame of each batch. Runs start short, so that little is done past a stop."""
+        size = batch_frames(self.encoder.code.n)
+        remaining, taken = range(first, self.max_frames, size), 0
+        while remaining:
+            wanted = ceil_div(max(map(_frames_per_call, self.decoders.values())), size)
+            length = min(1 + taken // 3, max(_USUAL_RUN, wanted), _LONGEST_RUN)
+            yield remaining[:length]
+            remaining, taken = remaining[length:], taken + length
+
+    def __call__(self, firsts: range) -> list[Estimate]:
+        wide = {name: each for name, each in self.decoders.items() if _frames_per_call(each) > 1}
+        if not wide:
+            return [self._count(first, *self._frames_from(first), {}) for first in firsts]
+        batches = [self._frames_from(first) for first in firsts]
+        joined = np.concatenate([llrs for _, llrs in batches])
+        decoded = {name: _decode(decoder, joined) for name, decoder in wide.items()}
+        estimates = []
+        for first, (messages, llrs) in zip(firsts, batches, strict=True):
+            rows = slice(first - firsts[0], first - firsts[0] + len(llrs))
+            known = {name: Decoded(bits[rows], ok[rows]) for name, (bits, ok) in decoded.items()}
+            estimates.append(self._count(first, messages, llrs, known))
+        return estimates
+
+    def _count(self, first: int, messages: Bits, llrs: Llrs, known: dict[str, Decoded]) -> Estimate:
+        """Of one batch. `known` has the outputs of the decoders that have seen it already."""
         from ..kernels.noise import count_errors
 
-        messages, llrs = self._frames_from(first)
-        decoded = {name: _decode(decoder, llrs) for name, decoder in self.decoders.items()}
+        decoded = {
+            name: known.get(name) or _decode(decoder, llrs)
+            for name, decoder in self.decoders.items()
+        }
         (frames, k), counts = messages.shape, {}
         for name, (bits, _) in decoded.items():
             if bits.shape != messages.shape:
@@ -208,8 +245,9 @@ def estimate_error_rates(
     )
     total = point.start(checkpoint.state(name) if checkpoint else None)
     started = time.perf_counter() - total.seconds
-    firsts = range(total.frames, stop.max_frames, batch_frames(code.n))
-    with closing(run_batches(point, firsts, resolve_jobs(jobs), cluster)) as batches:
+    runs = point.runs_from(total.frames)
+    with closing(run_batches(point, runs, resolve_jobs(jobs), cluster)) as results:
+        batches = itertools.chain.from_iterable(results)
         while total.fewest_errors < stop.min_errors and (batch := next(batches, None)):
             total = total.plus(batch, time.perf_counter() - started)
             if checkpoint:
