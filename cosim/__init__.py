@@ -3,6 +3,7 @@
 from ..golden.base.errors import HardwareFault
 from .comparison import compare_error_rates
 from .engine import RtlEngine, RtlSymbolEngine
+from .harnesses import HARNESSES
 from .launch import SIMULATORS
 from .native import RtlDecoder, RtlEncoder
 from .runner import SCENARIOS, CosimResult, Failure, cosimulate
@@ -10,6 +11,7 @@ from .self_test import cosimulate_self_test
 from .tools import ToolStatus, survey_tools
 
 __all__ = [
+    "HARNESSES",
     "SCENARIOS",
     "SIMULATORS",
     "CosimResult",

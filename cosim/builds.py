@@ -58,7 +58,8 @@ def build_native(verilog: Verilog) -> Path:
         find_compiler().run("-shared", "-pthread", *objects, "-o", "harness.so", folder=folder)
         shutil.rmtree(folder / "model")
 
-    return cached_build("native", _inputs(verilog, _HARNESS.read_text()), build) / "harness.so"
+    sources = _HARNESS.read_text(), _HARNESS.with_name("beats.h").read_text()
+    return cached_build("native", _inputs(verilog, *sources), build) / "harness.so"
 
 
 def build_for_verilator(verilog: Verilog, *, waves: bool) -> Path:

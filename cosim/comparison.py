@@ -1,6 +1,8 @@
 """Float, golden and RTL error rates on the same noise."""
 
+import logging
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..golden import (
     Channel,
@@ -14,8 +16,25 @@ from ..golden import (
 )
 from ..golden.cores.decoder.base import AnyDecoderConfig
 from ..golden.decoders.soft_bits.scaling import LlrScale
-from ..hdl import Verilog
+from ..hdl import Verilog, to_verilog
+from .harnesses import BREAK_EVEN_CLOCKS, check_harness, has_yosys
 from .native import RtlDecoder
+from .sliced import SlicingError, is_built
+from .tools import find_compiler, find_verilator
+
+_log = logging.getLogger(__name__)
+
+
+def _is_long(golden: Decoder, channel: Channel, stop: StopRule, seed: int) -> bool:
+    """Whether the point is worth a build of the sliced harness. The model soon finds that out."""
+    enough = max(1, BREAK_EVEN_CLOCKS // golden.config.cycles_per_frame)
+    if stop.max_frames <= enough:
+        return False
+    trial = replace(stop, max_frames=enough)
+    point = estimate_error_rates(
+        golden.config.code, channel, {"golden": golden}, stop=trial, seed=seed, jobs=1
+    )
+    return point.fewest_errors < stop.min_errors
 
 
 def compare_error_rates(
@@ -31,31 +50,55 @@ def compare_error_rates(
     llr_scale: LlrScale = 1,
     verilog: Verilog | None = None,
     on_progress: Callable[[Estimate], None] | None = None,
+    harness: str = "auto",
 ) -> Estimate:
     """Measure one point for the decoder of `config`, with counts for "float", "golden" and "rtl".
 
     The result's `mismatched_frames` counts the frames on which golden and RTL differ in any bit or
     in their CRC verdict. `exact` gives the float decoder the box-plus f in place of min-sum.
     `llr_scale` is for golden and RTL; float, as the yardstick, keeps the true LLRs. `verilog`
-    replaces the generated source.
+    replaces the generated source. `harness` is one of `HARNESSES`, and changes no count.
 
     `channel`, `stop`, `seed`, `cluster`, `checkpoint` and `on_progress` are as for
     `estimate_error_rates`.
     """
-    decoders = {
-        "float": FloatDecoder.beside(config, exact=exact, jobs=1),
-        "golden": Decoder(config, llr_scale=llr_scale, jobs=1),
-        "rtl": RtlDecoder(config, verilog=verilog, llr_scale=llr_scale, jobs=1),
-    }
-    return estimate_error_rates(
-        config.code,
-        channel,
-        decoders,
-        stop=stop,
-        seed=seed,
-        jobs=jobs,
-        cluster=cluster,
-        checkpoint=checkpoint,
-        must_agree=("golden", "rtl"),
-        on_progress=on_progress,
-    )
+    check_harness(harness)
+    yardstick = FloatDecoder.beside(config, exact=exact, jobs=1)
+    golden, stop = Decoder(config, llr_scale=llr_scale, jobs=1), stop or StopRule()
+    config.check_hardware()
+    find_verilator()
+    find_compiler()
+    source = verilog or to_verilog(config)
+
+    def measure(chosen: str) -> Estimate:
+        rtl = RtlDecoder(config, verilog=source, llr_scale=llr_scale, jobs=1, harness=chosen)
+        used = None
+
+        def note_progress(point: Estimate) -> None:
+            nonlocal used
+            used = chosen
+            if on_progress:
+                on_progress(point)
+
+        point = estimate_error_rates(
+            config.code,
+            channel,
+            {"float": yardstick, "golden": golden, "rtl": rtl},
+            stop=stop,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            checkpoint=checkpoint,
+            must_agree=("golden", "rtl"),
+            on_progress=note_progress,
+        )
+        return replace(point, harness=used)
+
+    if harness != "auto":
+        return measure(harness)
+    if has_yosys() and (is_built(source) or _is_long(golden, channel, stop, seed)):
+        try:
+            return measure("sliced")
+        except SlicingError as error:
+            _log.warning("%s. Going on with that", error)
+    return measure("verilator")

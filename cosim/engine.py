@@ -21,35 +21,42 @@ from ..golden.engine.symbol_protocol import (
     check_symbol_frames,
     check_symbol_request,
 )
+from .harnesses import check_harness
 from .native import NativeCore
 
 
 class _Cores:
     """Builds each configuration's core when it is first met."""
 
-    def __init__(self) -> None:
+    def __init__(self, harness: str) -> None:
+        self._harness, self._lock = check_harness(harness), threading.Lock()
         self._cores: dict[CoreConfig, NativeCore] = {}
-        self._lock = threading.Lock()
+        self.used: set[str] = set()
 
-    def __reduce__(self) -> tuple[type, tuple[()]]:
+    def __reduce__(self) -> tuple[type, tuple[str]]:
         """A cluster's worker builds its own."""
-        return _Cores, ()
+        return _Cores, (self._harness,)
 
     def stream(self, config: CoreConfig, records: NDArray[np.int64]) -> NDArray[np.int64]:
         with self._lock:
             if config not in self._cores:
-                self._cores[config] = NativeCore(config)
-        return self._cores[config].stream(records).symbols
+                self._cores[config] = NativeCore(config, harness=self._harness)
+        replies, _ = self._cores[config].process(records)
+        self.used.add(self._cores[config].harness)
+        return replies
 
 
 class RtlSymbolEngine:
     """The `SymbolEngine` whose passes run in the simulated Verilog, in `number_format`.
 
-    It takes the 2x2 kernel and q up to 7, and refuses anything else.
+    It takes the 2x2 kernel and q up to 7, and refuses anything else. `harness` is one of
+    `HARNESSES`.
     """
 
-    def __init__(self, number_format: NumberFormat = SYMBOL_FORMAT) -> None:
-        self.number_format, self._cores = number_format, _Cores()
+    def __init__(
+        self, number_format: NumberFormat = SYMBOL_FORMAT, *, harness: str = "auto"
+    ) -> None:
+        self.number_format, self._cores = number_format, _Cores(harness)
 
     def transform(
         self, alphabet: Alphabet, symbols: ArrayLike, *, inverse: bool = False
@@ -81,7 +88,8 @@ class RtlEngine:
     """The `Engine` whose passes run in the simulated Verilog, for N from 8 to 32768.
 
     `number_format`, `correct_f` and `symbol_format` are as for `GoldenEngine`, and `parallelism` as
-    for `EngineConfig`. It builds a core for each length that it meets.
+    for `EngineConfig`. `harness` is one of `HARNESSES`. It builds a core for each length that it
+    meets.
     """
 
     def __init__(
@@ -91,9 +99,15 @@ class RtlEngine:
         correct_f: bool = True,
         parallelism: int = 8,
         symbol_format: NumberFormat = SYMBOL_FORMAT,
+        harness: str = "auto",
     ) -> None:
         self.number_format, self.correct_f, self.parallelism = number_format, correct_f, parallelism
-        self.symbols, self._cores = RtlSymbolEngine(symbol_format), _Cores()
+        self.symbols, self._cores = RtlSymbolEngine(symbol_format, harness=harness), _Cores(harness)
+
+    @property
+    def harnesses_used(self) -> list[str]:
+        """Those that have run its passes in this process."""
+        return sorted(self._cores.used | self.symbols._cores.used)
 
     def config(self, n: int) -> EngineConfig:
         """The configuration of its core for length `n`."""

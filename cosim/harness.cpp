@@ -5,21 +5,10 @@
 #include <memory>
 
 #include "Vtop.h"
+#include "beats.h"
 
 // Verilator's run-time library refers to this hook; no core here uses simulated time.
 double sc_time_stamp() { return 0; }
-
-// The same fields, in the same order, as `_Beats` in native.py.
-struct Beats {
-    uint8_t* data;
-    uint8_t* lasts;
-    uint8_t* users;  // Of the input, one for each frame; of the output, one for each beat.
-    uint64_t count;
-    uint64_t bytes;
-    uint64_t user_bytes;
-};
-
-enum : int64_t { TIMED_OUT = -1, WRONG_WIDTH = -2, IMAGE_REFUSED = -3 };
 
 // Verilator holds a port in the smallest integer, or run of 32-bit words, that fits it.
 static bool fits(uint64_t bytes, uint64_t storage) {
@@ -53,10 +42,10 @@ static auto load_image(Top* top, const uint32_t* words, uint64_t count, uint64_t
 }
 static bool load_image(...) { return false; }
 
-// Returns the clocks from the first input beat to the last output beat, or a negative error.
-// `finishes` gets that count for each output beat.
-extern "C" int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience,
-                                const uint32_t* image, uint64_t image_words, int64_t* finishes) {
+uint64_t lane_count() { return 1; }
+
+int64_t stream_beats(const Beats* in, Beats* out, uint64_t patience, const uint32_t* image,
+                     uint64_t image_words, int64_t* finishes) {
     VerilatedContext context;
     context.threads(1);
     const auto top = std::make_unique<Vtop>(&context);
