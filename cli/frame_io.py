@@ -23,6 +23,7 @@ def add_frame_options(parser: Parser) -> None:
     options.add_code_options(parser)
     options.add_core_options(parser)
     add("--backend", choices=("golden", "rtl"), default="golden", help="default: golden")
+    options.add_harness_option(parser)
     options.add_jobs_option(parser)
     add("--out", type=Path, metavar="FILE", help="write the bits here, in the format of its ending")
     add = parser.add_argument_group("the file").add_argument
@@ -42,6 +43,11 @@ def frame_file_from(args: Args, code: Any, **more: Any) -> Any:
         refuse(args, "is not for 5G NR, whose order is the standard's", "bit_reversed")
     more |= given(args, "format", "frames_in", "variable", "skip_rows", "decimal")
     return FrameFile(args.file, **more)
+
+
+def harness_of(codec: Any) -> dict[str, str]:
+    """For the report of an encoder or a decoder that has run. A model has none."""
+    return {"harness": codec.harness} if hasattr(codec, "harness") else {}
 
 
 def report_bits(args: Args, spool: Any, **more: Any) -> Report:

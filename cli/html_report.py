@@ -13,6 +13,7 @@ from typing import Any
 from ..cosim.tools import find_compiler, find_verilator
 from ..golden.files import write_atomically
 from ..hdl import Verilog
+from ..hdl.synthesis.tools import find_synthesis_tool
 from .curves import AXIS_LABELS
 
 _PACKAGES = ("polarforge", "amaranth", "numba", "numpy")
@@ -56,10 +57,11 @@ def _points(data: dict[str, Any]) -> str:
             *(rate(point[n.lower()]) for n in names),
             f"{point['rtl']['ber']:.2e}",
             point["mismatched_frames"],
+            point["harness"] or "resumed",
         ]
         for point in data["points"]
     )
-    return _table([*heading, "RTL BER", "Mismatched"], rows)
+    return _table([*heading, "RTL BER", "Mismatched", "Harness"], rows)
 
 
 def write_comparison(out: Path, data: dict[str, Any], verilog: Verilog | None) -> Path:
@@ -81,6 +83,8 @@ def write_comparison(out: Path, data: dict[str, Any], verilog: Verilog | None) -
         settings["Verilog"] = f"the given {verilog.top}, SHA-256 {digest}"
     tools = {name: version(name) for name in _PACKAGES} | {"Python": platform.python_version()}
     tools |= {"Verilator": find_verilator().version, "C++ compiler": find_compiler().version}
+    if any(point["harness"] == "sliced" for point in data["points"]):
+        tools["Yosys"] = find_synthesis_tool("yosys").version
     picture = base64.b64encode((out / "compare.png").read_bytes()).decode()
     page = f"""<!DOCTYPE html>
 <html lang="en">

@@ -282,6 +282,15 @@ def add_seed_option(parser: Parser) -> None:
     parser.add_argument("--seed", type=int, default=0, help="random seed (default: 0)")
 
 
+def add_harness_option(parser: Parser) -> None:
+    parser.add_argument(
+        "--harness",
+        choices=("auto", "sliced", "verilator"),
+        help="what runs the Verilog; sliced is faster but slower to build, and needs Yosys "
+        "(default: auto)",
+    )
+
+
 def add_jobs_option(parser: Parser) -> None:
     parser.add_argument("--jobs", type=int, help="threads (default: one a core)")
 

@@ -14,6 +14,7 @@ def add_options(parser: Parser) -> None:
     options.add_core_options(parser)
     options.add_curve_options(parser, max_frames=100_000)
     options.add_verilog_options(parser)
+    options.add_harness_option(parser)
     options.add_out_option(parser, "compare", "the results, the report and the checkpoint")
 
 
@@ -28,19 +29,23 @@ def run(args: Args) -> Report:
     verilog = verilog_from(args, sweep.points[0][0])
     sweep.note_a_poor_format()
     estimate = partial(
-        compare_error_rates, exact=args.exact, llr_scale=sweep.llr_scale, verilog=verilog
+        compare_error_rates,
+        exact=args.exact,
+        llr_scale=sweep.llr_scale,
+        verilog=verilog,
+        harness=args.harness or "auto",
     )
     points = sweep.measure(estimate, verilog=verilog and asdict(verilog))
     records = [
         point_json(point)
-        | {"mismatched_frames": point.mismatched_frames}
+        | {"mismatched_frames": point.mismatched_frames, "harness": point.harness}
         | {name: counts.to_json() for name, counts in point.counts.items()}
         for point in points
     ]
     axis = AXIS_LABELS[sweep.axis]
     rates = [f"{name} {rate}" for rate in ("FER", "BER") for name in ("Float", "Golden", "RTL")]
     text = table(
-        (axis, "Frames", *rates, "Mismatched"),
+        (axis, "Frames", *rates, "Mismatched", "Harness"),
         (
             (
                 f"{getattr(point.channel, sweep.axis):g}",
@@ -48,6 +53,7 @@ def run(args: Args) -> Report:
                 *(f"{counts.fer:.2e}" for counts in point.counts.values()),
                 *(f"{counts.ber:.2e}" for counts in point.counts.values()),
                 point.mismatched_frames,
+                point.harness or "resumed",
             )
             for point in points
         ),

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..frame_io import add_frame_options, frame_file_from, report_bits
+from ..frame_io import add_frame_options, frame_file_from, harness_of, report_bits
 from ..options import Args, Command, Parser, add_llr_scale_option
 from ..report import Report
 
@@ -48,14 +48,16 @@ def _check_options(args: Args, holds_codes: bool) -> None:
 
 def _decoder(args: Args, config: Any, llr_scale: Any) -> Any:
     from ...golden import Decoder, FloatDecoder
+    from ..resolve import harness_from
 
+    harness = harness_from(args)
     options = {"llr_scale": llr_scale, "jobs": args.jobs}
     if args.float:
         return FloatDecoder.beside(config, exact=args.exact, **options)
     if args.backend == "rtl":
         from ...cosim import RtlDecoder
 
-        return RtlDecoder(config, **options)
+        return RtlDecoder(config, harness=harness, **options)
     return Decoder(config, **options)
 
 
@@ -145,6 +147,7 @@ def run(args: Args) -> Report:
         **({"crc_ok": map(bool, tally.is_good)} if config.has_verdict else {}),
         **({"reliability": iter(reliabilities)} if detects else {}),
         **({"rnti": iter(rntis)} if detects and config.code.precoder.address_bits else {}),
+        **harness_of(decoder),
         llr_scale=llr_scale,
         saturated_share=tally.saturated_share,
         zero_share=tally.zero_share,

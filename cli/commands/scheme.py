@@ -54,6 +54,7 @@ def _add_run_options(parser: Parser) -> None:
         help="change a key",
     )
     add("--backend", choices=("float", "golden", "rtl"), default="golden", help="default: golden")
+    options.add_harness_option(parser)
     add = parser.add_argument_group("fixed point").add_argument
     add("--parallelism", type=int, metavar="P", help="of the RTL engine (default: 8)")
     add("--channel-bits", type=int, metavar="B", help="default: 12")
@@ -67,8 +68,9 @@ def _add_run_options(parser: Parser) -> None:
 def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
     """The engine to run, and the one that it must agree with."""
     from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, SymbolConfig
-    from ..resolve import given, number_format_from, refuse
+    from ..resolve import given, harness_from, number_format_from, refuse
 
+    harness = harness_from(args)
     if args.backend == "float":
         widths = "channel_bits", "internal_bits", "fraction_bits"
         refuse(args, "is for fixed point", *widths, "correct_f")
@@ -81,7 +83,7 @@ def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
         return GoldenEngine(**arithmetic), None
     from ...cosim import RtlEngine
 
-    rtl = RtlEngine(**arithmetic, **given(args, "parallelism"))
+    rtl = RtlEngine(**arithmetic, **given(args, "parallelism"), harness=harness)
     # What has no RTL is refused before it is designed.
     alphabet = getattr(scheme, "alphabet", None)
     if alphabet is None or alphabet.is_binary:
@@ -132,6 +134,9 @@ def _run(args: Args) -> Report:
             scheme, engine, blocks, reference=reference, on_progress=bar.update, **shared
         )
     data |= as_json(scheme, result)
+    if args.backend == "rtl":
+        # On a cluster, the choice is each worker's.
+        data["harness"] = " and ".join(engine.harnesses_used) or args.harness or "auto"
     title = f"{scheme.name}, N = {scheme.n}, {blocks} blocks on {args.backend}"
     caption = f"{title}\nblock error rate {result.counts.fer:.2g}"
     region = scheme.region(result.rates, [mean.value for mean in result.distortions])

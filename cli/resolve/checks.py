@@ -17,3 +17,9 @@ def refuse(args: Args, reason: str, *names: str) -> None:
             raise InputError(f"--min-sum {reason}")
         if value is not False:
             raise InputError(f"--{name.replace('_', '-')} {reason}")
+
+
+def harness_from(args: Args) -> str:
+    if args.backend != "rtl":
+        refuse(args, "needs --backend rtl", "harness")
+    return args.harness or "auto"
