@@ -121,7 +121,7 @@ def cosimulate(
     seed: int = 0,
     ebn0_db: float | None = None,
     verilog: Verilog | None = None,
-    out: PathLike = "build/cosim",
+    out: PathLike | None = "build/cosim",
     waves: bool = False,
     timeout_cycles: int = 0,
     soak_cycles: int | None = None,
@@ -142,7 +142,7 @@ def cosimulate(
     `timeout_cycles` allows a slower core of your own that many clocks for each wait.
 
     A wrong core raises nothing: see the result's `passed`. The folder `out` gets a waveform and a
-    log on failure, or with `waves`.
+    log on failure, or with `waves`. If it is None, nothing is kept.
     """
     require_config("cosimulate", config)
     bus = wrapper_for(config, options)
@@ -179,6 +179,10 @@ def cosimulate(
         options=options,
     )
 
+    if out is None:
+        if waves:
+            raise InputError("waves need a folder: give out")
+        return _run(job, None)
     result = _run(job, Path(out) if waves else None)
     if result.passed:
         return result

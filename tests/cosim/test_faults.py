@@ -9,7 +9,7 @@ import pytest
 
 from cases import extended, good_verilog, rewired
 from polarforge.cosim import cosimulate
-from polarforge.golden import DecoderConfig, EngineConfig, PolarCode
+from polarforge.golden import DecoderConfig, EngineConfig, InputError, PolarCode
 from polarforge.hdl import Verilog, to_verilog
 from polarforge.hdl.parts import arithmetic
 
@@ -47,6 +47,15 @@ def test_wrong_decisions_are_caught(fault, icarus, tmp_path):
     assert not result.passed
     assert result.mismatched_frames > 0
     assert 0 <= result.failures[0].bit < 16
+
+
+def test_without_a_folder_a_failure_leaves_nothing(icarus, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run = {"simulator": "icarus", "scenarios": ["extremes"], "verilog": wrapping_g(), "out": None}
+    assert not cosimulate(CONFIG, **run).passed
+    assert not any(tmp_path.iterdir())
+    with pytest.raises(InputError, match="waves need a folder"):
+        cosimulate(CONFIG, waves=True, **run)
 
 
 @pytest.mark.parametrize(
