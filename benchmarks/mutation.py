@@ -1,0 +1,104 @@
+"""How many planted faults the default `cosim` catches, in Markdown.
+
+python benchmarks/mutation.py [--seed S] [--faults N] [CORE ...]. It takes about an hour, and lists
+each fault that is neither caught nor proved harmless.
+"""
+
+import argparse
+from collections import Counter
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from mutants import Mutants, find_abc
+
+from polarforge.cosim import HardwareFault, RtlDecoder, RtlEncoder, cosimulate
+from polarforge.golden import DecoderConfig, EncoderConfig, NrCode, NrDecoderConfig, PolarCode
+from polarforge.golden.cores.stimulus import CRC_FAILED
+
+CORES = {
+    "encoder": EncoderConfig(PolarCode.nr(64, 37), parallelism=8),
+    "fast": DecoderConfig(PolarCode.nr(64, 37), parallelism=4),
+    "list": DecoderConfig(
+        PolarCode.nr(64, 26, crc="crc6"), arch="list", list_size=2, parallelism=8
+    ),
+    "nr": NrDecoderConfig(NrCode("dci", 12, 60, rnti=0x4601), list_size=2),
+}
+_LONG_RUN_FRAMES = 20_000
+_LONG_RUN_SEEDS = (1, 2)
+# A proof that held for every fault would be worthless, so it is tried on some that were caught.
+_PROOF_CHECK_STEP = 40
+
+
+class Verdict(Enum):
+    CAUGHT = "Caught"
+    HARMLESS = "Proved harmless"
+    MISSED = "Missed"
+    RETIMED = "Differs, but no wrong frame found"
+    UNDECIDED = "No effect found"
+
+
+class Campaign:
+    def __init__(self, config: Any, mutants: Mutants) -> None:
+        self._config, self._mutants = config, mutants
+        mutants.select(0)
+        kind = RtlDecoder if hasattr(config, "number_format") else RtlEncoder
+        self._core = kind(config, verilog=mutants.verilog, harness="verilator")
+        rng, stimulus = np.random.default_rng(0), config.stimulus
+        extremes = [stimulus.extreme(rng) for _ in range(_LONG_RUN_FRAMES // 40)]
+        self._frames = np.concatenate([stimulus.noisy(_LONG_RUN_FRAMES, rng), *extremes])
+        self._replies = stimulus.replies(self._frames)
+        if not (self._passes() and self._passes_long_runs()):
+            raise SystemExit("the design fails with no fault planted")
+
+    def judge(self, number: int) -> Verdict:
+        self._mutants.select(number)
+        # The first scenario alone finds most faults, in a third of the time.
+        if not (self._passes(scenarios=["back_to_back"]) and self._passes()):
+            if number % _PROOF_CHECK_STEP == 1 and self._mutants.is_equivalent(number):
+                raise SystemExit(f"fault {number} is both caught and proved harmless")
+            return Verdict.CAUGHT
+        is_equivalent = self._mutants.is_equivalent(number)
+        if is_equivalent:
+            return Verdict.HARMLESS
+        if not self._passes_long_runs():
+            return Verdict.MISSED
+        return Verdict.UNDECIDED if is_equivalent is None else Verdict.RETIMED
+
+    def _passes(self, **options: Any) -> bool:
+        return cosimulate(self._config, verilog=self._mutants.verilog, out=None, **options).passed
+
+    def _passes_long_runs(self) -> bool:
+        try:
+            symbols, _, crc_ok = self._core.stream(self._frames)
+        except HardwareFault:
+            return False
+        due, users = self._replies
+        if (symbols != due).any() or (crc_ok != (users & CRC_FAILED == 0)).any():
+            return False
+        return all(self._passes(seed=seed) for seed in _LONG_RUN_SEEDS)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cores", nargs="*", default=list(CORES))
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--faults", type=int, default=200)
+    args = parser.parse_args()
+    find_abc()
+    rows = [["Core", *(verdict.value for verdict in Verdict)], ["---"] * (1 + len(Verdict))]
+    for name in args.cores:
+        mutants = Mutants(CORES[name], args.faults, args.seed, Path("build/mutation") / name)
+        campaign, counts = Campaign(CORES[name], mutants), Counter[Verdict]()
+        for number, fault in enumerate(mutants.faults, 1):
+            verdict = campaign.judge(number)
+            counts[verdict] += 1
+            if verdict not in (Verdict.CAUGHT, Verdict.HARMLESS):
+                print(f"{name} {number}, {verdict.value}: {fault}", flush=True)
+        rows.append([name, *(str(counts[verdict]) for verdict in Verdict)])
+    print("\n".join(f"| {' | '.join(row)} |" for row in rows))
+
+
+if __name__ == "__main__":
+    main()
