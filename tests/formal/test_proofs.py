@@ -10,7 +10,15 @@ from amaranth.lib.wiring import In, Out
 
 import textbook
 from cases import extended, rewired
-from polarforge.golden import DecoderConfig, EncoderConfig, PolarCode, ToolError
+from polarforge.golden import (
+    DecoderConfig,
+    EncoderConfig,
+    NrCode,
+    NrDecoderConfig,
+    NrEncoderConfig,
+    PolarCode,
+    ToolError,
+)
 from polarforge.hdl import to_verilog
 from polarforge.hdl.parts import arithmetic
 from polarforge.hdl.parts.streams import SkidBuffer
@@ -36,13 +44,15 @@ def yosys_script(tmp_path, synthesis):
 
 @pytest.fixture
 def holds(tmp_path, yosys_script):
-    def prove(name, design, method="", *, connect="", **parameters):
+    def prove(name, design, method="", *, connect="", defines=(), **parameters):
         shutil.copy(Path(__file__).with_name(f"{name}.v"), tmp_path / "proof.v")
         settings = "".join(f" -chparam {key} {value}" for key, value in parameters.items())
+        flags = "".join(f" -D{name}" for name in defines)
         try:
             yosys_script(
                 design,
-                f"read_verilog -formal proof.v; hierarchy -top proof{settings}; proc; flatten; "
+                f"read_verilog -formal{flags} proof.v; "
+                f"hierarchy -top proof{settings}; proc; flatten; "
                 f"{connect} memory; opt -fast -keepdc; async2sync; dffunmap; "
                 f"sat -verify -prove-asserts {method}",
             )
@@ -106,18 +116,66 @@ def test_an_encoder_against_its_matrix(holds, built, verdict):
     assert holds("encoder", design, "-seq 24", MATRIX=matrix) == verdict
 
 
-CORES = [
-    EncoderConfig(PolarCode.nr(16, 9), parallelism=4),
-    DecoderConfig(PolarCode.nr(16, 9), parallelism=4),
-    DecoderConfig(PolarCode.nr(8, 4), arch="unrolled"),
-]
+CHECKED = PolarCode.nr(32, 10, crc="crc6")
+DCI = NrCode("dci", 12, 60, rnti=0x4601)
+CORES = {
+    "encoder": EncoderConfig(PolarCode.nr(16, 9), parallelism=4),
+    "decoder": DecoderConfig(PolarCode.nr(16, 9), parallelism=4),
+    "unrolled": DecoderConfig(PolarCode.nr(8, 4), arch="unrolled"),
+    "list": DecoderConfig(CHECKED, arch="list", list_size=2, parallelism=8),
+    "fast-list": DecoderConfig(CHECKED, arch="fast-list", list_size=2, parallelism=8),
+    "nr-encoder": NrEncoderConfig(DCI),
+    "nr-decoder": NrDecoderConfig(DCI, list_size=2),
+    "nr-fast-encoder": NrEncoderConfig(DCI, self_configuring=True),
+    "nr-fast-decoder": NrDecoderConfig(DCI, arch="fast-list", list_size=2),
+}
+# Every read gives an arbitrary word, so what is proved holds whatever the memories contain.
+CUT_MEMORIES = "memory_collect; cutpoint t:$mem_v2;"
+FLUSH_CLOCKS = 16
 
 
-@pytest.mark.parametrize("config", CORES, ids=["encoder", "decoder", "unrolled"])
-def test_handshake_rules_for_all_time(holds, yosys_script, config):
-    design = to_verilog(config, top="core").text
-    widths = {"IN": config.input_layout.width, "OUT": config.output_layout.width}
-    assert holds("handshake", design, INDUCTION, **widths)
+def ports_of(config):
+    optional = {"HAS_SELECTOR": config.selector_bits, "HAS_PROGRAM_PORT": config.has_program_port}
+    return {
+        "defines": [name for name, is_present in optional.items() if is_present],
+        "IN": config.input_layout.width,
+        "OUT": config.output_layout.width,
+        "REPORT": config.report_bits,
+        "SELECTOR": max(1, config.selector_bits),
+    }
+
+
+def flushes(holds, design, config):
+    """From any state at all, a reset of one clock is followed by silence."""
+    # It is the plain encoder's ROM that tells it to wait for input.
+    cut = "" if isinstance(config, EncoderConfig) else CUT_MEMORIES
+    any_state = f"{cut} setattr -unset init w:dut.*;"
+    method = f"-seq {FLUSH_CLOCKS} -set-at 1 rst 1"
+    return holds("handshake", design, method, connect=any_state, FLUSH=1, **ports_of(config))
+
+
+def core_names(*, slow):
+    return [
+        pytest.param(name, marks=pytest.mark.slow) if name.startswith(slow) else name
+        for name in CORES
+    ]
+
+
+@pytest.mark.parametrize("name", core_names(slow=("nr", "list")))
+def test_a_reset_flushes_every_frame(holds, name):
+    assert flushes(holds, to_verilog(CORES[name], top="core").text, CORES[name])
+
+
+def test_a_stage_that_ignores_reset_is_disproved(holds):
+    design = to_verilog(CORES["encoder"], top="core").text
+    design = design.replace("if (rst) valid_1 <=", "if (1'b0) valid_1 <=")
+    assert not flushes(holds, design, CORES["encoder"])
+
+
+@pytest.mark.parametrize("name", core_names(slow="nr-fast"))
+def test_handshake_rules_for_all_time(holds, yosys_script, name):
+    design = to_verilog(CORES[name], top="core").text
+    assert holds("handshake", design, INDUCTION, connect=CUT_MEMORIES, **ports_of(CORES[name]))
     # No output depends on an input within the clock, so valid cannot wait for ready.
     cone = "core/o:* %ci*:-$dff:-$memrd:-$memrd_v2 core/i:* %i"
     yosys_script(
@@ -127,7 +185,9 @@ def test_handshake_rules_for_all_time(holds, yosys_script, config):
 
 
 def test_a_core_that_ignores_ready_is_disproved(holds):
-    design = rewired(CORES[0], m_axis_tready="1").text.replace("module outer", "module core")
+    design = rewired(CORES["encoder"], m_axis_tready="1").text.replace(
+        "module outer", "module core"
+    )
     assert not holds("handshake", design, "-seq 18", IN=8, OUT=8)
 
 
