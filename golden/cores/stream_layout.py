@@ -42,11 +42,15 @@ class StreamLayout:
         return 8 * self.beat_bytes
 
     def pack(self, frames: NDArray[Any]) -> NDArray[np.uint8]:
-        """(frames, symbols) to (frames, beats * beat_bytes), each beat's lowest byte first."""
+        """(frames, symbols) to (frames, beats * beat_bytes), each beat's lowest byte first.
+
+        The result may be a view of `frames`.
+        """
         spare = self.beats * self.lanes - self.symbols
         padded = np.pad(frames, ((0, 0), (0, spare))) if spare else frames
         if self.symbol_bits > 1:
-            return padded.astype(f"<i{self.lane_bits // 8}", order="C").view(np.uint8)
+            lanes = np.ascontiguousarray(padded, f"<i{self.lane_bits // 8}")
+            return lanes.view(np.uint8)
         beats = padded.reshape(len(frames), self.beats, self.lanes)
         packed = np.packbits(beats, axis=2, bitorder="little")
         return packed.reshape(len(frames), self.beats * self.beat_bytes)
