@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from unittest.mock import patch
 
 import komm
 import numpy as np
@@ -28,6 +29,7 @@ from polarforge.golden import (
     estimate_error_rates,
     random_frames,
 )
+from polarforge.golden.kernels.compiled_walk import LONG_RUN_LLRS, LateWalk
 
 CODE = PolarCode.nr(1024, 512)
 CONFIG = DecoderConfig(CODE)
@@ -76,6 +78,25 @@ def decoders() -> None:
         "golden Fast-SSC, from codes": lambda: fast.decode_quantized(codes),
     }.items():
         show(name, len(llrs) / seconds(work, 101), yardstick)
+
+
+def lone_and_long() -> None:
+    print("Golden Fast-SSC from codes, one core, against a batch")
+    _, llrs = random_frames(Encoder(CODE), CHANNEL, 1024, seed=0)
+    codes, decode = CONFIG.number_format.quantize(llrs), Decoder(CONFIG, jobs=1).decode_quantized
+
+    def batch(is_compiled: bool) -> None:
+        with patch.object(LateWalk, "address_for", compiled if is_compiled else lambda *_: 0):
+            decode(codes)
+
+    compiled = LateWalk.address_for
+    for _ in range(LONG_RUN_LLRS // codes.size):
+        decode(codes)
+    ways = partial(batch, False), partial(batch, True), lambda: [decode(frame) for frame in codes]
+    rounds = [[len(codes) / timed(way) for way in ways] for _ in range(101)]
+    early, late, lone = np.median(rounds, axis=0)
+    show("a batch, late in a long run", late, early)
+    show("a frame at a time", lone, early)
 
 
 def list_decoders() -> None:
@@ -141,7 +162,7 @@ def simulation_chain() -> None:
 
 def co_simulation() -> None:
     print("The Verilog under Verilator, one core, start-up excluded")
-    core = RtlDecoder(CONFIG, jobs=1)
+    core = RtlDecoder(CONFIG, jobs=1, harness="verilator")
     _, llrs = random_frames(Encoder(CODE), CHANNEL, 8192, seed=0)
 
     def bench(frames: int) -> float:
@@ -164,7 +185,7 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    parts = peak_memory, decoders, list_decoders, simulation_chain, cluster, co_simulation, start_up
-    for benchmark in parts:
+    models = lone_and_long, decoders, list_decoders
+    for benchmark in peak_memory, *models, simulation_chain, cluster, co_simulation, start_up:
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             benchmark()
