@@ -1,6 +1,7 @@
 """One design that holds many planted faults, and proofs that some of them change nothing."""
 
 import re
+import resource
 import shutil
 import subprocess
 from pathlib import Path
@@ -11,7 +12,7 @@ from polarforge.hdl.synthesis.tools import find_synthesis_tool
 
 _NUMBER_BITS = 12
 _PREPARE = "read_verilog core.v; prep -flatten -top core; setundef -zero -undriven -init"
-_PROOF_SECONDS = 20
+_PROOF_SECONDS = 10
 # A clock-by-clock proof cannot speak of a faulty clock. The others are pins that our reads lack.
 _SPARED_PORTS = re.compile(r"-port (\w*CLK|RD_EN|RD_ARST|RD_SRST) ")
 
@@ -21,6 +22,11 @@ def find_abc() -> str:
         if path := shutil.which(name):
             return path
     raise SystemExit("the proofs need ABC: apt install berkeley-abc")
+
+
+def _limit_proof() -> None:
+    """In CPU time, so that a busy machine proves as much as an idle one."""
+    resource.setrlimit(resource.RLIMIT_CPU, (_PROOF_SECONDS, _PROOF_SECONDS))
 
 
 class Mutants:
@@ -59,12 +65,9 @@ class Mutants:
         body = self._miter.rstrip().removesuffix(".end")
         (self._folder / "one.blif").write_text("".join([body, *drivers, ".end\n"]))
         command = [find_abc(), "-c", "read_blif one.blif; strash; scleanup; lcorr; scorr; dprove"]
-        try:
-            said = subprocess.run(
-                command, cwd=self._folder, capture_output=True, text=True, timeout=_PROOF_SECONDS
-            ).stdout
-        except subprocess.TimeoutExpired:
-            return None
+        said = subprocess.run(
+            command, cwd=self._folder, capture_output=True, text=True, preexec_fn=_limit_proof
+        ).stdout
         # ABC gives the second answer of each pair when no register is left.
         if re.search(r"Networks are equivalent|\bUNSATISFIABLE", said):
             return True
