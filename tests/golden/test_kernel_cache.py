@@ -89,7 +89,8 @@ CODE = PolarCode.nr(16, 8)
     "run",
     [
         lambda: Encoder(CODE).encode(np.ones(8)),
-        lambda: Decoder(DecoderConfig(CODE)).decode(-np.ones(16)),
+        # A lone frame's kernel lays out its own arrays, so only a batch can meet another width.
+        lambda: Decoder(DecoderConfig(CODE)).decode(-np.ones((2, 16))),
         lambda: Decoder(DecoderConfig(CODE, arch="list")).decode(-np.ones(16)),
         lambda: GoldenEngine().run(np.ones(16), np.ones((1, 16))),
     ],
