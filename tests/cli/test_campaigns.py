@@ -27,9 +27,10 @@ RUNS = {
 
 
 def counts(result):
+    """All but what tells of how and where the run was made."""
     if "points" in result:
-        return [point | {"seconds": 0} for point in result["points"]]
-    return result | {"files": 0}
+        return [point | {"seconds": 0, "harness": 0} for point in result["points"]]
+    return result | {"files": 0, "harness": 0}
 
 
 def wait_until(condition):
