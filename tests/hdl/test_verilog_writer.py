@@ -40,7 +40,8 @@ class Jumble(wiring.Component):
             constant = Const(rng.choice([0, -1, rng.getrandbits(6)]), rng.randint(1, 6))
             return rng.choice([value, value, value[low:][: rng.randint(1, 8)], constant])
         x, y, z = (self.expression(rng.randrange(depth)) for _ in range(3))
-        amount, unsigned = y.as_unsigned()[:3], x.as_unsigned()
+        # Past the end of `x.as_unsigned()`, Amaranth's simulator reads a sign that is not there.
+        amount, unsigned = y.as_unsigned()[:3], Cat(x)
         forms = [
             *(lambda op=op: op(x, y) for op in BINARY),
             *(lambda: ~x, lambda: -x, x.any, x.all, x.xor, x.as_signed),
