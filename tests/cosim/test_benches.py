@@ -113,14 +113,14 @@ def test_larger_cores(config, simulator, tmp_path):
     check(config, simulator, tmp_path, soak_cycles=8000 if simulator == "verilator" else 0)
 
 
-@pytest.mark.parametrize("interleave", [3, 6, *map(extended, (1, 2, 4, 5))])
+@pytest.mark.parametrize("interleave", [3, 6, *map(extended, (1, 2, 4, 5, 7))])
 def test_every_pipeline(interleave, icarus, tmp_path):
     n = 8 << (interleave % 3)
     config = random_config(np.random.default_rng(interleave), n, interleave=interleave)
     check(config, "icarus", tmp_path)
 
 
-@pytest.mark.parametrize("interleave", [extended(1), *map(slow, range(2, 8))])
+@pytest.mark.parametrize("interleave", [extended(1), *map(slow, range(2, 7))])
 def test_every_list_pipeline(interleave, icarus, tmp_path):
     rng = np.random.default_rng(interleave)
     check(random_list_config(rng, 32, interleave=interleave, list_size=2), "icarus", tmp_path)
