@@ -32,6 +32,13 @@ def noisy(count: int, rng: Random, config: CoreConfig = CONFIG) -> NDArray[Any]:
     return noisy_frames(config, count, rng, ebn0_db=JOB["ebn0_db"])
 
 
+def varied(count: int, rng: Random) -> NDArray[Any]:
+    """Noisy and marginal frames, mixed. A good codeword hides most faults in a low bit of a sum."""
+    marginal = count // 2
+    frames = [noisy(count - marginal, rng), CONFIG.stimulus.marginal(marginal, rng)]
+    return rng.permutation(np.concatenate(frames))
+
+
 def asked_frames(rng: Random) -> NDArray[Any]:
     """The user's own, or else so many random ones."""
     given = _FOLDER / "frames.npy"

@@ -11,7 +11,7 @@ from ...golden.cores.nr_timing import REMEMBERED_CODES
 from ...hdl import program_image
 from .disorder import Disorder, frames_to_fill
 from .driver import CoreDriver, random_stalls
-from .job import CONFIG, JOB, OPTIONS, Counts, Random, asked_frames, noisy, scenarios_with
+from .job import CONFIG, JOB, OPTIONS, Counts, Random, asked_frames, noisy, scenarios_with, varied
 from .loadable import loadable_code, loadable_nr_codes
 from .requests import random_requests, short_codes
 from .rules import ProtocolError
@@ -102,10 +102,10 @@ async def random(driver: CoreDriver, rng: Random) -> Counts:
 
 @scenario
 async def long_run(driver: CoreDriver, rng: Random) -> Counts:
-    """For counters that wrap, and pointers that drift."""
+    """For counters that wrap, pointers that drift, and sums that are seldom wrong."""
     frames = max(2, JOB["soak_cycles"] // CONFIG.cycles_per_frame)
     for first in range(0, frames, _QUEUED_FRAMES):
-        driver.send(noisy(min(_QUEUED_FRAMES, frames - first), rng))
+        driver.send(varied(min(_QUEUED_FRAMES, frames - first), rng))
         while driver.scoreboard.outstanding > _QUEUED_FRAMES:
             await driver.check_next()
     return {"frames_without_reset": frames}

@@ -24,6 +24,10 @@ class Stimulus(ABC):
     def extreme(self, rng: Random) -> Frames:
         """Input at the edges of its range, and full of ties."""
 
+    def marginal(self, count: int, rng: Random) -> Frames:
+        """Random input on which a small error in the arithmetic is likely to change the output."""
+        return self.noisy(count, rng)
+
     @abstractmethod
     def output(self, frames: Frames) -> Frames:
         """What the core must send for any input at all."""
@@ -39,3 +43,15 @@ def extreme_codes(size: int, limit: int, rng: Random) -> Frames:
     alphabets = ([limit, -limit - 1], [-1, 0, 1], [limit, -limit, 0])
     mixed = [rng.choice(alphabet, size) for alphabet in alphabets]
     return np.array([*constant, *mixed, rng.integers(-limit - 1, limit + 1, size)])
+
+
+def unsent_codes(count: int, size: int, limit: int, rng: Random) -> Frames:
+    """Frames that hold no codeword, so that every decision on them is a close one.
+
+    The weakest input decides each f, so only a frame of even magnitudes brings large values to the
+    leaves. Half of the frames are at `limit`, and each has its own share of weaker codes.
+    """
+    level = np.ceil(limit ** rng.uniform(0, 2, (count, 1))).clip(1, limit).astype(int)
+    is_weaker = rng.random((count, size)) < rng.choice([0, 1 / 8, 1 / 2, 1], (count, 1))
+    magnitudes = np.where(is_weaker, rng.integers(level + 1, size=(count, size)), level)
+    return magnitudes * rng.choice([-1, 1], (count, size))

@@ -146,6 +146,18 @@ def test_the_default_run_catches_them_with_any_seed(fault, seed, verilator, tmp_
     assert not cosimulate(CONFIG, verilog=verilog, seed=seed, out=tmp_path).passed
 
 
+@pytest.mark.extended
+def test_the_long_run_catches_a_wrong_sum_that_codewords_hide(verilator):
+    config = DecoderConfig(PolarCode.nr(64, 37), parallelism=4)
+    good = to_verilog(config)
+    # In the last levels, a sum of 16 or more is off by 4.
+    wrong = r"wire [5:0] right = \1; wire [5:0] total = right ^ {3'd0, right[4], 2'd0};"
+    text, edits = re.subn(r"wire \[5:0\] total = (.*);", wrong, good.text)
+    assert edits == 1
+    run = {"verilog": Verilog(text, good.top), "scenarios": ["long_run"], "out": None}
+    assert cosimulate(config, **run).mismatched_frames > 0
+
+
 def test_wrong_timing_is_caught(icarus, tmp_path):
     slower = to_verilog(DecoderConfig(CONFIG.code, parallelism=4, interleave=5))
     result = cosimulate(

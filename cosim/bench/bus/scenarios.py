@@ -17,7 +17,7 @@ from ....golden.cores.nr_frames import model_replies
 from ....golden.cores.nr_requests import DECODER_REQUEST, NrRequest
 from ....hdl import program_image
 from ..disorder import frames_to_fill
-from ..job import CONFIG, JOB, OPTIONS, Counts, Random, asked_frames, noisy, scenarios_with
+from ..job import CONFIG, JOB, OPTIONS, Counts, Random, asked_frames, noisy, scenarios_with, varied
 from ..loadable import loadable_code, loadable_nr_codes
 from ..requests import random_requests, short_codes
 from ..rules import ProtocolError, current_cycle
@@ -132,7 +132,7 @@ async def long_run(host: Host, rng: Random) -> Counts:
     frames = max(2, JOB["soak_cycles"] // _BUS.cycles_per_frame)
     await host.configure("control", is_batched=1)
     for first in range(0, frames, _LONGEST_BATCH):
-        host.send(noisy(min(_LONGEST_BATCH, frames - first), rng))
+        host.send(varied(min(_LONGEST_BATCH, frames - first), rng))
         while host.scoreboard.outstanding > _LONGEST_BATCH:
             await host.check_next()
     return {"frames_without_reset": frames}

@@ -13,7 +13,7 @@ from ...codes.encoder import Encoder
 from ...decoders.soft_bits.levels import input_level, suited_gain
 from ..config import CoreConfig, Timing
 from ..description import Advice, number_format_section, paragraph
-from ..stimulus import CRC_FAILED, Frames, Random, Stimulus, extreme_codes
+from ..stimulus import CRC_FAILED, Frames, Random, Stimulus, extreme_codes, unsent_codes
 from ..stream_layout import StreamLayout
 from .architecture import Architecture
 
@@ -108,6 +108,9 @@ class DecoderStimulus(Stimulus):
 
     def extreme(self, rng: Random) -> Frames:
         return extreme_codes(self._code.n, self._format.channel_limit, rng)
+
+    def marginal(self, count: int, rng: Random) -> Frames:
+        return unsent_codes(count, self._code.n, self._format.channel_limit, rng)
 
     def output(self, frames: Frames) -> Frames:
         return self.replies(frames)[0]
