@@ -13,6 +13,7 @@ from polarforge.hdl.synthesis.tools import find_synthesis_tool
 _NUMBER_BITS = 12
 _PREPARE = "read_verilog core.v; prep -flatten -top core; setundef -zero -undriven -init"
 _PROOF_SECONDS = 10
+_SCRIPT_PHASES = 4
 # A clock-by-clock proof cannot speak of a faulty clock. The others are pins that our reads lack.
 _SPARED_PORTS = re.compile(r"-port (\w*CLK|RD_EN|RD_ARST|RD_SRST) ")
 
@@ -27,6 +28,23 @@ def find_abc() -> str:
 def _limit_proof() -> None:
     """In CPU time, so that a busy machine proves as much as an idle one."""
     resource.setrlimit(resource.RLIMIT_CPU, (_PROOF_SECONDS, _PROOF_SECONDS))
+
+
+def _handshake_script(config: CoreConfig) -> str:
+    """Full rate for two latencies, a blocked output for one, and then stalls on both sides."""
+    latency, last_beat = config.latency_cycles, config.input_layout.beats - 1
+    return f"""reg [15:0] clocks = 0, beat = 0, noise = 1;
+        reg is_waiting = 0;
+        wire is_early = clocks < {2 * latency}, is_late = clocks >= {3 * latency};
+        wire core_s_axis_tvalid = has_begun && (!is_late || is_waiting || noise[0]);
+        wire core_s_axis_tlast = beat == {last_beat};
+        wire core_m_axis_tready = is_early || is_late && (noise[5] || noise[9]);
+        always @(posedge clk) begin
+          clocks <= clocks + 1;
+          noise <= {{noise, ^(noise & 16'hb400)}};
+          is_waiting <= core_s_axis_tvalid && !core_s_axis_tready;
+          if (core_s_axis_tvalid && core_s_axis_tready) beat <= core_s_axis_tlast ? 0 : beat + 1;
+        end"""
 
 
 class Mutants:
@@ -54,25 +72,39 @@ class Mutants:
         saving = "opt_clean; write_rtlil mutants.il; write_verilog -noattr mutants.v"
         self._yosys("\n".join(["read_rtlil core.il", *planting, saving]))
         self.verilog = Verilog(self._reading_its_number(), "core")
-        self._miter = self._write_miter()
+        self._miter = self._write_miter(self._observer(), cuts_memories=self._cuts_memories)
+        self._script_clocks = _SCRIPT_PHASES * config.latency_cycles
+        self._scripted_miter = self._write_miter(self._observer(_handshake_script(config)))
 
     def select(self, number: int) -> None:
         (self._folder / "number.hex").write_text(f"{number:x}\n")
 
     def is_equivalent(self, number: int) -> bool | None:
         """Whether the fault leaves each beat and handshake as it was. None if ABC cannot tell."""
+        steps = "scleanup; lcorr; scorr; dprove"
+        is_equal = self._prove(self._miter, number, steps)
+        return None if is_equal is False and self._cuts_memories else is_equal
+
+    def is_equal_on_any_data(self, number: int) -> bool | None:
+        """The same question for all input words, but for one script of handshakes only.
+
+        Control does not depend on data, so it folds to constants when the clocks are unrolled.
+        """
+        steps = f"scleanup; frames -i -F {self._script_clocks}; orpos; iprove"
+        return self._prove(self._scripted_miter, number, steps)
+
+    def _prove(self, miter: str, number: int, steps: str) -> bool | None:
         drivers = [f".names in_mutant[{i}]\n {number >> i & 1}\n" for i in range(_NUMBER_BITS)]
-        body = self._miter.rstrip().removesuffix(".end")
+        body = miter.rstrip().removesuffix(".end")
         (self._folder / "one.blif").write_text("".join([body, *drivers, ".end\n"]))
-        command = [find_abc(), "-c", "read_blif one.blif; strash; scleanup; lcorr; scorr; dprove"]
+        command = [find_abc(), "-c", f"read_blif one.blif; strash; {steps}"]
         said = subprocess.run(
             command, cwd=self._folder, capture_output=True, text=True, preexec_fn=_limit_proof
         ).stdout
         # ABC gives the second answer of each pair when no register is left.
         if re.search(r"Networks are equivalent|\bUNSATISFIABLE", said):
             return True
-        differs = re.search(r"(?i)not equivalent|\bSATISFIABLE", said)
-        return False if differs and not self._cuts_memories else None
+        return False if re.search(r"(?i)not equivalent|\bSATISFIABLE", said) else None
 
     def _yosys(self, script: str) -> None:
         (self._folder / "script.ys").write_text(script)
@@ -86,15 +118,15 @@ class Mutants:
           assign mutant = chosen[0];"""
         return re.sub(r"input \S+ mutant;\s*(wire \S+ mutant;)", lambda m: m[1] + reader, text)
 
-    def _write_miter(self) -> str:
+    def _write_miter(self, observer: str, *, cuts_memories: bool = False) -> str:
         """In BLIF, with `in_mutant` undriven. Its one output is high when the designs differ."""
-        self._write_observer()
+        (self._folder / "observer.v").write_text(observer)
         sides = (
             f"""read_rtlil {source}
             add -input mutant {_NUMBER_BITS}
             read_verilog observer.v
             hierarchy -top observer; proc; flatten; hierarchy -top observer
-            {"expose -evert t:$mem_v2" if self._cuts_memories else ""}
+            {"expose -evert t:$mem_v2" if cuts_memories else ""}
             rename observer {side}
             design -stash {side}"""
             for side, source in {"good": "core.il", "bad": "mutants.il"}.items()
@@ -107,13 +139,16 @@ class Mutants:
         miter = (self._folder / "miter.blif").read_text()
         return re.sub(r"(?m)^\.inputs.*", lambda line: re.sub(r" in_mutant\S+", "", line[0]), miter)
 
-    def _write_observer(self) -> None:
-        """The core as its neighbours see it: reset at first, and with no payload unless valid."""
+    def _observer(self, script: str = "") -> str:
+        """The core as its neighbours see it: reset at first, and with no payload unless valid.
+
+        A `script` drives every input but the data, by wires named `core_` and the port.
+        """
         text = (self._folder / "mutants.v").read_text()
         ports = re.findall(r"^  (input|output) (\[\d+:0\] )?(\w+);", text, re.MULTILINE)
         lines = [f"module observer({', '.join(' '.join(port) for port in ports)});"]
         lines += ["reg has_begun = 0;", "always @(posedge clk) has_begun <= 1;"]
-        lines += ["wire core_rst = rst || !has_begun;"]
+        lines += [f"wire core_rst = {'0' if script else 'rst'} || !has_begun;"]
         inside = {name: name for _, _, name in ports} | {"rst": "core_rst"}
         for direction, width, name in ports:
             if direction == "output":
@@ -121,5 +156,10 @@ class Mutants:
                 is_seen = "core_m_axis_tvalid" if name.startswith("m_axis") else "1"
                 lines += [f"wire {width}core_{name};"]
                 lines += [f"assign {name} = !core_rst && {is_seen} ? core_{name} : 0;"]
-        lines += [f"core core({', '.join(f'.{port}({wire})' for port, wire in inside.items())});"]
-        (self._folder / "observer.v").write_text("\n".join([*lines, "endmodule\n"]))
+            elif script and name not in ("clk", "rst", "mutant", "s_axis_tdata"):
+                inside[name] = f"core_{name}" if f"core_{name}" in script else "0"
+        lines += [
+            script,
+            f"core core({', '.join(f'.{port}({wire})' for port, wire in inside.items())});",
+        ]
+        return "\n".join([*lines, "endmodule\n"])

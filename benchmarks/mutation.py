@@ -26,7 +26,7 @@ CORES = {
     "nr": NrDecoderConfig(NrCode("dci", 12, 60, rnti=0x4601), list_size=2),
 }
 _LONG_RUN_FRAMES = 20_000
-_LONG_RUN_SEEDS = (1, 2)
+_OTHER_SEEDS = (1, 2)
 # A proof that held for every fault would be worthless, so it is tried on some that were caught.
 _PROOF_CHECK_STEP = 40
 
@@ -34,8 +34,9 @@ _PROOF_CHECK_STEP = 40
 class Verdict(Enum):
     CAUGHT = "Caught"
     HARMLESS = "Proved harmless"
+    HARMLESS_IN_BOUNDS = "Proved harmless on one script of handshakes"
     MISSED = "Missed"
-    RETIMED = "Differs, but no wrong frame found"
+    DIFFERS = "Differs, but no wrong frame found"
     UNDECIDED = "No effect found"
 
 
@@ -47,37 +48,48 @@ class Campaign:
         self._core = kind(config, verilog=mutants.verilog, harness="verilator")
         rng, stimulus = np.random.default_rng(0), config.stimulus
         extremes = [stimulus.extreme(rng) for _ in range(_LONG_RUN_FRAMES // 40)]
-        self._frames = np.concatenate([stimulus.noisy(_LONG_RUN_FRAMES, rng), *extremes])
+        drawn = [draw(_LONG_RUN_FRAMES // 2, rng) for draw in (stimulus.noisy, stimulus.marginal)]
+        self._frames = np.concatenate([*drawn, *extremes])
         self._replies = stimulus.replies(self._frames)
-        if not (self._passes() and self._passes_long_runs()):
+        if not (self._passes() and self._passes_many_frames()):
             raise SystemExit("the design fails with no fault planted")
 
     def judge(self, number: int) -> Verdict:
         self._mutants.select(number)
         # The first scenario alone finds most faults, in a third of the time.
-        if not (self._passes(scenarios=["back_to_back"]) and self._passes()):
-            if number % _PROOF_CHECK_STEP == 1 and self._mutants.is_equivalent(number):
-                raise SystemExit(f"fault {number} is both caught and proved harmless")
+        if not self._passes(scenarios=["back_to_back"]):
+            if number % _PROOF_CHECK_STEP == 1:
+                self._require_no_proof(number)
+            return Verdict.CAUGHT
+        if not self._passes():
             return Verdict.CAUGHT
         is_equivalent = self._mutants.is_equivalent(number)
         if is_equivalent:
             return Verdict.HARMLESS
-        if not self._passes_long_runs():
+        is_bounded = self._mutants.is_equal_on_any_data(number)
+        if not ((is_bounded or self._passes_many_frames()) and self._passes_other_seeds()):
             return Verdict.MISSED
-        return Verdict.UNDECIDED if is_equivalent is None else Verdict.RETIMED
+        if is_equivalent is False or is_bounded is False:
+            return Verdict.DIFFERS
+        return Verdict.HARMLESS_IN_BOUNDS if is_bounded else Verdict.UNDECIDED
+
+    def _require_no_proof(self, number: int) -> None:
+        if self._mutants.is_equivalent(number) or self._mutants.is_equal_on_any_data(number):
+            raise SystemExit(f"fault {number} is both caught and proved harmless")
 
     def _passes(self, **options: Any) -> bool:
         return cosimulate(self._config, verilog=self._mutants.verilog, out=None, **options).passed
 
-    def _passes_long_runs(self) -> bool:
+    def _passes_other_seeds(self) -> bool:
+        return all(self._passes(seed=seed) for seed in _OTHER_SEEDS)
+
+    def _passes_many_frames(self) -> bool:
         try:
             symbols, _, crc_ok = self._core.stream(self._frames)
         except HardwareFault:
             return False
         due, users = self._replies
-        if (symbols != due).any() or (crc_ok != (users & CRC_FAILED == 0)).any():
-            return False
-        return all(self._passes(seed=seed) for seed in _LONG_RUN_SEEDS)
+        return (symbols == due).all() and (crc_ok == (users & CRC_FAILED == 0)).all()
 
 
 def main() -> None:
