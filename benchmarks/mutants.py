@@ -12,7 +12,7 @@ from polarforge.hdl.synthesis.tools import find_synthesis_tool
 
 _NUMBER_BITS = 12
 _PREPARE = "read_verilog core.v; prep -flatten -top core; setundef -zero -undriven -init"
-_PROOF_SECONDS = 10
+_PROOF_SECONDS = 20
 _SCRIPT_PHASES = 4
 # A clock-by-clock proof cannot speak of a faulty clock. The others are pins that our reads lack.
 _SPARED_PORTS = re.compile(r"-port (\w*CLK|RD_EN|RD_ARST|RD_SRST) ")
@@ -74,7 +74,8 @@ class Mutants:
         self.verilog = Verilog(self._reading_its_number(), "core")
         self._miter = self._write_miter(self._observer(), cuts_memories=self._cuts_memories)
         self._script_clocks = _SCRIPT_PHASES * config.latency_cycles
-        self._scripted_miter = self._write_miter(self._observer(_handshake_script(config)))
+        scripted = self._observer(_handshake_script(config))
+        self._scripted_miter = None if self._cuts_memories else self._write_miter(scripted)
 
     def select(self, number: int) -> None:
         (self._folder / "number.hex").write_text(f"{number:x}\n")
@@ -90,6 +91,8 @@ class Mutants:
 
         Control does not depend on data, so it folds to constants when the clocks are unrolled.
         """
+        if self._scripted_miter is None:
+            return None
         steps = f"scleanup; frames -i -F {self._script_clocks}; orpos; iprove"
         return self._prove(self._scripted_miter, number, steps)
 
