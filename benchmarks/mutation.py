@@ -1,6 +1,6 @@
 """How many planted faults the default `cosim` catches, in Markdown.
 
-python benchmarks/mutation.py [--seed S] [--faults N] [CORE ...]. It takes about an hour, and lists
+python benchmarks/mutation.py [--seed S] [--faults N] [CORE ...]. It takes a few hours, and lists
 each fault that is neither caught nor proved harmless.
 """
 
