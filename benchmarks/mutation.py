@@ -51,17 +51,16 @@ class Campaign:
         drawn = [draw(_LONG_RUN_FRAMES // 2, rng) for draw in (stimulus.noisy, stimulus.marginal)]
         self._frames = np.concatenate([*drawn, *extremes])
         self._replies = stimulus.replies(self._frames)
-        if not (self._passes() and self._passes_many_frames()):
+        if not (self._passes() and self._passes_many_frames() and self._passes_other_seeds()):
             raise SystemExit("the design fails with no fault planted")
 
     def judge(self, number: int) -> Verdict:
         self._mutants.select(number)
         # The first scenario alone finds most faults, in a third of the time.
-        if not self._passes(scenarios=["back_to_back"]):
+        is_plain = not self._passes(scenarios=["back_to_back"])
+        if is_plain or not self._passes():
             if number % _PROOF_CHECK_STEP == 1:
-                self._require_no_proof(number)
-            return Verdict.CAUGHT
-        if not self._passes():
+                self._require_no_proof(number, is_plain=is_plain)
             return Verdict.CAUGHT
         is_equivalent = self._mutants.is_equivalent(number)
         if is_equivalent:
@@ -73,8 +72,10 @@ class Campaign:
             return Verdict.DIFFERS
         return Verdict.HARMLESS_IN_BOUNDS if is_bounded else Verdict.UNDECIDED
 
-    def _require_no_proof(self, number: int) -> None:
-        if self._mutants.is_equivalent(number) or self._mutants.is_equal_on_any_data(number):
+    def _require_no_proof(self, number: int, *, is_plain: bool) -> None:
+        """A fault that is not plain may need a reset or bad framing, which the script lacks."""
+        mutants = self._mutants
+        if mutants.is_equivalent(number) or (is_plain and mutants.is_equal_on_any_data(number)):
             raise SystemExit(f"fault {number} is both caught and proved harmless")
 
     def _passes(self, **options: Any) -> bool:
