@@ -35,6 +35,7 @@ class Writer:
 class Reader:
     def __init__(self, file: BinaryIO, start: bytes, path: PathLike) -> None:
         self._file, self._crc, self._path, self.size = file, zlib.crc32(start), path, len(start)
+        self.version = start[-1]
 
     def _take(self, count: int) -> bytes:
         data = self._file.read(count)
@@ -57,9 +58,10 @@ class Reader:
 
 
 @contextmanager
-def writing(path: PathLike, kind: str) -> Iterator[Writer]:
+def writing(path: PathLike, kind: str, version: int | None = None) -> Iterator[Writer]:
+    """By default the stream has the latest `version`."""
     with replacing(path) as file:
-        yield Writer(file, _SIGNATURES[kind] + bytes([VERSIONS[kind]]))
+        yield Writer(file, _SIGNATURES[kind] + bytes([version or VERSIONS[kind]]))
 
 
 @contextmanager
