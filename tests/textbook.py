@@ -244,3 +244,51 @@ def recover_wide(codes, code, config):
     gain = Fraction(4 + rest, 4) * Fraction(2) ** octaves
     scaled = [np.sign(each) * min(int(abs(each) * gain + Fraction(1, 2)), limit) for each in sums]
     return np.where(code.rate_matching.is_shortened, limit, scaled)
+
+
+def engine_list(roles, starts, given, seed, list_size, number_format, correct_f):
+    """One frame's paths as (metric, parent, u), best first, by the rules of docs/engine.md.
+
+    Each of `starts` is a path's metric and its two lanes of codes. Every leaf is worked out anew.
+    """
+    scale, limit = 2**number_format.fraction_bits, 2 ** (number_format.internal_bits - 1) - 1
+    worst, most = 2 ** (number_format.internal_bits + 2) - 1, min(12 * scale, limit)
+    state = np.array([seed * 16 + 9], np.uint32)
+
+    def correction(t):
+        return np.rint(scale * np.log1p(np.exp(-t / scale))).astype(int) * correct_f
+
+    def f(a, b):
+        change = correction(abs(a) + abs(b)) - correction(abs(abs(a) - abs(b)))
+        return np.sign(a) * np.sign(b) * np.maximum(np.minimum(abs(a), abs(b)) + change, 0)
+
+    def leaf(llrs, u):
+        if len(llrs) == 1:
+            return int(llrs[0])
+        a, b = np.split(llrs, 2)
+        if len(u) < len(a):
+            return leaf(f(a, b), u)
+        left = transform(np.array(u[: len(a)]))
+        return leaf(np.clip(np.where(left, b - a, b + a), -limit, limit), u[len(a) :])
+
+    def cost(llr, bit):
+        return int(correction(abs(llr))) + max(0, llr if bit else -llr)
+
+    paths = [(min(metric, worst), parent, []) for parent, (metric, _) in enumerate(starts)]
+    for role, supplied in zip(roles, given, strict=True):
+        state ^= state << 13
+        state ^= state >> 17
+        state ^= state << 5
+        candidates = []
+        for place, (metric, parent, u) in enumerate(paths):
+            posterior, prior = (leaf(lane.astype(int), u) for lane in starts[parent][1])
+            llr = prior if role in (2, 6) else posterior
+            threshold = np.rint(65536 / (1 + np.exp(min(abs(llr) / scale, 50))))
+            forced = supplied ^ (role > 0 and llr < 0) ^ (role > 4 and state[0] >> 16 < threshold)
+            for bit in (0, 1) if role == 1 else (int(forced),):
+                rebate = max(0, most - cost(prior, bit)) if role == 6 else 0
+                total = min(metric + cost(posterior, bit) + rebate, worst)
+                candidates.append((total, bit, place, parent, [*u, bit]))
+        kept = sorted(candidates)[:list_size]
+        paths = [(total - kept[0][0], parent, u) for total, _, _, parent, u in kept]
+    return paths

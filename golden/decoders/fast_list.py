@@ -7,7 +7,7 @@ import numpy as np
 from ..codes.any_code import Code
 from ..kernels.constants import ListLeaf
 from .fast_list_nodes import fast_list_nodes
-from .list_pass import Floats, path_rows
+from .list_pass import Floats
 from .list_steps import check_columns, transform_columns, word_spread
 
 
@@ -29,6 +29,7 @@ class BoundedForks:
 
     def __call__(self, llrs: Floats, *rest: Any) -> None:
         from ..kernels.fast_list import decode_fast_lists
+        from ..kernels.path_layout import path_rows
 
         ranks = path_rows(self._most_steps, np.int32)
         decode_fast_lists(llrs, self._nodes, self._columns, ranks, *rest)

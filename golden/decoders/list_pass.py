@@ -1,7 +1,7 @@
 """A list kernel bound to a code: its workspace, its threads, and the blocks of a frame."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 from ..base.arrays import Bits, map_frames
 from ..base.errors import InputError, require_integer
 from ..codes.any_code import Code
-from ..kernels.constants import DISAGREEMENT, RESIDUE
+from ..kernels.constants import DISAGREEMENT, MAX_LIST_SIZE, RESIDUE
 from .detection import Detected, detection
 from .protocol import Decoded
 from .successive import SuccessivePass
 
-MAX_LIST_SIZE = 32
 MAX_LIST_LENGTH = 32768
 
 _VALUES_PER_THREAD = 1 << 16
@@ -30,29 +29,6 @@ def check_list(code: Code, list_size: int, adaptive: bool) -> int:
     if adaptive and not len(precoder.crc_places):
         raise InputError("adaptive decoding needs a CRC, to tell when Fast-SSC has failed")
     return require_integer("the list size", list_size, 1, MAX_LIST_SIZE)
-
-
-def _sorting_network(bits: int, paths: int) -> NDArray[np.int32]:
-    """The stages that sort any list, and then `bits` more that sort a bitonic one.
-
-    Each block is first folded onto itself, so that every comparison points the same way.
-    """
-
-    def halving(level: int) -> list[int]:
-        return [1 << step for step in reversed(range(level))]
-
-    sorting = [mask for level in range(bits) for mask in ((2 << level) - 1, *halving(level))]
-    lanes = np.arange(paths)
-    partners = lanes ^ np.array(sorting + halving(bits), int)[:, None]
-    return (partners - paths * (partners < lanes)).astype(np.int32)
-
-
-def path_rows(count: int, dtype: Any) -> NDArray[Any]:
-    """Room for so many vectors of paths."""
-    from ..kernels.interleave import vector_rows
-    from ..kernels.paths import PATHS, REGISTER_PATHS
-
-    return vector_rows(count * PATHS // REGISTER_PATHS, dtype)
 
 
 class ListRule(NamedTuple):
@@ -127,20 +103,18 @@ class ListPass:
         return results
 
     def _decode_lists(self, llrs: Floats, details: NDArray[np.float64] = _NO_DETAILS) -> Bits:
-        from ..kernels.paths import PATHS, REGISTER_PATHS
+        from ..kernels.path_layout import path_layout, path_rows
         from ..kernels.target import VECTOR_BYTES
 
-        precoder, bits = self._code.precoder, (self._list_size - 1).bit_length()
-        plain, network = precoder.plain, _sorting_network(bits, PATHS)
+        precoder, (shape, is_wide, network) = self._code.precoder, path_layout(self._list_size)
+        plain = precoder.plain
         indices, n = plain.information_set[precoder.payload_places], plain.n
         syndrome = np.uint32(precoder.syndrome).view(np.int32)
-        # None rather than False, so that Numba compiles only the shuffle that is used.
-        is_wide = True if (1 << bits) > REGISTER_PATHS else None
         results = np.empty((len(llrs), len(indices) + 1), np.uint8)
         llr_rows = path_rows(2 * n, np.float32)
         self._rule.run(
             np.ascontiguousarray(llrs),
-            (self._list_size, bits, len(network) - bits),
+            shape,
             (np.float32(self._rule.llr_limit), np.float32(self._rule.metric_limit)),
             VECTOR_BYTES,
             is_wide,

@@ -3,7 +3,7 @@
 from ..kernels.constants import Role
 from .arithmetic import ENGINE_FORMAT
 from .models import FloatEngine, GoldenEngine
-from .protocol import Engine, PassResult
+from .protocol import Engine, ListResult, PassResult, Paths
 from .symbol_models import FloatSymbolEngine, GoldenSymbolEngine
 from .symbol_protocol import SYMBOL_FORMAT, SymbolEngine, SymbolResult
 
@@ -15,7 +15,9 @@ __all__ = [
     "FloatSymbolEngine",
     "GoldenEngine",
     "GoldenSymbolEngine",
+    "ListResult",
     "PassResult",
+    "Paths",
     "Role",
     "SymbolEngine",
     "SymbolResult",

@@ -10,6 +10,8 @@ from .tables import correction_table, flip_table
 ENGINE_FORMAT = NumberFormat(channel_bits=12, internal_bits=12, fraction_bits=4)
 """The engine's default: 12 bits throughout, of which 4 are fractional."""
 MAX_FRACTION_BITS = 6
+MOST_REBATE_NATS = 12
+"""A draw never goes against a larger LLR, so a list takes no more than this off a metric."""
 
 
 def check_engine_format(number_format: NumberFormat) -> None:
@@ -32,3 +34,13 @@ def fixed_point_arithmetic(number_format: NumberFormat, correct_f: bool) -> Engi
         rule=np.array(steps, np.int16) if correct_f else None,
         flips=np.array([*flip_table(number_format.fraction_bits), 0], np.int32),
     )
+
+
+def list_metric_bits(number_format: NumberFormat) -> int:
+    """The width of a path's metric in a list pass."""
+    return number_format.internal_bits + 2
+
+
+def most_rebate(number_format: NumberFormat) -> int:
+    """`MOST_REBATE_NATS` in codes, as far as an LLR's magnitude can hold it."""
+    return min(MOST_REBATE_NATS << number_format.fraction_bits, number_format.internal_limit)

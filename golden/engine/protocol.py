@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..base.arrays import Bits, as_bits, as_numbers, refuse_nan
-from ..base.errors import InputError
+from ..base.errors import InputError, require_integer
 from ..codes.limits import check_length
-from ..kernels.constants import Role
+from ..kernels.constants import MAX_LIST_SIZE, Role
 from .symbol_protocol import SymbolEngine
 
 SEED_BITS = 28
+CHECK_BITS = 16
 
 
 class PassResult(NamedTuple):
@@ -25,6 +26,30 @@ class PassResult(NamedTuple):
     x: Bits
     posterior_leaves: NDArray[np.float32] | None = None
     prior_leaves: NDArray[np.float32] | None = None
+
+
+class ListResult(NamedTuple):
+    """The path that a list pass chose: its bits `u` and their transform `x`, each (frames, N).
+
+    `passed` says for each frame whether that path meets the check.
+    """
+
+    u: Bits
+    x: Bits
+    passed: NDArray[np.bool_]
+
+
+class Paths(NamedTuple):
+    """Every path of a list after a pass, best first.
+
+    `x` has shape (frames, L, N), and the others (frames, L). `parents` is the path that each began
+    the pass as, `metrics` is its cost over the best in nats, and `sums` is its check sum.
+    """
+
+    x: Bits
+    parents: NDArray[np.int32]
+    metrics: NDArray[np.float32]
+    sums: NDArray[np.int32]
 
 
 class Engine(Protocol):
@@ -61,6 +86,44 @@ class Engine(Protocol):
         Random roles need `seeds`, an integer below 2**28 for each frame. Index i always takes a
         frame's i-th random number, so parties with the same seed and prior agree on it whatever
         their other roles are.
+        """
+        ...
+
+    def run_list(
+        self,
+        roles: ArrayLike,
+        posterior: ArrayLike,
+        prior: ArrayLike | None = None,
+        *,
+        list_size: int,
+        given: ArrayLike | None = None,
+        seeds: ArrayLike | None = None,
+        columns: ArrayLike | None = None,
+        syndromes: ArrayLike | None = None,
+    ) -> ListResult:
+        """As `run`, but paths fork at each `POSTERIOR` index, and the best `list_size` go on.
+
+        `given` plays no part at a fork. A path's check sum is the XOR of `columns`, of shape (N,),
+        where its u is 1. The best path whose sum is the frame's entry of `syndromes` is chosen, or
+        else the best of all. Both hold integers below 2**16, and default to zeros.
+        """
+        ...
+
+    def extend_list(
+        self,
+        roles: ArrayLike,
+        posterior: ArrayLike,
+        prior: ArrayLike | None = None,
+        *,
+        metrics: ArrayLike,
+        given: ArrayLike | None = None,
+        seeds: ArrayLike | None = None,
+        columns: ArrayLike | None = None,
+    ) -> Paths:
+        """As `run_list`, for a list that carries on from one pass to the next.
+
+        Each path has its own LLRs, of shape (frames, L, N), and starts from its entry of `metrics`,
+        of shape (frames, L). An infinite metric marks a path that is not there yet.
         """
         ...
 
@@ -114,3 +177,15 @@ def check_request(
     ):
         raise InputError(f"seeds must be {len(first)} integers from 0 to 2**{SEED_BITS} - 1")
     return Request(codes, first, second, bits, numbers.astype(np.uint32))
+
+
+def check_list_size(list_size: int) -> int:
+    return require_integer("the list size", list_size, 1, MAX_LIST_SIZE)
+
+
+def check_sums(values: ArrayLike | None, count: int, what: str) -> NDArray[np.int32]:
+    """The columns or the syndromes of a list pass."""
+    sums = np.zeros(count, int) if values is None else as_numbers(values, what)
+    if sums.shape != (count,) or sums.dtype.kind == "f" or (sums.astype(int) >> CHECK_BITS).any():
+        raise InputError(f"{what} must be {count} integers from 0 to 2**{CHECK_BITS} - 1")
+    return sums.astype(np.int32)

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+MAX_LIST_SIZE = 32
+"""A list's paths lie in one vector of this many lanes."""
+
 DRAW_BITS = 16
 XORSHIFT = (13, 17, 5)
 """Marsaglia's 32-bit generator: left, right, left. A draw is the top half of the new state."""

@@ -31,7 +31,7 @@ def _descend(
 
 
 @inline
-def _advance(states: NDArray[np.uint32]) -> None:
+def advance_generators(states: NDArray[np.uint32]) -> None:
     for lane in range(len(states)):
         state = np.uint32(states[lane] ^ states[lane] << XORSHIFT[0])
         state = np.uint32(state ^ state >> XORSHIFT[1])
@@ -39,7 +39,7 @@ def _advance(states: NDArray[np.uint32]) -> None:
 
 
 @inline
-def _flip_at_random(
+def flip_at_random(
     llrs: Pointer, states: NDArray[np.uint32], flips: Any, bits: Pointer, index: int
 ) -> None:
     lanes = len(states)
@@ -95,12 +95,12 @@ def run_pass(
                 _descend(llrs[lane], lane_readers[lane], index, sums, limit, rule)
                 if lane < len(leaves):
                     store(kept, lane * n + index, load(llrs[lane], 1))
-            _advance(states)
+            advance_generators(states)
             if roles[index] != _GIVEN:
                 source = llrs[1] if roles[index] & _PRIOR else llrs[0]
                 store(bits, index, load(bits, index) ^ is_negative(load(source, 1)))
                 if roles[index] >= _RANDOM:
-                    _flip_at_random(source, states, flips, bits, index)
+                    flip_at_random(source, states, flips, bits, index)
             store(sums, index, load(bits, index))
             size = 1
             while index & size:
