@@ -1,20 +1,25 @@
 """The engines whose every pass runs in the generated Verilog."""
 
 import threading
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..golden.base.arrays import Bits
+from ..golden.base.errors import InputError
 from ..golden.base.number_format import NumberFormat
 from ..golden.codes.alphabet import Alphabet, Symbols
 from ..golden.cores.config import CoreConfig
 from ..golden.cores.engine import EngineConfig
 from ..golden.cores.engine_records import pack_request, unpack_result
+from ..golden.cores.list_engine import ListEngineConfig
+from ..golden.cores.list_engine_records import pack_list_request
+from ..golden.cores.stimulus import CRC_FAILED
 from ..golden.cores.symbol import SymbolConfig
 from ..golden.cores.symbol_records import pack_symbol_request, unpack_symbol_result
-from ..golden.engine import ENGINE_FORMAT, PassResult
-from ..golden.engine.protocol import check_frames, check_request
+from ..golden.engine import ENGINE_FORMAT, ListResult, PassResult, Paths
+from ..golden.engine.protocol import check_frames, check_request, check_sums
 from ..golden.engine.symbol_protocol import (
     SYMBOL_FORMAT,
     SymbolResult,
@@ -23,6 +28,11 @@ from ..golden.engine.symbol_protocol import (
 )
 from .harnesses import check_harness
 from .native import NativeCore
+
+NO_CARRIED_LIST = (
+    "a list that carries across a lattice's levels has no RTL; "
+    "use list_size=1, or the golden backend"
+)
 
 
 class _Cores:
@@ -37,13 +47,14 @@ class _Cores:
         """A cluster's worker builds its own."""
         return _Cores, (self._harness,)
 
-    def stream(self, config: CoreConfig, records: NDArray[np.int64]) -> NDArray[np.int64]:
+    def stream(self, config: CoreConfig, records: NDArray[np.int64]) -> tuple[NDArray[Any], ...]:
+        """The replies, and each frame's `m_axis_tuser`."""
         with self._lock:
             if config not in self._cores:
                 self._cores[config] = NativeCore(config, harness=self._harness)
-        replies, _ = self._cores[config].process(records)
+        replies, users = self._cores[config].process(records)
         self.used.add(self._cores[config].harness)
-        return replies
+        return replies, users
 
 
 class RtlSymbolEngine:
@@ -79,7 +90,7 @@ class RtlSymbolEngine:
     ) -> SymbolResult:
         request = check_symbol_request(alphabet, decided, metrics, given, split)
         config = SymbolConfig.of(alphabet, len(request.decided), self.number_format)
-        replies = self._cores.stream(config, pack_symbol_request(request, self.number_format))
+        replies, _ = self._cores.stream(config, pack_symbol_request(request, self.number_format))
         result = unpack_symbol_result(replies, config.q, self.number_format)
         return result if leaves else result._replace(leaves=None)
 
@@ -118,6 +129,16 @@ class RtlEngine:
             correct_f=self.correct_f,
         )
 
+    def list_config(self, n: int, list_size: int) -> ListEngineConfig:
+        """The configuration of its core for a list pass, which has at least 8 elements."""
+        return ListEngineConfig(
+            n,
+            list_size=list_size,
+            parallelism=max(self.parallelism, 8),
+            number_format=self.number_format,
+            correct_f=self.correct_f,
+        )
+
     def transform(self, bits: ArrayLike) -> Bits:
         frames = check_frames(bits, "bits")
         return self.run(np.zeros(frames.shape[1]), np.zeros(frames.shape), given=frames).x
@@ -134,8 +155,33 @@ class RtlEngine:
     ) -> PassResult:
         request = check_request(roles, posterior, prior, given, seeds)
         config = self.config(len(request.roles))
-        replies = self._cores.stream(config, pack_request(request, self.number_format))
+        replies, _ = self._cores.stream(config, pack_request(request, self.number_format))
         result = unpack_result(replies, self.number_format)
         if not leaves:
             return PassResult(result.u, result.x)
         return result._replace(prior_leaves=None) if prior is None else result
+
+    def run_list(
+        self,
+        roles: ArrayLike,
+        posterior: ArrayLike,
+        prior: ArrayLike | None = None,
+        *,
+        list_size: int,
+        given: ArrayLike | None = None,
+        seeds: ArrayLike | None = None,
+        columns: ArrayLike | None = None,
+        syndromes: ArrayLike | None = None,
+    ) -> ListResult:
+        """As `Engine.run_list`, for 2, 4 or 8 paths and N from 16."""
+        request = check_request(roles, posterior, prior, given, seeds)
+        frames, n = request.given.shape
+        sums = check_sums(columns, n, "columns"), check_sums(syndromes, frames, "syndromes")
+        records = pack_list_request(request, self.number_format, *sums)
+        replies, users = self._cores.stream(self.list_config(n, list_size), records)
+        u, x, *_ = unpack_result(replies, self.number_format)
+        return ListResult(u, x, (users & CRC_FAILED) == 0)
+
+    def extend_list(self, *arguments: Any, **options: Any) -> Paths:
+        """Raises `InputError`: the core starts each pass from one path."""
+        raise InputError(NO_CARRIED_LIST)

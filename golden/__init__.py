@@ -22,13 +22,23 @@ from .cores.decoder.models import Decoder, FloatDecoder
 from .cores.encoder import EncoderConfig
 from .cores.engine import EngineConfig
 from .cores.lattice import LatticeConfig
+from .cores.list_engine import ListEngineConfig
 from .cores.rtl_options import RtlOptions
 from .cores.stream_layout import StreamLayout
 from .cores.symbol import SymbolConfig
 from .decoders.protocol import Decoded
 from .decoders.soft_bits.front_end import FrontEnd, LlrQuality
 from .decoders.soft_bits.levels import input_level
-from .engine import ENGINE_FORMAT, Engine, FloatEngine, GoldenEngine, PassResult, Role
+from .engine import (
+    ENGINE_FORMAT,
+    Engine,
+    FloatEngine,
+    GoldenEngine,
+    ListResult,
+    PassResult,
+    Paths,
+    Role,
+)
 from .engine.symbol_models import FloatSymbolEngine, GoldenSymbolEngine
 from .engine.symbol_protocol import SYMBOL_FORMAT, SymbolEngine, SymbolResult
 from .nr import NrCode, NrDecoderConfig, NrEncoderConfig
@@ -73,6 +83,7 @@ __all__ = [
     "GoldenSymbolEngine",
     "InputError",
     "LatticeConfig",
+    "ListEngineConfig",
     "ListResult",
     "LlrQuality",
     "NrCode",

@@ -3,7 +3,7 @@
 from .cores import build_core, program_image
 from .decoder import DecoderCore
 from .encoder import EncoderCore
-from .engine import EngineCore
+from .engine import EngineCore, ListEngineCore
 from .exploration import Design, explore, narrowest
 from .export import Generated, Verilog, generate, to_verilog
 from .lattice import LatticeCore
@@ -23,6 +23,7 @@ __all__ = [
     "Generated",
     "LatticeCore",
     "ListDecoderCore",
+    "ListEngineCore",
     "NrDecoderCore",
     "NrEncoderCore",
     "NrFastDecoderCore",

@@ -9,7 +9,7 @@ from ..golden.codes.any_code import Code
 from ..golden.cores.config import CoreConfig, require_config
 from .decoder import DecoderCore
 from .encoder import EncoderCore
-from .engine import EngineCore
+from .engine import EngineCore, ListEngineCore
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
@@ -32,6 +32,7 @@ CORE_CLASSES: dict[str, Any] = {
     "nr_encoder_on_chip": NrFastEncoderCore,
     "encoder": EncoderCore,
     "engine": EngineCore,
+    "list_engine": ListEngineCore,
     "lattice": LatticeCore,
     "symbol": SymbolCore,
 }

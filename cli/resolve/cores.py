@@ -11,6 +11,7 @@ from ...golden import (
     EncoderConfig,
     EngineConfig,
     InputError,
+    ListEngineConfig,
     NrCode,
     NrDecoderConfig,
     NrEncoderConfig,
@@ -119,7 +120,7 @@ _CORE_OPTIONS = {
     "decoder": (*CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
     # So that one set of options can generate both ends of a link.
     "encoder": (*CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),
-    "engine": (*_FORMAT_OPTIONS, "correct_f"),
+    "engine": (*_FORMAT_OPTIONS, "correct_f", "list_size"),
     "lattice": ("rate", "correct_f"),
     "symbol": (*_FORMAT_OPTIONS, "alphabet"),
 }
@@ -166,9 +167,10 @@ def _build_config(args: Args, core: str) -> CoreConfig:
         return SymbolConfig(args.n, q, pair=args.alphabet == "pair", number_format=number_format)
     options = given(args, "parallelism", "correct_f")
     if core == "engine":
-        return EngineConfig(
-            args.n, number_format=number_format_from(args, ENGINE_FORMAT), **options
-        )
+        options["number_format"] = number_format_from(args, ENGINE_FORMAT)
+        if args.list_size in (None, 1):
+            return EngineConfig(args.n, **options)
+        return ListEngineConfig(args.n, list_size=args.list_size, **options)
     from ...schemes import LatticeQuantizer
 
     # A length that the engine refuses is refused before anything is designed for it.

@@ -5,6 +5,7 @@ from .decoder.config import DecoderConfig
 from .encoder import EncoderConfig
 from .engine import EngineConfig
 from .lattice import LatticeConfig
+from .list_engine import ListEngineConfig
 from .nr import NrDecoderConfig, NrEncoderConfig
 from .symbol import SymbolConfig
 
@@ -15,6 +16,7 @@ CORES: dict[str, type[CoreConfig]] = {
         EncoderConfig,
         EngineConfig,
         LatticeConfig,
+        ListEngineConfig,
         NrDecoderConfig,
         NrEncoderConfig,
         SymbolConfig,

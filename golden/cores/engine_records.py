@@ -47,6 +47,20 @@ def pack_request(request: Request, number_format: NumberFormat) -> Records:
     return records
 
 
+def unpack_request(frame: Records, number_format: NumberFormat) -> Request:
+    """What the core makes of one frame, whatever its bits are."""
+    fields = _bits_at(frame, ROLE_AT, _ROLE_BITS)
+    # The core lets the prior's bit win, and ignores the random bit of a given index.
+    source = np.where(fields & Role.PRIOR, Role.PRIOR, fields & Role.POSTERIOR)
+    roles = np.where(source, source | (fields & _IS_RANDOM), Role.GIVEN).astype(np.uint8)
+    posterior, prior = (
+        _llrs_at(frame[None], start, number_format.channel_bits, number_format.fraction_bits)
+        for start in (POSTERIOR_AT, PRIOR_AT)
+    )
+    seeds = bit_field(frame[:1], SEED_AT, SEED_BITS).astype(np.uint32)
+    return Request(roles, posterior, prior, _bits_at(frame[None], GIVEN_AT), seeds)
+
+
 def unpack_result(records: Records, number_format: NumberFormat) -> PassResult:
     leaves = (
         _llrs_at(records, start, _LLR_BITS, number_format.fraction_bits)
@@ -79,22 +93,10 @@ class EngineStimulus(Stimulus):
 
     def output(self, frames: Frames) -> Frames:
         """Each frame may have its own roles."""
-        bits, fraction_bits = self._format.channel_bits, self._format.fraction_bits
-        fields = _bits_at(frames, ROLE_AT, _ROLE_BITS)
-        # The core lets the prior's bit win, and ignores the random bit of a given index.
-        source = np.where(fields & Role.PRIOR, Role.PRIOR, fields & Role.POSTERIOR)
-        roles = np.where(source, source | (fields & _IS_RANDOM), Role.GIVEN)
-        replies = np.empty_like(frames)
-        for i, frame in enumerate(frames[:, None]):
-            result: Any = self._engine.run(
-                roles[i],
-                posterior=_llrs_at(frame, POSTERIOR_AT, bits, fraction_bits),
-                prior=_llrs_at(frame, PRIOR_AT, bits, fraction_bits),
-                given=_bits_at(frame, GIVEN_AT),
-                seeds=bit_field(frame[:, 0], SEED_AT, SEED_BITS),
-                leaves=True,
-            )
-            scale = 1 << fraction_bits
+        replies, scale = np.empty_like(frames), 1 << self._format.fraction_bits
+        for i, frame in enumerate(frames):
+            *request, given, seeds = unpack_request(frame, self._format)
+            result: Any = self._engine.run(*request, given=given, seeds=seeds, leaves=True)
             replies[i] = _llr_fields(result.posterior_leaves * scale, result.prior_leaves * scale)
             replies[i] |= result.u[0].astype(np.int64) << U_AT
             replies[i] |= result.x[0].astype(np.int64) << X_AT

@@ -1,5 +1,6 @@
-"""The engine core: the decoder's datapath with two lanes, and a role for each index."""
+"""The engine cores: a decoder's datapath with two lanes, and a role for each index."""
 
 from .core import EngineCore
+from .list_core import ListEngineCore
 
-__all__ = ["EngineCore"]
+__all__ = ["EngineCore", "ListEngineCore"]

@@ -8,13 +8,14 @@ from amaranth.lib.wiring import In, Out
 from ...golden.cores.engine import EngineConfig
 from ...golden.engine.protocol import SEED_BITS
 from ...golden.engine.tables import flip_table
-from ...golden.kernels.constants import DRAW_BITS, SEED_FILL, XORSHIFT
+from ...golden.kernels.constants import DRAW_BITS
 from ..parts.arithmetic import hard_decision
-from ..parts.language import Cat, Const, Module, Mux, Signal, Wire
+from ..parts.language import Cat, Module, Mux, Signal, Wire
 from ..parts.logic import gate, index_bits, ram, register, rom, wire
 from ..parts.sc_datapath.sequencer import control_layout
 from ..parts.sc_datapath.sizes import Sizes
 from ..parts.streams import Block
+from .draws import add_generators
 
 ORDER = data.StructLayout({"from_posterior": 1, "from_prior": 1, "is_random": 1, "given": 1})
 
@@ -110,14 +111,7 @@ class Decider(Block):
         seeds = Signal(geometry.buffers * SEED_BITS, reset_less=True)
         with m.If(self.load & (self.load_beat == 0)):
             m.d.sync += seeds.word_select(self.load_buffer, SEED_BITS).eq(self.seed)
-        returning = Signal(32)
-        start = Cat(Const(SEED_FILL, 32 - SEED_BITS), seeds.word_select(buffer, SEED_BITS))
-        state = wire(m, Mux(index == 0, start, returning), "state")
-        mixed = state
-        for shift, to_the_left in zip(XORSHIFT, (True, False, True), strict=True):
-            mixed = wire(
-                m, (mixed ^ mixed.shift_left(shift if to_the_left else -shift))[:32], "mixed"
-            )
-        following = Mux(is_leaf, mixed, state)
-        m.d.comb += returning.eq(register(m, following, "states", cycles=geometry.interleave))
-        return returning[-DRAW_BITS:]
+        seed = seeds.word_select(buffer, SEED_BITS)
+        return add_generators(
+            m, geometry.interleave, seed, index == 0, is_leaf, delay=geometry.interleave
+        )

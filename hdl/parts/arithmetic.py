@@ -5,7 +5,7 @@ and the adders is written on whole words, with shifts and masks. That is the sam
 by lane, and it simulates several times faster.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -127,8 +127,8 @@ def f_or_g(
     return wire(m, _magnitudes(magnitudes, width) | _signs(signs, width), "result")
 
 
-def correct_f(m: Module, pairs: SortedPairs, width: int, table: Sequence[int]) -> Wire:
-    """f with max(0, smaller + C[larger + smaller] - C[larger - smaller]) as its magnitude."""
+def table_look_up(m: Module, table: Sequence[int]) -> Callable[[Wire], Wire]:
+    """Reads a falling `table` in logic. Past its end it gives zero."""
     entry_bits, address_bits = table[0].bit_length(), index_bits(len(table))
     entries = Const(
         sum(entry << i * entry_bits for i, entry in enumerate(table)), entry_bits << address_bits
@@ -140,7 +140,12 @@ def correct_f(m: Module, pairs: SortedPairs, width: int, table: Sequence[int]) -
         entry = Cat(plane.bit_select(address[:address_bits], 1) for plane in planes)
         return gate(address >> address_bits == 0, entry)
 
-    lanes = []
+    return look_up
+
+
+def correct_f(m: Module, pairs: SortedPairs, width: int, table: Sequence[int]) -> Wire:
+    """f with max(0, smaller + C[larger + smaller] - C[larger - smaller]) as its magnitude."""
+    look_up, lanes = table_look_up(m, table), []
     for larger, f in zip(lanes_of(pairs.larger, width), lanes_of(pairs.f, width), strict=True):
         smaller, gap = f[:-1], (larger[:-1] - f[:-1])[: width - 1]
         total = wire(m, smaller + look_up(larger[:-1] + smaller) - look_up(gap), "corrected")

@@ -61,6 +61,8 @@ class ListGeometry:
 
     fetch_registers: ClassVar[int] = 2
     """From an instruction's address to the datapath."""
+    planes: ClassVar[int] = 1
+    """The sets of LLRs that follow each path's decisions. A word has one after the other."""
 
     @property
     def cuts(self) -> tuple[str, ...]:
@@ -74,6 +76,11 @@ class ListGeometry:
     def emits_u(self) -> bool:
         """Whether the partial sums of u are kept beside those of x."""
         return not self.systematic
+
+    @property
+    def decided_bits(self) -> int:
+        """Of a word of the chosen path."""
+        return self.parallelism
 
     @property
     def check_bits(self) -> int:
@@ -147,15 +154,26 @@ def compile_list_program(precoder: Precoder, geometry: ListGeometry) -> list[Lis
     leaf = ListInstruction()
     for step in list_steps(precoder, geometry.list_size):
         if step.top:
-            is_first = not program
-            for level in reversed(range(step.size.bit_length() - 1, step.top.bit_length())):
-                program += _node(n, lanes, step.offset, level, is_first)
+            program += descent(n, lanes, step.offset, step.top, step.size, is_first=not program)
             leaf = program.pop()
         else:
             leaf = _again(leaf, lanes)
         program.append(_deciding(leaf, step, geometry))
-    emitting = {"emits": 1, "is_addressed": precoder.address_bits > 0}
-    return program + [word._replace(**emitting) for word in _combined(0, n // lanes, lanes)]
+    is_addressed = precoder.address_bits > 0
+    return program + [word._replace(is_addressed=is_addressed) for word in emission(n, lanes)]
+
+
+def descent(
+    n: int, lanes: int, offset: int, top: int, size: int, *, is_first: bool
+) -> list[ListInstruction]:
+    """From the node of `top` bits at `offset` down to the one of `size`."""
+    levels = reversed(range(log2(size), top.bit_length()))
+    return [each for level in levels for each in _node(n, lanes, offset, level, is_first)]
+
+
+def emission(n: int, lanes: int) -> list[ListInstruction]:
+    """The last turns of a block, which give out the chosen path."""
+    return [word._replace(emits=1) for word in _combined(0, n // lanes, lanes)]
 
 
 def _combined(first: int, words: int, lanes: int) -> Iterator[ListInstruction]:

@@ -95,4 +95,4 @@ def turn_layout(geometry: ListGeometry) -> Any:
 def decided_layout(geometry: ListGeometry) -> Any:
     """A word of the chosen path: of x if the code is systematic, and otherwise of u."""
     word, buffer = range(geometry.words), range(geometry.buffers)
-    return struct(bits=geometry.parallelism, word=word, buffer=buffer, last=1, failed=1)
+    return struct(bits=geometry.decided_bits, word=word, buffer=buffer, last=1, failed=1)

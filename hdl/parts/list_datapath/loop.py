@@ -97,8 +97,8 @@ class PathLoop(Block):
                 "valid": In(1),
                 "instruction": In(instruction),
                 "turn": In(turn_layout(geometry)),
-                "channel_low": In(geometry.parallelism * llr_bits),
-                "channel_high": In(geometry.parallelism * llr_bits),
+                "channel_low": In(geometry.planes * geometry.parallelism * llr_bits),
+                "channel_high": In(geometry.planes * geometry.parallelism * llr_bits),
                 "decided": Out(decided_layout(geometry)),
                 "has_decided": Out(1),
                 **more_ports,
@@ -114,6 +114,11 @@ class PathLoop(Block):
     @abstractmethod
     def changes(self, m: Module, op: Op, flips: Wire) -> Path:
         """What deciding 1 changes in a path that has these `flips`."""
+
+    def elements(self, m: Module, op: Op, pairs: SortedPairs, flips: Wire) -> Wire:
+        """One path's f or g. `flips` are the partial sums of one plane."""
+        width = self.geometry.number_format.internal_bits
+        return f_or_g(m, pairs, width, op.instruction.is_g, flips)
 
     def beside_elements(
         self, m: Module, operands: Operands, pairs: list[SortedPairs]
@@ -184,7 +189,7 @@ class PathLoop(Block):
 
         code = self.instruction
         low, high = (
-            self._add_rams(m, name, lanes * width, llr_words(geometry), code.read)
+            self._add_rams(m, name, geometry.planes * lanes * width, llr_words(geometry), code.read)
             for name in ("low", "high")
         )
         left_bits = lanes * (2 if geometry.emits_u else 1)
@@ -208,7 +213,7 @@ class PathLoop(Block):
         self.emit(m, operands, *choice)
         flips = flips or self._all_flips(m, op, paths, sums)
         pairs = [sort_pairs(m, a[i], b[i], width) for i in slots]
-        llrs = [f_or_g(m, pairs[i], width, op.instruction.is_g, flips[i]) for i in slots]
+        llrs = [self.elements(m, op, pairs[i], flips[i]) for i in slots]
         paths, more = self.beside_elements(m, operands, pairs)
         op, paths, metrics, llrs, sums, *more = self.cut(
             m, "llrs", op, paths, metrics, llrs, sums, *more
@@ -291,6 +296,10 @@ class PathLoop(Block):
 
     def _upper(self, m: Module, op: Op, llrs: Wire) -> Wire:
         """A node within a word has its second half moved down, to lie beside the first."""
+        planes = lanes_of(llrs, len(llrs) // self.geometry.planes)
+        return Cat(self._upper_plane(m, op, plane) for plane in planes)
+
+    def _upper_plane(self, m: Module, op: Op, llrs: Wire) -> Wire:
         upper = llrs
         for level in range(self._word_level, 0, -1):
             half = self.geometry.number_format.internal_bits << (level - 1)
@@ -321,7 +330,7 @@ class PathLoop(Block):
     def emit(self, m: Module, operands: Operands, best: Wire, failed: Wire) -> None:
         """Drive `decided`, from the path in slot `best`."""
         geometry, op, code = self.geometry, operands.op, operands.op.instruction
-        bits = pick(best, [each[-geometry.parallelism :] for each in operands.sums])
+        bits = pick(best, [each[-geometry.decided_bits :] for each in operands.sums])
         decided = Cat(bits, code.sum_word, op.turn.buffer, op.turn.last, failed)
         cycles = geometry.interleave - ("operands" in geometry.cuts)
         emits = op.valid & code.emits

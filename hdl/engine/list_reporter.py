@@ -1,0 +1,72 @@
+"""Sends the u and x of a list's chosen path."""
+
+from typing import Any
+
+from amaranth.lib.wiring import In, Out
+
+from ...golden.cores.engine_records import U_AT, X_AT
+from ...golden.cores.list_engine import ListEngineConfig
+from ..parts.arithmetic import lanes_of
+from ..parts.language import Cat, Module, Signal
+from ..parts.list_datapath.layouts import decided_layout
+from ..parts.logic import add_part, index_bits, ram, register
+from ..parts.streams import Block, beat_stream
+from ..parts.walk import add_walk
+
+
+class ListReporter(Block):
+    """Stores each frame's chosen path, and then sends a beat for each index.
+
+    Members:
+        decided, has_decided: Words of the chosen path, from the datapath.
+        errors: A framing flag for each buffer.
+        released: A pulse, as a frame's last index is read and its buffer comes free.
+        source: The beats, each two ready clocks after its index is read. The top bit says that
+            no path met the check.
+    """
+
+    def __init__(self, config: ListEngineConfig) -> None:
+        self._geometry = geometry = config.geometry
+        super().__init__(
+            {
+                "decided": In(decided_layout(geometry)),
+                "has_decided": In(1),
+                "errors": In(geometry.buffers),
+                "released": Out(1),
+                "source": Out(beat_stream(config.output_layout.width + 1)),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m, geometry, decided, source = Module(), self._geometry, self.decided, self.source
+        index, word_level = Signal(range(geometry.n)), index_bits(geometry.parallelism)
+        has_ended = self.has_decided & decided.last
+        walk = add_walk(m, index, geometry.n - 1, geometry.buffers, has_ended, source.ready)
+        has_failed = Signal(geometry.buffers, reset_less=True)
+        with m.If(has_ended):
+            m.d.sync += has_failed.bit_select(decided.buffer, 1).eq(decided.failed)
+        write, read = ram(m, "words", geometry.decided_bits, geometry.buffers * geometry.words)
+        m.d.comb += [
+            write.addr.eq(Cat(decided.word, decided.buffer)),
+            write.data.eq(decided.bits),
+            write.en.eq(self.has_decided),
+            read.addr.eq(Cat(index[word_level:], walk.buffer)),
+            read.en.eq(source.ready),
+            self.released.eq(source.ready & walk.is_active & walk.is_last),
+        ]
+
+        job = "The registers between the memory of a path and its output beats."
+        stalled = add_part(m, "pipeline", job, enable=source.ready)
+        lane, beat = register(stalled, index[:word_level], "lane"), source.payload.data
+        for place, word in zip(
+            (X_AT, U_AT), lanes_of(read.data, geometry.parallelism), strict=True
+        ):
+            m.d.comb += beat[place].eq(register(stalled, word.bit_select(lane, 1), "bit"))
+        error, failed = (flags.bit_select(walk.buffer, 1) for flags in (self.errors, has_failed))
+        m.d.comb += [
+            beat[-1].eq(register(stalled, failed, "failed", cycles=2)),
+            source.payload.last.eq(register(stalled, walk.is_last, "last", cycles=2)),
+            source.payload.error.eq(register(stalled, error, "error", cycles=2)),
+            source.valid.eq(register(stalled, walk.is_active, "valid", cycles=2, reset=True)),
+        ]
+        return m
