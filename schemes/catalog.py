@@ -22,7 +22,7 @@ from .lossless import SlepianWolf
 from .lossy import LossyBinary
 from .markov import MarkovChannel, MarkovSource
 from .marton import Marton
-from .network import Interference, InterferenceNetwork, MultipleAccess
+from .network import GeneralNetwork, Interference, InterferenceNetwork, MultipleAccess
 from .scheme import Scheme
 from .superposition import Superposition
 
@@ -46,9 +46,13 @@ PRESETS: dict[str, type[Scheme]] = {
         MultipleAccess,
         Interference,
         InterferenceNetwork,
+        GeneralNetwork,
     )
 }
 """Each scheme's class, under the name that `make_scheme` and `scheme run` take."""
+
+# Version 1 of a design lacks these, and version 2 leaves them out at their defaults.
+_ADDED_LAYER_KEYS = ("list_size", "check_bits", "is_compact")
 
 
 def make_scheme(name: str, /, **keys: Any) -> Scheme:
@@ -131,9 +135,14 @@ def design_to_json(scheme: Scheme) -> dict[str, Any]:
             "prior": stored(layer.prior),
             "receivers": [stored(table) for table in layer.receivers],
         }
+        | {
+            key: getattr(layer, key)
+            for key in _ADDED_LAYER_KEYS
+            if getattr(layer, key) != getattr(Layer, key)
+        }
         for layer in scheme.layers
     ]
-    content = {"scheme": scheme.name, "parameters": scheme.parameters, "layers": layers}
+    content = {"scheme": scheme.name, "parameters": scheme.stored_parameters, "layers": layers}
     content["tables"] = {name: table.tolist() for name, table in scheme.tables.items()}
     return content
 
@@ -154,6 +163,7 @@ def _load_design(path: PathLike) -> Scheme:
             if layer["surprises"] is None
             else np.frombuffer(bytes.fromhex(layer["surprises"]), np.uint8),
             layer["error_bound"],
+            **{key: layer[key] for key in _ADDED_LAYER_KEYS if key in layer},
         )
         for layer in stored["layers"]
     ]

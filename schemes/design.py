@@ -15,14 +15,20 @@ from ..golden.base.distributions import Reals, llr_table, marginal
 from ..golden.codes.construction.polarization import Polarization, tal_vardy
 from .layer import Layer, Table, Use
 from .packets import surprises_for
+from .path_check import check_width, last_of
 
 Axes = tuple[int, ...]
 
 # A message bit is uniform, so it may stand only where the sender's u is within this of a full bit.
 # Receivers who share the sender's knowledge allow for the bias; the others need it to be slight.
-NEARLY_UNIFORM, _NEARLY_UNIFORM_IN_PRIVATE = 0.08, 0.01
+NEARLY_UNIFORM, _UNIFORM_TO_DRAW = 0.08, 0.01
 _CHEAP_TO_SEND = 1e-3
 _PREDICTION_WEIGHT = 100
+# A sender that rounds to the likelier value makes up for given bits that it minds this much.
+_MINDED_LITTLE = 0.25
+# A symbol that is this unlikely for the sender is taken as one that ruins the block.
+_FORBIDDEN = 1e-3
+_CERTAIN = 1e-12
 
 
 def within_budget(costs: Reals, budget: float) -> NDArray[np.bool_]:
@@ -48,6 +54,11 @@ def bits_for(rate: float | None, uses: int, *, at_least: bool) -> int | None:
     return math.ceil(rate * uses - 1e-9) if at_least else math.floor(rate * uses + 1e-9)
 
 
+def with_check(uses: NDArray[np.integer], width: int) -> NDArray[np.integer]:
+    """The last `width` message bits become the CRC of the others."""
+    return np.where(last_of(uses == Use.MESSAGE, width), Use.CHECK, uses)
+
+
 @dataclass
 class Designer:
     """For the bit on axis `target` of `joint`.
@@ -62,6 +73,7 @@ class Designer:
     sender: Axes = ()
     common: Axes = ()
     receivers: Sequence[Axes] = ()
+    list_size: int = 1
     _profiles: dict[Axes, Polarization] = field(default_factory=dict, repr=False)
 
     def profile(self, axes: Axes) -> Polarization:
@@ -78,25 +90,71 @@ class Designer:
             [self.profile(axes).error_probability for axes in set(self.receivers)], axis=0
         )
 
-    def channel_layer(self, budget: float, message_bits: int | None = None) -> Layer:
+    def channel_layer(
+        self, budget: float, message_bits: int | None = None, *, caution: float = 1
+    ) -> Layer:
         """Messages go where u is uniform to the sender and reliable for every receiver.
 
-        The other bits shape the sequence (Honda and Yamamoto, 2013). If the sender knows more than
-        is common, it must choose those itself, and those that cannot be decoded become side bits.
+        The other bits are drawn, and shape the sequence (Honda and Yamamoto, 2013). A `caution`
+        above 1 asks for message bits that are so many times nearer to uniform.
         """
-        deficit = 1 - self.profile(self.sender).entropy
-        knows_more = self.sender != self.common
-        slack = _NEARLY_UNIFORM_IN_PRIVATE if knows_more else NEARLY_UNIFORM
-        is_uniform, errors = deficit <= slack, self.decoding_errors()
-        is_private = ~is_uniform & knows_more
-        is_reliable = within_budget(np.where(is_uniform | is_private, errors, np.inf), budget)
-        uses = np.where(is_private, np.where(is_reliable, Use.INFERRED, Use.SENT), Use.DRAWN)
+        deficit, errors = 1 - self.profile(self.sender).entropy, self.decoding_errors()
+        slack = NEARLY_UNIFORM / caution
         if message_bits is None:
-            uses[is_uniform & is_reliable] = Use.MESSAGE
+            is_uniform = deficit <= slack
+            is_message = within_budget(np.where(is_uniform, errors, np.inf), budget) & is_uniform
+            width = check_width(self.list_size, int(is_message.sum()))
         else:
+            width = min(check_width(self.list_size, message_bits), self.n - message_bits)
             ranks = errors + np.maximum(deficit - slack, 0) ** 2 / 100
-            uses[cheapest(np.where(is_private, 1 + deficit, ranks), message_bits)] = Use.MESSAGE
-        return self.layer(uses)
+            is_message = cheapest(ranks, message_bits + width)
+        return self.layer(with_check(np.where(is_message, Use.MESSAGE, Use.DRAWN), width))
+
+    def _conflicts(self) -> Reals:
+        """The chance that a given bit forces a symbol which the sender must not have."""
+        law = marginal(self.joint, (self.target, *self.sender)).reshape(2, -1)
+        if not (law.min(axis=0) < _FORBIDDEN * law.sum(axis=0)).any():
+            return np.zeros(self.n)
+        return (1 - self.profile(self.sender).bhattacharyya) / 2
+
+    def shaped_layer(
+        self, budget: float, message_bits: int | None = None, *, caution: float = 1
+    ) -> Layer:
+        """As `channel_layer`, for a sender that knows more than its receiver.
+
+        It chooses the shaping bits itself, and those that cannot be decoded become side bits.
+        """
+        deficit, errors = 1 - self.profile(self.sender).entropy, self.decoding_errors()
+        conflicts = self._conflicts()
+        is_free = deficit <= _MINDED_LITTLE / caution
+        if conflicts.any():
+            budget /= 2
+            is_free &= within_budget(conflicts, budget)
+        is_reliable = within_budget(errors, budget)
+        uses = np.where(is_free, Use.DRAWN, np.where(is_reliable, Use.INFERRED, Use.SENT))
+        if message_bits is None:
+            is_message = is_free & is_reliable
+            width = check_width(self.list_size, int(is_message.sum()))
+        else:
+            width = min(check_width(self.list_size, message_bits), self.n - message_bits)
+            # Beyond the free indices a bit costs a conflict, or else a slightly worse sequence.
+            reluctance = np.where(is_free, 0, np.maximum(conflicts, deficit**2 / 100))
+            is_message = cheapest(errors + reluctance, message_bits + width)
+        uses[is_message] = Use.MESSAGE
+        # What follows the last message bit cannot spoil it.
+        is_late = np.arange(self.n) > np.flatnonzero(is_message).max(initial=-1)
+        uses[is_late & (uses == Use.SENT)] = Use.INFERRED
+        return self.layer(with_check(uses, width), rounds_at_random=False)
+
+    def first_shaped_layer(self, budget: float, message_bits: int | None = None) -> Layer:
+        """The first release's `shaped_layer`, which rounds at random and ignores conflicts."""
+        deficit, errors = 1 - self.profile(self.sender).entropy, self.decoding_errors()
+        is_uniform, is_reliable = deficit <= _UNIFORM_TO_DRAW, within_budget(errors, budget)
+        uses = np.where(is_uniform, Use.DRAWN, np.where(is_reliable, Use.INFERRED, Use.SENT))
+        is_message = is_uniform & is_reliable
+        if message_bits is not None:
+            is_message = cheapest(np.where(is_uniform, errors, 1 + deficit), message_bits)
+        return self.layer(np.where(is_message, Use.MESSAGE, uses))
 
     def source_layer(
         self, budget: float, sent_bits: int | None = None, *, rounds_at_random: bool = True
@@ -118,10 +176,20 @@ class Designer:
             table[1:] *= _PREDICTION_WEIGHT
         least, uses = table.min(axis=0), np.array(list(costs))[table.argmin(axis=0)]
         is_saved = choose(least, budget, None if sent_bits is None else self.n - sent_bits)
-        return self.layer(np.where(is_saved, uses, Use.SENT), rounds_at_random=rounds_at_random)
+        width = check_width(self.list_size, int((is_saved & (uses == Use.INFERRED)).sum()))
+        if sent_bits is not None:
+            width = width if width < sent_bits else 0
+            is_saved = cheapest(least, self.n - sent_bits + width)
+        layer = self.layer(np.where(is_saved, uses, Use.SENT), rounds_at_random=rounds_at_random)
+        return replace(layer, check_bits=width)
 
     def predicted_layer(
-        self, is_drawn: NDArray[np.bool_], budget: float, *, rounds_at_random: bool
+        self,
+        is_drawn: NDArray[np.bool_],
+        budget: float,
+        *,
+        rounds_at_random: bool,
+        is_compact: bool,
     ) -> Layer:
         """As `source_layer`, but what the prior all but fixes is range-coded, and never wrong."""
         uses, against_prior = np.full(self.n, Use.SENT), self.profile(self.common).error_probability
@@ -130,9 +198,13 @@ class Designer:
             errors = self.decoding_errors()
             is_helped = errors * _PREDICTION_WEIGHT < against_prior - _CHEAP_TO_SEND
             uses[within_budget(np.where(is_helped, errors, np.inf), budget)] = Use.INFERRED
+        if is_compact:
+            uses[against_prior < _CERTAIN] = Use.LIKELIEST
         uses[is_drawn] = Use.DRAWN
+        width = check_width(self.list_size, int((uses == Use.INFERRED).sum()))
+        surprises = surprises_for(np.r_[against_prior[uses == Use.SENT], [0.5] * width])
         layer = self.layer(uses, rounds_at_random=rounds_at_random)
-        return replace(layer, surprises=surprises_for(against_prior[uses == Use.SENT]))
+        return replace(layer, surprises=surprises, check_bits=width, is_compact=is_compact)
 
     def drawn_for_conflicts(self, conflicts: float) -> NDArray[np.bool_]:
         """Indices to leave to chance, which then forces a wrong bit this often in a block."""
@@ -168,6 +240,7 @@ class Designer:
                 parties.get(axes, "prior"): profile.entropy
                 for axes, profile in self._profiles.items()
             },
+            list_size=self.list_size,
         )
 
     def _table(self, axes: Axes) -> Table:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..golden.base.arrays import Bits, as_bits
 from ..golden.base.distributions import Reals
 from ..golden.base.errors import InputError, require_integer
-from ..golden.engine import Engine, PassResult, Role
+from ..golden.engine import Engine, Role
 from ..golden.engine.protocol import SEED_BITS
+from .path_check import Sums, check_columns, from_check_bits, sums_of, to_check_bits
 
 Table = NDArray[np.float32]
 Symbols = NDArray[np.integer]
@@ -33,9 +35,24 @@ class Use(IntEnum):
     """The sender chooses it, and has to pass it on."""
     FROZEN = 5
     """It is zero."""
+    CHECK = 6
+    """It carries a bit of the message's CRC, by which a receiver picks its path."""
 
 
 _SHARED = (Role.RANDOM_PRIOR, Role.PRIOR)
+
+
+def columns_for(uses: NDArray[np.uint8], check_bits: int) -> Sums:
+    """A check that is sent covers the inferred bits, and one among `uses` covers the message."""
+    if check_bits:
+        return check_columns(uses == Use.INFERRED, check_bits)
+    return check_columns(np.isin(uses, (Use.MESSAGE, Use.CHECK)), int((uses == Use.CHECK).sum()))
+
+
+def add_check(given: Bits, uses: NDArray[np.uint8], columns: Sums) -> None:
+    """Fill in the `CHECK` indices of `given`, so that each block's sum is zero."""
+    if width := int((uses == Use.CHECK).sum()):
+        given[:, uses == Use.CHECK] = to_check_bits(sums_of(given, columns), width)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +71,11 @@ class Layer:
     """On the block error of the design that this layer starts, if the scheme reports one."""
     entropies: dict[str, Reals] = field(default_factory=dict)
     """For plots: each index's entropy under each party's knowledge. Not stored with a design."""
+    list_size: int = 1
+    check_bits: int = 0
+    """Of the CRC of the inferred bits, which follows the sent ones."""
+    is_compact: bool = False
+    """Its range-coded packets have no length field. Designs of version 1 have one."""
 
     @property
     def is_predicted(self) -> bool:
@@ -65,6 +87,24 @@ class Layer:
     def count(self, use: Use) -> int:
         return len(self.indices(use))
 
+    @property
+    def sent_bits(self) -> int:
+        return self.count(Use.SENT) + self.check_bits
+
+    @cached_property
+    def columns(self) -> Sums:
+        return columns_for(self.uses, self.check_bits)
+
+    @property
+    def sender_roles(self) -> NDArray[Any]:
+        chosen = Role.RANDOM_POSTERIOR if self.rounds_at_random else Role.POSTERIOR
+        return np.array([*_SHARED, Role.GIVEN, chosen, chosen, Role.GIVEN, Role.GIVEN])[self.uses]
+
+    @property
+    def receiver_roles(self) -> NDArray[Any]:
+        passed_on, decoded = Role.PRIOR if self.is_predicted else Role.GIVEN, Role.POSTERIOR
+        return np.array([*_SHARED, decoded, decoded, passed_on, Role.GIVEN, decoded])[self.uses]
+
     def send(
         self,
         engine: Engine,
@@ -75,14 +115,31 @@ class Layer:
         message: ArrayLike | None = None,
     ) -> tuple[Bits, Bits]:
         """The sequence, and the bits to pass on."""
-        chosen = Role.RANDOM_POSTERIOR if self.rounds_at_random else Role.POSTERIOR
-        roles = np.array([*_SHARED, Role.GIVEN, chosen, chosen, Role.GIVEN])[self.uses]
-        given = self._place(message, Use.MESSAGE, "message bits", sees)
-        result = self._run(engine, seed, roles, self.sender, sees, common, given, self.is_predicted)
+        bits = _as_rows(message, self.count(Use.MESSAGE), "message bits", sees)
+        given, roles = self.place(bits, Use.MESSAGE), self.sender_roles
+        add_check(given, self.uses, self.columns)
+        posterior, prior = self._lanes(roles, self.sender, sees, common, len(given))
+        shared = {"given": given, "seeds": self.frame_seeds(seed, len(given))}
+        if self._needs_list(roles):
+            u, x, _ = engine.run_list(roles, posterior, prior, list_size=self.list_size, **shared)
+            return x, self.with_check(self.passed_on(engine, u, prior), u)
+        u, x, _, leaves = engine.run(roles, posterior, prior, **shared, leaves=self.is_predicted)
+        flags = u if leaves is None else u ^ (leaves < 0)
+        return x, self.with_check(flags[:, self.indices(Use.SENT)], u)
+
+    def passed_on(self, engine: Engine, u: Bits, prior: Table | None) -> Bits:
+        """The sent bits that stand for `u`. A list keeps no leaves, so a pass finds them."""
         sent = self.indices(Use.SENT)
-        if result.prior_leaves is None:
-            return result.x, result.u[:, sent]
-        return result.x, result.u[:, sent] ^ (result.prior_leaves[:, sent] < 0)
+        if prior is None or not self.is_predicted or not len(sent):
+            return u[:, sent]
+        leaves = engine.run(np.zeros(len(self.uses)), prior, given=u, leaves=True).posterior_leaves
+        assert leaves is not None
+        return u[:, sent] ^ (leaves[:, sent] < 0)
+
+    def with_check(self, sent: Bits, u: Bits) -> Bits:
+        if not self.check_bits:
+            return sent
+        return np.hstack([sent, to_check_bits(sums_of(u, self.columns), self.check_bits)])
 
     def receive(
         self,
@@ -95,46 +152,49 @@ class Layer:
         receiver: int = 0,
     ) -> tuple[Bits, Bits]:
         """The sequence, and the message."""
-        passed_on = Role.PRIOR if self.is_predicted else Role.GIVEN
-        decoded = Role.POSTERIOR
-        roles = np.array([*_SHARED, decoded, decoded, passed_on, Role.GIVEN])[self.uses]
-        given = self._place(sent, Use.SENT, "sent bits", sees)
-        result = self._run(
-            engine, seed, roles, self.receivers[receiver], sees, common, given, False
+        bits, check = np.hsplit(
+            _as_rows(sent, self.sent_bits, "sent bits", sees), [self.count(Use.SENT)]
         )
-        return result.x, result.u[:, self.indices(Use.MESSAGE)]
+        roles = self.receiver_roles
+        lanes = self._lanes(roles, self.receivers[receiver], sees, common, len(bits))
+        shared = {"given": self.place(bits, Use.SENT), "seeds": self.frame_seeds(seed, len(bits))}
+        if self._needs_list(roles):
+            checks = {"columns": self.columns, "syndromes": from_check_bits(check)}
+            u, x, _ = engine.run_list(roles, *lanes, list_size=self.list_size, **shared, **checks)
+        else:
+            u, x, *_ = engine.run(roles, *lanes, **shared)
+        return x, u[:, self.indices(Use.MESSAGE)]
 
     def frame_seeds(self, seed: int, count: int) -> NDArray[Any]:
         entropy = np.random.SeedSequence([require_integer("seed", seed, 0), *self.name.encode()])
         return entropy.generate_state(count) >> (32 - SEED_BITS)
 
-    def _place(
-        self, values: ArrayLike | None, use: Use, what: str, sees: Sequence[Symbols]
-    ) -> Bits:
-        places = self.indices(use)
-        if values is None:
-            values = np.zeros((len(sees[0]) if sees else 0, 0))
-        bits = as_bits(values, what)
-        blocks = len(sees[0]) if sees else len(np.atleast_2d(bits))
-        if bits.shape != (blocks, len(places)):
-            raise InputError(f"{what} must have shape ({blocks}, {len(places)}), not {bits.shape}")
-        given = np.zeros((blocks, len(self.uses)), np.uint8)
-        given[:, places] = bits
+    def place(self, bits: Bits, use: Use) -> Bits:
+        """Blocks of u that hold `bits` at the indices of this use, and zeros elsewhere."""
+        given = np.zeros((len(bits), len(self.uses)), np.uint8)
+        given[:, self.indices(use)] = bits
         return given
 
-    def _run(
+    def _needs_list(self, roles: NDArray[Any]) -> bool:
+        return self.list_size > 1 and bool((roles == Role.POSTERIOR).any())
+
+    def _lanes(
         self,
-        engine: Engine,
-        seed: int,
         roles: NDArray[Any],
         table: Table,
         sees: Sequence[Symbols],
         common: Sequence[Symbols],
-        given: Bits,
-        leaves: bool,
-    ) -> PassResult:
-        posterior = np.broadcast_to(table[tuple(sees)], given.shape)
-        has_prior = leaves or (roles & Role.PRIOR).any()
-        prior = np.broadcast_to(self.prior[tuple(common)], given.shape) if has_prior else None
-        seeds = self.frame_seeds(seed, len(given))
-        return engine.run(roles, posterior, prior, given=given, seeds=seeds, leaves=leaves)
+        blocks: int,
+    ) -> tuple[Table, Table | None]:
+        shape, has_prior = (blocks, len(self.uses)), self.is_predicted or (roles & Role.PRIOR).any()
+        prior = np.broadcast_to(self.prior[tuple(common)], shape) if has_prior else None
+        return np.broadcast_to(table[tuple(sees)], shape), prior
+
+
+def _as_rows(values: ArrayLike | None, width: int, what: str, sees: Sequence[Symbols]) -> Bits:
+    """A row of `width` bits for each block."""
+    bits = as_bits(np.zeros((len(sees[0]) if sees else 0, 0)) if values is None else values, what)
+    blocks = len(sees[0]) if sees else len(np.atleast_2d(bits))
+    if bits.shape != (blocks, width):
+        raise InputError(f"{what} must have shape ({blocks}, {width}), not {bits.shape}")
+    return bits

@@ -2,22 +2,20 @@
 
 import struct
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..golden.base.arrays import Bits
 from ..golden.base.distributions import Reals
-from ..golden.base.errors import InputError, ToolError
+from ..golden.base.errors import InputError
 from ..golden.base.integers import ceil_div
-from .layer import Layer, Use
+from .layer import Layer
+from .range_coder import WORD_BYTES, RangeReader, RangeWriter, read_prefix, write_prefix
 
 # Blocks, and bytes.
 _SIZES = struct.Struct("<II")
 _LENGTH_BYTES = 3
-RANGE_OVERHEAD_BITS = 8 * _LENGTH_BYTES + 24
-"""About: the length, and the rounding up to whole 32-bit words."""
 
 # The probability that each surprise stands for: four steps an octave, all exact as floats.
 _LEVELS = np.arange(80)
@@ -29,76 +27,45 @@ def surprises_for(probabilities: Reals) -> NDArray[np.uint8]:
     return np.searchsorted(-between, -probabilities).astype(np.uint8)
 
 
-def _coding() -> tuple[Any, Any]:
-    try:
-        import constriction
-    except ImportError:
-        raise ToolError(
-            "range coding needs constriction; `pip install '.[streams]'` brings it, "
-            "and builds it with Rust where there is no wheel"
-        ) from None
-
-    stream = constriction.stream  # pyright: ignore[reportAttributeAccessIssue]
-    return stream.queue, stream.model.Bernoulli(perfect=False)
-
-
-class RangeWriter:
-    """Codes bits, each with its own probability of being 1."""
-
-    def __init__(self) -> None:
-        queue, self._model = _coding()
-        self._encoder = queue.RangeEncoder()
-
-    def write(self, ones: Reals, bits: NDArray[Any]) -> NDArray[Any]:
-        self._encoder.encode(bits.astype(np.int32), self._model, ones)
-        return bits
-
-    def finish(self) -> bytes:
-        return self._encoder.get_compressed().astype("<u4").tobytes()
-
-
-class RangeReader:
-    def __init__(self, data: bytes) -> None:
-        if len(data) % 4:
-            raise InputError("the range-coded data is cut short")
-        queue, self._model = _coding()
-        self._decoder = queue.RangeDecoder(np.frombuffer(data, "<u4").astype(np.uint32))
-
-    def read(self, ones: Reals) -> NDArray[Any]:
-        try:
-            return self._decoder.decode(self._model, ones)
-        except AssertionError:
-            raise InputError("the range-coded data is damaged") from None
-
-
 def mean_rate(packets: Sequence[bytes], n: int) -> float:
     return 8 * sum(map(len, packets)) / (len(packets) * n)
 
 
 def to_packets(layer: Layer, bits: Bits) -> list[bytes]:
-    """One for each block. A range-coded one starts with its length, so packets can be joined."""
+    """One for each block. Each shows where it ends, so packets can be joined."""
     if layer.surprises is None:
         return [row.tobytes() for row in np.packbits(bits, axis=1)]
-    packets = []
-    for row in bits:
-        writer = RangeWriter()
-        writer.write(_PROBABILITIES[layer.surprises], row)
-        words = writer.finish()
-        packets.append(len(words).to_bytes(_LENGTH_BYTES, "little") + words)
-    return packets
+    write = write_prefix if layer.is_compact else _write_with_length
+    return [write(_PROBABILITIES[layer.surprises], row) for row in bits]
+
+
+def _write_with_length(ones: Reals, bits: Bits) -> bytes:
+    writer = RangeWriter()
+    writer.write(ones, bits)
+    words = writer.finish()
+    return len(words).to_bytes(_LENGTH_BYTES, "little") + words
+
+
+def _read_packet(layer: Layer, packet: bytes) -> Bits | None:
+    if layer.surprises is None:
+        is_whole = len(packet) == ceil_div(layer.sent_bits, 8)
+        return (
+            np.unpackbits(np.frombuffer(packet, np.uint8))[: layer.sent_bits] if is_whole else None
+        )
+    if layer.is_compact:
+        return read_prefix(_PROBABILITIES[layer.surprises], packet)
+    stated = int.from_bytes(packet[:_LENGTH_BYTES], "little")
+    if len(packet) != _LENGTH_BYTES + stated or stated % WORD_BYTES:
+        return None
+    return RangeReader(packet[_LENGTH_BYTES:]).read(_PROBABILITIES[layer.surprises])
 
 
 def from_packets(layer: Layer, packets: Sequence[bytes]) -> Bits:
-    count = layer.count(Use.SENT)
-    bits = np.empty((len(packets), count), np.uint8)
+    bits = np.empty((len(packets), layer.sent_bits), np.uint8)
     for block, packet in enumerate(packets):
-        stated = _LENGTH_BYTES + int.from_bytes(packet[:_LENGTH_BYTES], "little") // 4 * 4
-        if len(packet) != (ceil_div(count, 8) if layer.surprises is None else stated):
+        if (row := _read_packet(layer, bytes(packet))) is None:
             raise InputError(f"packet {block} has the wrong length, {len(packet)} bytes")
-        if layer.surprises is None:
-            bits[block] = np.unpackbits(np.frombuffer(packet, np.uint8), count=count)
-        else:
-            bits[block] = RangeReader(packet[_LENGTH_BYTES:]).read(_PROBABILITIES[layer.surprises])
+        bits[block] = row
     return bits
 
 
@@ -121,6 +88,6 @@ def read_predicted(layers: Sequence[Layer], packet: bytes, blocks: int) -> list[
         raise InputError(f"the packet is cut short, or is not for {blocks} blocks")
     reader = RangeReader(packet[_SIZES.size :])
     return [
-        reader.read(ones).astype(np.uint8).reshape(blocks, layer.count(Use.SENT))
+        reader.read(ones).astype(np.uint8).reshape(blocks, layer.sent_bits)
         for layer, ones in zip(layers, _chances(layers, blocks), strict=True)
     ]

@@ -77,11 +77,20 @@ class _Checked:
         self._compare(result, expected)
         return result
 
-    def run(self, *arguments: Any, **options: Any) -> Any:
-        result, expected = (engine.run(*arguments, **options) for engine in self._engines)
+    def _both(self, method: str, *arguments: Any, **options: Any) -> Any:
+        result, expected = (getattr(each, method)(*arguments, **options) for each in self._engines)
         for pair in zip(result, expected, strict=True):
             self._compare(*pair)
         return result
+
+    def run(self, *arguments: Any, **options: Any) -> Any:
+        return self._both("run", *arguments, **options)
+
+    def run_list(self, *arguments: Any, **options: Any) -> Any:
+        return self._both("run_list", *arguments, **options)
+
+    def extend_list(self, *arguments: Any, **options: Any) -> Any:
+        return self._both("extend_list", *arguments, **options)
 
 
 def _run_batch(

@@ -1,11 +1,12 @@
 """What every scheme has: checked parameters, a design, limits, and a trial."""
 
+import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,8 @@ from ..golden.base.distributions import Reals, transmit
 from ..golden.base.errors import InputError, require_power_of_two
 from ..golden.codes.limits import MAX_LENGTH
 from ..golden.engine import Engine
+from ..golden.engine.protocol import check_list_size
+from .keys import ADDED
 from .layer import Layer, Symbols, Use
 
 Tables = dict[str, NDArray[np.int64]]
@@ -54,14 +57,33 @@ class Scheme(ABC):
     """
 
     n: int = 4096
+    list_size: int = field(default=1, metadata=ADDED)
+    """The paths that each pass keeps, up to 32."""
 
     name: ClassVar[str]
     is_source_code: ClassVar[bool] = False
     """Its rates lie above their limits, where a channel code's lie below."""
+    carries_list: ClassVar[bool] = False
+    """Its list goes on from one pass to the next, which only the models can do."""
 
     def __post_init__(self) -> None:
-        self.n = self._check_length()
+        self.n, self.list_size = self._check_length(), check_list_size(self.list_size)
+        self._is_first_edition = False
+        self._filled_in: set[str] = set()
         self._check()
+
+    def _fill_in(self, key: str, value: Any) -> None:
+        """Set a key that was left to the scheme."""
+        setattr(self, key, value)
+        self._filled_in.add(key)
+
+    def first_edition(self) -> Self:
+        """This scheme as the first release designed it, so that its checkpoints can go on."""
+        defaults = {key.name: key.default for key in fields(self) if key.name in self._filled_in}
+        # A plain number counts as given, and so is not searched over.
+        scheme = replace(self, **json.loads(json.dumps(defaults)))
+        scheme._is_first_edition = True
+        return scheme
 
     def _check_length(self) -> int:
         return require_power_of_two("N", self.n, 8, MAX_LENGTH)
@@ -128,7 +150,29 @@ class Scheme(ABC):
                 return [plain(item) for item in value]
             return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
-        return {field.name: plain(getattr(self, field.name)) for field in fields(self)}
+        return {key.name: plain(getattr(self, key.name)) for key in fields(self)}
+
+    @property
+    def stored_parameters(self) -> dict[str, Any]:
+        """`parameters`, without the newer keys that were not set."""
+        values = self.parameters
+        for key in fields(self):
+            is_unset = key.name in self._filled_in or values[key.name] == key.default
+            if key.metadata == ADDED and is_unset:
+                del values[key.name]
+        return values
+
+    @property
+    def promised_block_error(self) -> float | None:
+        """The block error rate that the design is to meet, if that is what sets its rates."""
+        return None
+
+    def check_rounding(self, rounding: Any) -> bool:
+        """Whether it is random."""
+        is_random = check_choice("rounding", rounding, "map", "random") == "random"
+        if is_random and self.list_size > 1:
+            raise InputError("a list picks the best path, so it needs rounding='map', not 'random'")
+        return is_random
 
     def check_rates(self, rates: ArrayLike | None, most: float = 1) -> list[float] | list[None]:
         """One for each limit, and on the achievable side of it; or all None."""
@@ -201,11 +245,6 @@ def check_choice(name: str, value: Any, *choices: str) -> str:
     return value
 
 
-def check_rounding(rounding: Any) -> bool:
-    """Whether it is random."""
-    return check_choice("rounding", rounding, "map", "random") == "random"
-
-
 def check_flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{name} must be true or false, not {value!r}")
@@ -219,8 +258,8 @@ def check_messages(messages: Sequence[ArrayLike], receivers: int) -> list[NDArra
     return arrays
 
 
-def random_message(layer: Layer, blocks: int, rng: np.random.Generator) -> Bits:
-    return rng.integers(0, 2, (blocks, layer.count(Use.MESSAGE)), np.uint8)
+def random_messages(scheme: Scheme, blocks: int, rng: np.random.Generator) -> list[Bits]:
+    return [rng.integers(0, 2, (blocks, bits), np.uint8) for bits in scheme.message_bits]
 
 
 def message_trial(sent: Sequence[Bits], decoded: Sequence[Bits], channel_uses: int) -> Trial:
@@ -231,7 +270,7 @@ def message_trial(sent: Sequence[Bits], decoded: Sequence[Bits], channel_uses: i
 
 def broadcast_trial(scheme: Any, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
     """For a scheme with one sender, and a receiver behind each channel in its `laws`."""
-    messages = [random_message(layer, blocks, rng) for layer in scheme.layers[: len(scheme.laws)]]
+    messages = random_messages(scheme, blocks, rng)
     seed = shared_seed(rng)
     x = scheme.sender(engine).encode(messages, seed=seed)
     decoded = [

@@ -16,10 +16,10 @@ Json = dict[str, Any]
 VERSIONS = {
     "checkpoint": 1,
     "code": 1,
-    "compressed": 1,
-    "design": 1,
+    "compressed": 2,
+    "design": 2,
     "manifest": 3,
-    "quantized": 1,
+    "quantized": 2,
     "result": 1,
 }
 _NEVER_BY_HAND = ("checkpoint", "design")
