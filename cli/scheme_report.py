@@ -68,6 +68,8 @@ def as_text(scheme: Scheme, result: SchemeResult) -> str:
         error_line.format("Block", counts.fer, *counts.fer_interval),
         error_line.format("Symbol", counts.ber, *counts.ber_interval),
     ]
+    if (promised := scheme.promised_block_error) is not None and counts.fer_interval[0] > promised:
+        lines.append(f"That misses block_error = {promised:g}; ask for less to make up for it")
     for mean, limit in zip(result.distortions, scheme.distortion_limits, strict=True):
         lines.append(f"Distortion {_with_interval(mean)}; the design's ideal is {limit:.4g}")
     if result.power:

@@ -1,6 +1,7 @@
 """Channel coding with a non-uniform input (Honda and Yamamoto, 2013)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from numpy.typing import ArrayLike
 from ..golden.base.arrays import Bits
 from ..golden.base.distributions import Reals, as_channel, as_distribution, information, transmit
 from ..golden.engine import Engine
+from .calibration import BudgetedScheme, Design
 from .design import Designer, bits_for
-from .layer import Layer
-from .scheme import Party, Scheme, Trial, check_number, message_trial, random_message, shared_seed
+from .scheme import Party, Trial, check_number, message_trial, random_messages, shared_seed
 
 
 def best_input(channel: Reals) -> Reals:
@@ -27,7 +28,7 @@ def best_input(channel: Reals) -> Reals:
 
 
 @dataclass(kw_only=True, eq=False)
-class AsymmetricChannel(Scheme):
+class AsymmetricChannel(BudgetedScheme):
     """Send a message over any binary-input channel; the preset is a Z-channel.
 
     `n` is the block length, and `rate` is in bits a channel use.
@@ -58,13 +59,17 @@ class AsymmetricChannel(Scheme):
     def limits(self) -> dict[str, float]:
         return {"R": information(self._joint, [0], [1])}
 
-    def _design(self) -> list[Layer]:
+    @property
+    def _has_given_rates(self) -> bool:
+        return self._rate is not None
+
+    @cached_property
+    def _designer(self) -> Designer:
+        return Designer("X", self._joint, self.n, 0, (), (), [(1,)], self.list_size)
+
+    def _design_for(self, budget: float) -> Design:
         bits = bits_for(self._rate, self.n, at_least=True)
-        return [
-            Designer("X", self._joint, self.n, 0, receivers=[(1,)]).channel_layer(
-                self.block_error, bits
-            )
-        ]
+        return [self._designer.channel_layer(budget, bits, caution=self._caution(budget))], {}
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(message, seed=)` gives (blocks, N) channel inputs."""
@@ -75,7 +80,7 @@ class AsymmetricChannel(Scheme):
         return Receiver(self, engine)
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
-        message, seed = random_message(self.layers[0], blocks, rng), shared_seed(rng)
+        (message,), seed = random_messages(self, blocks, rng), shared_seed(rng)
         x = self.sender(engine).encode(message, seed=seed)
         decoded = self.receiver(engine).decode(transmit(self.law, x, rng), seed=seed)
         return message_trial([message], [decoded], x.shape[1])

@@ -1,7 +1,8 @@
 """Lossless source coding with side information at the receiver (Arikan, 2010)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from numpy.typing import ArrayLike
 from ..golden.base.arrays import Bits
 from ..golden.base.distributions import as_distribution, entropy, sample
 from ..golden.engine import Engine
-from .design import Designer, bits_for, choose
-from .layer import Layer, Use
-from .scheme import Party, Region, Scheme, Trial, check_number
+from .calibration import BudgetedScheme, Design
+from .design import Designer, bits_for, cheapest, choose
+from .layer import Use
+from .path_check import check_width
+from .scheme import Party, Region, Trial, check_number
 
 
 @dataclass(kw_only=True, eq=False)
-class SlepianWolf(Scheme):
+class SlepianWolf(BudgetedScheme):
     """Compress bits X for a receiver that has a correlated Y.
 
     `n` is the block length, and `rate` is in bits for each bit of X.
@@ -40,12 +43,32 @@ class SlepianWolf(Scheme):
     def limits(self) -> dict[str, float]:
         return {"R": entropy(self.distribution, [0], [1])}
 
-    def _design(self) -> list[Layer]:
-        designer = Designer("X", self.distribution, self.n, 0, receivers=[(1,)])
-        sent = bits_for(self._rate, self.n, at_least=False)
-        saved = None if sent is None else self.n - sent
-        is_inferred = choose(designer.decoding_errors(), self.block_error, saved)
-        return [designer.layer(np.where(is_inferred, Use.INFERRED, Use.SENT))]
+    @property
+    def _has_given_rates(self) -> bool:
+        return self._rate is not None
+
+    @property
+    def _needs_pilot(self) -> bool:
+        """Without a list, this is the very code that the budget bounds."""
+        return self._rate is None and self.list_size > 1
+
+    @cached_property
+    def _designer(self) -> Designer:
+        return Designer("X", self.distribution, self.n, 0, (), (), [(1,)], self.list_size)
+
+    def _design_for(self, budget: float) -> Design:
+        errors, sent = (
+            self._designer.decoding_errors(),
+            bits_for(self._rate, self.n, at_least=False),
+        )
+        is_inferred = choose(errors, budget, None if sent is None else self.n - sent)
+        inferred = int(is_inferred.sum())
+        width = check_width(self.list_size, inferred)
+        if sent is not None:
+            width = width if width < sent else 0
+            is_inferred = cheapest(errors, inferred + width)
+        layer = self._designer.layer(np.where(is_inferred, Use.INFERRED, Use.SENT))
+        return [replace(layer, check_bits=width)], {}
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(source)` turns (blocks, N) bits into the bits that are sent."""
@@ -77,7 +100,8 @@ class Sender(Party[SlepianWolf]):
     def encode(self, source: ArrayLike) -> Bits:
         """(blocks, N) bits to the bits that are sent."""
         u = self.engine.transform(self.scheme.check_symbols(source, 2, "the source"))
-        return u[:, self.scheme.layers[0].indices(Use.SENT)]
+        (layer,) = self.scheme.layers
+        return layer.with_check(u[:, layer.indices(Use.SENT)], u)
 
 
 class Receiver(Party[SlepianWolf]):

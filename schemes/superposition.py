@@ -5,13 +5,15 @@ The cloud centre V carries receiver 2's message. X is shaped around it and carri
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.base.arrays import Bits
+from ..golden.base.arrays import Bits, as_numbers
 from ..golden.base.distributions import (
+    Reals,
     as_channel,
     as_distribution,
     information,
@@ -20,12 +22,12 @@ from ..golden.base.distributions import (
 )
 from ..golden.base.errors import InputError, require_integer
 from ..golden.engine import Engine
+from .calibration import BudgetedScheme, Design
 from .design import Designer, bits_for
-from .layer import Layer
+from .keys import Unset, UnsetFloat
 from .scheme import (
     Party,
     Region,
-    Scheme,
     Trial,
     binary_symmetric,
     broadcast_trial,
@@ -38,8 +40,13 @@ from .scheme import (
 _V, _X, _Y1, _Y2 = range(4)
 
 
+def _limits(joint: Reals) -> tuple[float, float]:
+    cloud = min(information(joint, [_V], [y]) for y in (_Y1, _Y2))
+    return information(joint, [_X], [_Y1], [_V]), cloud
+
+
 @dataclass(kw_only=True, eq=False)
-class Superposition(Scheme):
+class Superposition(BudgetedScheme):
     """Broadcast to a strong and a weak receiver; the preset is BSC(0.01) and BSC(0.1).
 
     `n` is the block length, `channel_2` is P(y2 | x), and `rates` are R1 and R2 in bits a channel
@@ -49,8 +56,9 @@ class Superposition(Scheme):
     channel_1: Any = ((0.99, 0.01), (0.01, 0.99))
     """P(y1 | x), of shape (2, any): the strong receiver."""
     channel_2: Any = ((0.9, 0.1), (0.1, 0.9))
-    alpha: float = 0.1
-    """V is uniform, and X differs from it with this probability."""
+    alpha: float = UnsetFloat(0.1)
+    """V is uniform, and X differs from it with this probability. If it is not given and `rates`
+    need another, the one that leaves them the most room is taken."""
     auxiliary: Any = None
     """P(v, x), of shape (2, 2), in place of `alpha`."""
     rates: Any = None
@@ -65,10 +73,13 @@ class Superposition(Scheme):
             as_channel(self.channel_1, "channel_1", 2),
             as_channel(self.channel_2, "channel_2", 2),
         ]
-        pair = binary_symmetric(check_number("alpha", self.alpha, 0, 1)) / 2
+        check_number("alpha", self.alpha, 0, 1)
+        if isinstance(self.alpha, Unset) and self.auxiliary is None and self.rates is not None:
+            self._fit_alpha(as_numbers(self.rates, "rates"))
+        pair = binary_symmetric(self.alpha) / 2
         if self.auxiliary is not None:
             pair = as_distribution(self.auxiliary, "auxiliary", (2, 2))
-        self._joint = np.einsum("vx,xa,xb->vxab", pair, *self.laws)
+        self._joint = self._joint_for(pair)
         strong, weak = (marginal(self._joint, (_V, y)) for y in (_Y1, _Y2))
         if check_flag("check_alignment", self.check_alignment) and not is_degraded(weak, strong):
             raise InputError(
@@ -78,22 +89,38 @@ class Superposition(Scheme):
         check_number("block_error", self.block_error, 0, 1)
         self._rates = self.check_rates(self.rates)
 
+    def _joint_for(self, pair: Reals) -> Reals:
+        return np.einsum("vx,xa,xb->vxab", pair, *self.laws)
+
+    def _fit_alpha(self, rates: Reals) -> None:
+        def room(alpha: float) -> float:
+            limits = _limits(self._joint_for(binary_symmetric(alpha) / 2))
+            return float(np.min((np.array(limits) + 1e-9) / np.maximum(rates, 1e-12)))
+
+        if rates.shape == (2,) and room(self.alpha) < 1:
+            self._fill_in("alpha", max((step / 1000 for step in range(501)), key=room))
+
     @property
     def limits(self) -> dict[str, float]:
-        return {
-            "R1": information(self._joint, [_X], [_Y1], [_V]),
-            "R2": min(information(self._joint, [_V], [y]) for y in (_Y1, _Y2)),
-        }
+        return dict(zip(("R1", "R2"), _limits(self._joint), strict=True))
 
-    def _design(self) -> list[Layer]:
-        designers = (
-            Designer("X", self._joint, self.n, _X, (_V,), (_V,), [(_V, _Y1)]),
-            Designer("V", self._joint, self.n, _V, receivers=[(_Y1,), (_Y2,)]),
+    @property
+    def _has_given_rates(self) -> bool:
+        return self.rates is not None
+
+    @cached_property
+    def _designers(self) -> tuple[Designer, Designer]:
+        return (
+            Designer("X", self._joint, self.n, _X, (_V,), (_V,), [(_V, _Y1)], self.list_size),
+            Designer("V", self._joint, self.n, _V, (), (), [(_Y1,), (_Y2,)], self.list_size),
         )
+
+    def _design_for(self, budget: float) -> Design:
+        sizes = (bits_for(rate, self.n, at_least=True) for rate in self._rates)
         return [
-            designer.channel_layer(self.block_error / 2, bits_for(rate, self.n, at_least=True))
-            for designer, rate in zip(designers, self._rates, strict=True)
-        ]
+            designer.channel_layer(budget / 2, bits, caution=self._caution(budget))
+            for designer, bits in zip(self._designers, sizes, strict=True)
+        ], {}
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(messages, seed=)` takes (blocks, bits) for each receiver."""

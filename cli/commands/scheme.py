@@ -2,6 +2,7 @@
 
 import argparse
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +68,7 @@ def _add_run_options(parser: Parser) -> None:
 
 def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
     """The engine to run, and the one that it must agree with."""
-    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, SymbolConfig
+    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, InputError, SymbolConfig
     from ..resolve import given, harness_from, number_format_from, refuse
 
     harness = harness_from(args)
@@ -82,25 +83,56 @@ def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
     if args.backend == "golden":
         return GoldenEngine(**arithmetic), None
     from ...cosim import RtlEngine
+    from ...cosim.engine import NO_CARRIED_LIST
 
     rtl = RtlEngine(**arithmetic, **given(args, "parallelism"), harness=harness)
     # What has no RTL is refused before it is designed.
     alphabet = getattr(scheme, "alphabet", None)
     if alphabet is None or alphabet.is_binary:
         rtl.config(scheme.n)
+        if scheme.list_size > 1:
+            if scheme.carries_list:
+                raise InputError(NO_CARRIED_LIST)
+            rtl.list_config(scheme.n, scheme.list_size)
     else:
         SymbolConfig.of(alphabet, scheme.n, rtl.symbols.number_format)
     return rtl, GoldenEngine(**arithmetic)
+
+
+def _blocks(args: Args, scheme: Any) -> int:
+    from ...golden.base.errors import require_integer
+
+    usual = max(16, min(1000, (1 << 22) // scheme.block_symbols))
+    return require_integer("blocks", usual if args.blocks is None else args.blocks, 1)
+
+
+def _settings(args: Args, scheme: Any, run: dict[str, Any]) -> dict[str, Any]:
+    """All that the counts depend on."""
+    from ...schemes.catalog import design_to_json
+
+    design = {"blocks": _blocks(args, scheme), "design": design_to_json(scheme)}
+    return run | scheme.stored_parameters | design
+
+
+def _as_resumed(args: Args, scheme: Any, run: dict[str, Any]) -> Any:
+    """A run that the first release began goes on with the design that it had."""
+    from ...golden import Checkpoint, InputError
+
+    path = args.out / "checkpoint.json"
+    if args.resume and path.exists() and not args.scheme.lower().endswith(".json"):
+        with suppress(InputError):
+            first = scheme.first_edition()
+            if Checkpoint.holds(path, _settings(args, first, run)):
+                return first
+    return scheme
 
 
 def _run(args: Args) -> Report:
     from dataclasses import asdict
 
     from ...golden.base.atomic import is_input
-    from ...golden.base.errors import require_integer
     from ...golden.files import write_atomically
     from ...schemes import load_scheme, make_scheme, run_scheme, save_design
-    from ...schemes.catalog import design_to_json
     from ..campaign import campaign, check_campaign
     from ..plots import plot_polarization, plot_rates
     from ..resolve import given
@@ -113,12 +145,6 @@ def _run(args: Args) -> Report:
     is_file = is_file or Path(args.scheme).is_file()
     scheme = (load_scheme if is_file else make_scheme)(args.scheme, **keys)
     engine, reference = _engines(args, scheme)
-    blocks = (
-        max(16, min(1000, (1 << 22) // scheme.block_symbols))
-        if args.blocks is None
-        else args.blocks
-    )
-    require_integer("blocks", blocks, 1)
     data = {
         "command": "scheme",
         "scheme": scheme.name,
@@ -128,8 +154,12 @@ def _run(args: Args) -> Report:
     }
     if args.backend != "float":
         data |= {"number_format": asdict(engine.number_format), "correct_f": engine.correct_f}
-    settings = data | scheme.parameters | {"blocks": blocks, "design": design_to_json(scheme)}
-    with campaign(args, settings) as shared, progress_bar(blocks, "block") as bar:
+    scheme = _as_resumed(args, scheme, data)
+    blocks = _blocks(args, scheme)
+    with (
+        campaign(args, _settings(args, scheme, data)) as shared,
+        progress_bar(blocks, "block") as bar,
+    ):
         result = run_scheme(
             scheme, engine, blocks, reference=reference, on_progress=bar.update, **shared
         )

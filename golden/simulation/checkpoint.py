@@ -49,6 +49,12 @@ class Checkpoint:
         elif resume:
             _log.warning("There is no %s, so the run starts from the beginning", self.path)
 
+    @staticmethod
+    def holds(path: PathLike, settings: Mapping[str, Any]) -> bool:
+        """Whether the file `path` is a checkpoint of these `settings`."""
+        shortened = {name: _shortened(value) for name, value in settings.items()}
+        return Path(path).exists() and read_json(path, "checkpoint")["settings"] == shortened
+
     def _load(self) -> Json:
         stored = read_json(self.path, "checkpoint")
         for name in self._settings | stored["settings"]:

@@ -1,0 +1,163 @@
+"""Holds a design to its `block_error`, by running it on a seeded pilot.
+
+A design spends a *budget*: the sum of its indices' error probabilities under plain SC. That bounds
+the block error of an idealised code. The real one has uniform messages and fixed point, and may do
+worse; with a list it does far better. So the pilot moves the budget until the real code fits.
+"""
+
+import copy
+import logging
+import math
+from abc import abstractmethod
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..golden.base.arrays import resolve_jobs
+from ..golden.base.errors import InputError
+from ..golden.engine import Engine, GoldenEngine
+from ..golden.simulation.workers import in_order
+from .layer import Layer
+from .scheme import Scheme, Tables
+
+_log = logging.getLogger(__name__)
+
+Design = tuple[list[Layer], Tables]
+
+# A pilot ends at this many lost blocks, or after so many symbols.
+_ERRORS, _SYMBOLS = 50, 1 << 24
+_BATCH_SYMBOLS = 1 << 18
+_PILOT_SEED = 0x70696C6F74
+# A list aims at this share of `block_error`, which leaves room for the pilot's own noise.
+_AIM = 0.75
+# A list's block error rate goes about as this power of the budget, and at least as the first.
+_STEEPNESS = 1.8
+_LARGEST_BUDGET = 30.0
+_LOOSENING_ROUNDS, _TIGHTENING_ROUNDS = 5, 10
+_SIGNIFICANCE = 0.15
+_PATIENCE = 4
+# What a list gains is measured at this length, where a pilot has enough blocks to see it.
+_MEASURED_LENGTH = 1024
+
+
+class _Count(NamedTuple):
+    lost: int
+    blocks: int
+
+    @property
+    def faults(self) -> float:
+        """The mean number of faults in a block, which unlike their share does not saturate."""
+        return -math.log1p(-max(self.lost, 1) / (self.blocks + 1))
+
+    def is_above(self, rate: float) -> bool:
+        from scipy.special import bdtrc
+
+        return self.lost > 0 and bdtrc(self.lost - 1, self.blocks, rate) < _SIGNIFICANCE
+
+
+@dataclass(kw_only=True, eq=False)
+class BudgetedScheme(Scheme):
+    """A scheme whose rates follow from `block_error`, unless they are given."""
+
+    block_error: float = 0.005
+
+    @abstractmethod
+    def _design_for(self, budget: float) -> Design: ...
+
+    @property
+    def _has_given_rates(self) -> bool:
+        return False
+
+    @property
+    def _needs_pilot(self) -> bool:
+        return not self._has_given_rates
+
+    def _caution(self, budget: float) -> float:
+        """Above 1 once a far smaller budget has not helped, so that the fault lies elsewhere."""
+        return max(1.0, self.block_error / (_PATIENCE * budget)) if budget else 1.0
+
+    def _lost_blocks(self, engine: Engine, blocks: int, rng: np.random.Generator) -> int:
+        return int(np.count_nonzero(self.trial(engine, blocks, rng).errors))
+
+    @property
+    def promised_block_error(self) -> float | None:
+        return None if self._has_given_rates else self.block_error
+
+    def _design(self) -> list[Layer]:
+        return self._calibrated[0]
+
+    def _design_tables(self) -> Tables:
+        return self._calibrated[1]
+
+    @cached_property
+    def _calibrated(self) -> Design:
+        if self._is_first_edition or self.block_error >= 1 or not self._needs_pilot:
+            return self._design_for(self.block_error)
+        return self._tightened(self._list_budget() if self.list_size > 1 else self.block_error)
+
+    def _with_design(self, budget: float) -> Self:
+        candidate = copy.copy(self)
+        candidate.layers, candidate.tables = self._design_for(budget)
+        return candidate
+
+    @property
+    def _most_pilot_blocks(self) -> int:
+        return max(2, _SYMBOLS // self.block_symbols)
+
+    def _pilot(self, rate: float, attempt: int, enough: int) -> _Count:
+        """Run the blocks that would show an error `rate`, or until `enough` are lost."""
+        blocks = min(self._most_pilot_blocks, math.ceil(_ERRORS / max(rate, 1e-12)))
+        size, engine = min(512, max(4, _BATCH_SYMBOLS // self.block_symbols)), GoldenEngine()
+
+        def run(first: int) -> _Count:
+            rng, count = (
+                np.random.default_rng([_PILOT_SEED, attempt, first]),
+                min(size, blocks - first),
+            )
+            return _Count(self._lost_blocks(engine, count, rng), count)
+
+        total = _Count(0, 0)
+        with closing(in_order(run, range(0, blocks, size), resolve_jobs(None))) as counts:
+            for count in counts:
+                total = _Count(total.lost + count.lost, total.blocks + count.blocks)
+                if total.lost >= enough:
+                    break
+        return total
+
+    def _list_budget(self) -> float:
+        """The budget at which the list loses about `block_error` of the blocks."""
+        if self.n > _MEASURED_LENGTH:
+            try:
+                return replace(self, n=_MEASURED_LENGTH)._list_budget()
+            except InputError:
+                # No design fits the shorter block, so this one has to show its own gain.
+                pass
+        _log.info("Measuring what a list of %d gains", self.list_size)
+        aim = _AIM * self.block_error
+        visible = min(1.0, max(aim, _ERRORS / self._most_pilot_blocks))
+        budget, best = min(visible * self.list_size**2, 3.0), self.block_error
+        for attempt in range(_LOOSENING_ROUNDS):
+            faults = self._with_design(budget)._pilot(visible, attempt, _ERRORS).faults
+            ratio = aim / faults
+            best = max(best, budget * min(ratio, 1))
+            if 0.75 < faults / visible < 1.25 or (budget == _LARGEST_BUDGET and faults < visible):
+                break
+            budget = min(budget * (visible / faults) ** (1 / _STEEPNESS), _LARGEST_BUDGET)
+        return best
+
+    def _tightened(self, budget: float) -> Design:
+        """The design for `budget`, or for a smaller one if a fresh pilot shows that it misses."""
+        count = _Count(0, 0)
+        for attempt in range(_LOOSENING_ROUNDS, _LOOSENING_ROUNDS + _TIGHTENING_ROUNDS):
+            candidate = self._with_design(budget)
+            count = candidate._pilot(self.block_error, attempt, 2 * _ERRORS)
+            if not count.is_above(self.block_error):
+                return candidate.layers, candidate.tables
+            budget *= max(_AIM * self.block_error / count.faults, 0.02)
+        raise InputError(
+            f"no design of N = {self.n} meets block_error = {self.block_error:g}: the most careful "
+            f"one lost {count.lost} of {count.blocks} blocks; raise block_error, or give the rates"
+        )
