@@ -5,37 +5,43 @@ and then sends an input that produces them all. A receiver only transforms what 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden.base.arrays import Bits, as_bits, as_numbers
-from ..golden.base.distributions import as_distribution, entropy
+from ..golden.base.distributions import Reals, as_distribution, entropy
 from ..golden.base.errors import InputError, require_integer
 from ..golden.engine import Engine
+from .calibration import Design
+from .cornered import CorneredScheme, frame_name
 from .design import Designer, bits_for, choose
-from .layer import Layer, Symbols, Use
+from .layer import Symbols, Use
 from .scheme import (
     Party,
     Region,
-    Scheme,
     Trial,
-    check_messages,
     check_number,
-    check_rounding,
     message_trial,
     pentagon,
-    random_message,
+    random_messages,
     shared_seed,
 )
+from .time_sharing import Order, share_out
 
 _MAX_RECEIVERS, _MAX_INPUTS = 12, 4096
 
 
+def _earlier(order: Order) -> dict[int, Order]:
+    """For each receiver, in order, those whose sequences come before its own."""
+    return {receiver: order[:place] for place, receiver in enumerate(order)}
+
+
 @dataclass(kw_only=True, eq=False)
-class DeterministicBroadcast(Scheme):
+class DeterministicBroadcast(CorneredScheme):
     """Broadcast to m receivers that each see one bit; the preset is Blackwell's channel.
 
     `n` is the block length, `rates` has one for each receiver in bits a channel use, and `rounding`
@@ -48,7 +54,6 @@ class DeterministicBroadcast(Scheme):
     """P(x). The default is uniform."""
     order: Any = None
     """The receivers, numbered from 1, in the order in which their sequences are built."""
-    rates: Any = None
     rounding: str = "map"
     attempts: int = 2
     """The sender sees when random rounding has failed, and draws again. The paper draws once."""
@@ -74,10 +79,8 @@ class DeterministicBroadcast(Scheme):
         order = numbers if self.order is None else as_numbers(self.order, "order").ravel().tolist()
         if sorted(order) != numbers:
             raise InputError(f"order must hold each of 1 to {receivers} once, not {self.order}")
-        # For each receiver, in order, those whose sequences come before its own.
-        self.earlier = {
-            int(r) - 1: tuple(int(e) - 1 for e in order[:i]) for i, r in enumerate(order)
-        }
+        first = tuple(int(number) - 1 for number in order)
+        self.earlier = _earlier(first)
         self._joint = np.zeros((2,) * receivers)
         np.add.at(self._joint, tuple(self.bits_seen), x)
         # Outputs that no input gives get the nearest input: the block then fails for a receiver.
@@ -86,33 +89,41 @@ class DeterministicBroadcast(Scheme):
             pattern != row for pattern, row in zip(patterns, self.bits_seen, strict=True)
         )
         self.input_for = np.argmin(distances - x / 2, axis=-1)
-        check_rounding(self.rounding)
+        self.check_rounding(self.rounding)
         require_integer("attempts", self.attempts, 1, 100)
         check_number("block_error", self.block_error, 0, 1)
-        self._rates = self.check_rates(self.rates)
+        self._choose_orders(first)
 
-    @property
-    def limits(self) -> dict[str, float]:
+    def _corner(self, order: Order) -> Reals:
+        earlier = _earlier(order)
+        return np.array([entropy(self._joint, [r], earlier[r]) for r in sorted(order)])
+
+    @cached_property
+    def _designers(self) -> dict[Order, list[Designer]]:
         return {
-            f"R{r + 1}": entropy(self._joint, [r], self.earlier[r]) for r in sorted(self.earlier)
+            order: [
+                Designer(f"Y{r + 1}", self._joint, self.n, r, earlier, list_size=self.list_size)
+                for r, earlier in sorted(_earlier(order).items())
+            ]
+            for order in self._planned
         }
 
-    def _design(self) -> list[Layer]:
-        layers = []
+    def _design_for(self, budget: float) -> Design:
+        at_random, by_receiver = self.check_rounding(self.rounding), []
+        share = budget / (len(self._rates) * len(self._planned))
         for receiver, rate in enumerate(self._rates):
-            designer = Designer(
-                f"Y{receiver + 1}", self._joint, self.n, receiver, self.earlier[receiver]
-            )
+            designers = [self._designers[order][receiver] for order in self._planned]
             # About the chance that a message bit goes against a value that is already forced.
-            risks = (1 - designer.profile(designer.sender).bhattacharyya) / 2
-            budget, bits = (
-                self.block_error / len(self._rates),
-                bits_for(rate, self.n, at_least=True),
-            )
-            is_message = choose(risks, budget, bits)
-            uses = np.where(is_message, Use.MESSAGE, Use.INFERRED)
-            layers.append(designer.layer(uses, rounds_at_random=check_rounding(self.rounding)))
-        return layers
+            risks = [(1 - d.profile(d.sender).bhattacharyya) / 2 for d in designers]
+            sizes, layers = share_out(risks, bits_for(rate, self.block_symbols, at_least=True)), []
+            for frame, designer in enumerate(designers):
+                is_message = choose(risks[frame], share, sizes[frame])
+                uses = np.where(is_message, Use.MESSAGE, Use.INFERRED)
+                layer = designer.layer(uses, rounds_at_random=at_random)
+                layers.append(replace(layer, name=frame_name(layer.name, frame)))
+            by_receiver.append(layers)
+        frames = zip(*by_receiver, strict=True)
+        return [layer for frame in frames for layer in frame], self._order_tables()
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(messages, seed=)` takes (blocks, bits) for each receiver."""
@@ -123,7 +134,7 @@ class DeterministicBroadcast(Scheme):
         return Receiver(self, engine, require_integer("the receiver", number, 1, len(self.earlier)))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
-        messages = [random_message(layer, blocks, rng) for layer in self.layers]
+        messages = random_messages(self, blocks, rng)
         x = self.sender(engine).encode(messages, seed=shared_seed(rng))
         decoded = [
             self.receiver(engine, r).decode(seen[x]) for r, seen in enumerate(self.bits_seen, 1)
@@ -138,20 +149,24 @@ class DeterministicBroadcast(Scheme):
 
 class Sender(Party[DeterministicBroadcast]):
     def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0) -> Symbols:
-        """A (blocks, bits) message for each receiver, to (blocks, N) channel inputs."""
-        scheme, messages = self.scheme, check_messages(messages, len(self.scheme.layers))
-        x, failed = self._attempt(messages, seed)
+        """A (blocks, bits) message for each receiver, to (blocks, N) inputs for each frame."""
+        frames = zip(*self.scheme.split_messages(messages), strict=True)
+        return np.hstack([self._frame(frame, parts, seed) for frame, parts in enumerate(frames)])
+
+    def _frame(self, frame: int, messages: Sequence[Bits], seed: int) -> Symbols:
+        scheme = self.scheme
+        x, failed = self._attempt(frame, messages, seed)
         for attempt in range(1, scheme.attempts if scheme.rounding == "random" else 1):
             if failed.any():
-                again, still_failed = self._attempt(messages, seed + (attempt << 64))
+                again, still_failed = self._attempt(frame, messages, seed + (attempt << 64))
                 x, failed = np.where(failed[:, None], again, x), failed & still_failed
         return x
 
-    def _attempt(self, messages: Sequence[ArrayLike], seed: int) -> tuple[Symbols, Any]:
+    def _attempt(self, frame: int, messages: Sequence[Bits], seed: int) -> tuple[Symbols, Any]:
         """The inputs, and the blocks whose outputs they do not quite produce."""
         scheme, outputs = self.scheme, {}
-        for receiver, earlier in scheme.earlier.items():
-            outputs[receiver], _ = scheme.layers[receiver].send(
+        for receiver, earlier in _earlier(scheme.orders[frame]).items():
+            outputs[receiver], _ = scheme.layers_of(receiver)[frame].send(
                 self.engine, seed, sees=[outputs[e] for e in earlier], message=messages[receiver]
             )
         wanted = [outputs[receiver] for receiver in sorted(outputs)]
@@ -164,5 +179,7 @@ class Receiver(Party[DeterministicBroadcast]):
     number: int
 
     def decode(self, received: ArrayLike) -> Bits:
-        u = self.engine.transform(self.scheme.check_symbols(received, 2, "the channel outputs"))
-        return u[:, self.scheme.layers[self.number - 1].indices(Use.MESSAGE)]
+        scheme, layers = self.scheme, self.scheme.layers_of(self.number - 1)
+        y = scheme.check_symbols(received, 2, "the channel outputs", len(layers) * scheme.n)
+        u = self.engine.transform(y.reshape(-1, scheme.n)).reshape(y.shape)
+        return u[:, np.concatenate([layer.uses for layer in layers]) == Use.MESSAGE]

@@ -3,11 +3,12 @@
 V1 carries receiver 1's message, and V2 is shaped to go with it. Receiver 2 does not know V1, and
 cannot decode a few of the shaping bits. The paper has a genie pass those on. Here they really are
 sent, in a trailer of short codewords after each block, and its channel uses count in both rates.
+At the region's other corner the two receivers change places.
 """
 
-import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..golden.base.arrays import Bits, as_numbers
 from ..golden.base.distributions import (
+    Reals,
     as_channel,
     as_distribution,
     information,
@@ -22,29 +24,23 @@ from ..golden.base.distributions import (
     marginal,
 )
 from ..golden.base.errors import InputError, require_integer
-from ..golden.base.integers import ceil_div
 from ..golden.engine import Engine
-from .design import Designer, bits_for, cheapest, within_budget
+from . import side_trailer
+from .calibration import Design
+from .cornered import CorneredScheme, frame_name
+from .design import Designer, bits_for
 from .layer import Layer, Symbols, Use
-from .scheme import (
-    Party,
-    Region,
-    Scheme,
-    Trial,
-    broadcast_trial,
-    check_flag,
-    check_messages,
-    check_number,
-    pentagon,
-)
+from .scheme import Party, Region, Trial, broadcast_trial, check_flag, check_number, pentagon
+from .time_sharing import Order, share_out
 
 _V1, _V2, _Y1, _Y2 = range(4)
-_TRAILER_LENGTHS = [1 << power for power in range(5, 12)]
 _TRAILER_SHARE = 0.1
+_TRAILER_NAMES = ("trailer for 1", "trailer")
+_FIRST_WORD_LENGTHS = [1 << power for power in range(5, 12)]
 
 
 @dataclass(kw_only=True, eq=False)
-class Marton(Scheme):
+class Marton(CorneredScheme):
     """Broadcast with correlated auxiliaries; the preset sends two bits, safer if they agree.
 
     `n` is the block length, `channel_2` is P(y2 | x), and `rates` are R1 and R2 in bits a channel
@@ -58,7 +54,6 @@ class Marton(Scheme):
     channel_1: Any = ((0.99, 0.01), (0.85, 0.15), (0.15, 0.85), (0.01, 0.99))
     """P(y1 | x), of shape (inputs, any)."""
     channel_2: Any = ((0.99, 0.01), (0.15, 0.85), (0.85, 0.15), (0.01, 0.99))
-    rates: Any = None
     block_error: float = 0.002
     """Sets the side bits, and the rates if they are not given."""
     check_alignment: bool = True
@@ -78,71 +73,117 @@ class Marton(Scheme):
         self._joint = np.einsum(
             "vw,vwa,vwb->vwab", pair, *(law[self.input_for] for law in self.laws)
         )
-        other, output = (marginal(self._joint, (_V2, axis)) for axis in (_V1, _Y2))
-        if check_flag("check_alignment", self.check_alignment) and not is_degraded(other, output):
-            raise InputError(
-                "the alignment condition fails: P(v1 | v2) is not a degraded form of P(y2 | v2); "
-                "weaken the correlation, or set check_alignment=false to pay in side bits"
-            )
-        self.trailer_inputs = np.array(
-            max(
-                itertools.combinations_with_replacement(np.unique(self.input_for), 2),
-                key=lambda two: information(self.laws[1][list(two)] / 2, [0], [1]),
-            )
-        )
+        self.trailer_inputs = self.clearest_inputs(1)
         check_number("block_error", self.block_error, 1e-12, 1)
-        self._rates = self.check_rates(self.rates)
+        self._choose_orders((0, 1))
+        if check_flag("check_alignment", self.check_alignment):
+            for order in sorted(set(self._planned)):
+                self._check_alignment(*order)
 
-    @property
-    def limits(self) -> dict[str, float]:
-        first, second, shared = self._informations()
-        return {"R1": first, "R2": max(0.0, second - shared)}
+    def _check_alignment(self, leader: int, shaped: int) -> None:
+        other, output = (marginal(self._joint, (shaped, axis)) for axis in (leader, _Y1 + shaped))
+        if not is_degraded(other, output):
+            a, b = leader + 1, shaped + 1
+            raise InputError(
+                f"the alignment condition fails: P(v{a} | v{b}) is not a degraded form of "
+                f"P(y{b} | v{b}); weaken the correlation, or set check_alignment=false to pay in "
+                "side bits"
+            )
+
+    def clearest_inputs(self, receiver: int) -> Symbols:
+        """The two channel inputs of the trailer for a receiver, counted from 0."""
+        return side_trailer.clearest_inputs(self.laws[receiver], self.input_for)
 
     def _informations(self) -> list[float]:
         pairs = (_V1, _Y1), (_V2, _Y2), (_V1, _V2)
         return [information(self._joint, [a], [b]) for a, b in pairs]
 
-    def _design(self) -> list[Layer]:
-        budget = self.block_error * (1 - _TRAILER_SHARE) / 2
-        designers = (
-            Designer("V1", self._joint, self.n, _V1, receivers=[(_Y1,)]),
-            Designer("V2", self._joint, self.n, _V2, sender=(_V1,), receivers=[(_Y2,)]),
-        )
-        side_bits = designers[1].channel_layer(budget).count(Use.SENT)
-        trailer = self._design_trailer(side_bits)
-        uses = self.n + _trailer_words(trailer, side_bits) * len(trailer.uses)
-        sizes = [bits_for(rate, uses, at_least=True) for rate in self._rates]
-        if any(size and size > self.n for size in sizes):
-            raise InputError(f"these rates do not fit beside a trailer of {uses - self.n} symbols")
-        layers = [d.channel_layer(budget, size) for d, size in zip(designers, sizes, strict=True)]
-        return [*layers, trailer]
+    def _corner(self, order: Order) -> Reals:
+        *limits, shared = self._informations()
+        limits[order[1]] = max(0.0, limits[order[1]] - shared)
+        return np.array(limits)
 
-    def _design_trailer(self, side_bits: int) -> Layer:
-        """The shortest trailer, over the two inputs that receiver 2 tells apart best."""
-        options = []
-        for length in _TRAILER_LENGTHS:
-            designer = Designer(
-                "trailer", self.laws[1][self.trailer_inputs] / 2, length, 0, receivers=[(1,)]
+    @cached_property
+    def _designers(self) -> dict[tuple[int, bool], Designer]:
+        """For each receiver, as the leader and as the one whose sequence is shaped."""
+        return {
+            (r, is_shaped): Designer(
+                f"V{r + 1}",
+                self._joint,
+                self.n,
+                r,
+                sender=(1 - r,) if is_shaped else (),
+                receivers=[(_Y1 + r,)],
+                list_size=self.list_size,
             )
-            errors = designer.decoding_errors()
-            for words in range(1, max(2, 8 * self.n // length)):
-                bits = ceil_div(side_bits, words)
-                if bits <= within_budget(errors, self.block_error * _TRAILER_SHARE / words).sum():
-                    uses = np.where(cheapest(errors, bits), Use.MESSAGE, Use.DRAWN)
-                    options.append((words * length, designer.layer(uses)))
-                    break
-        if not options:
-            raise InputError("receiver 2's channel is too weak to carry the side bits")
-        return min(options, key=lambda option: option[0])[1]
+            for r in range(2)
+            for is_shaped in (False, True)
+        }
+
+    def _receiver_layers(self, receiver: int, budget: float, bits: int | None) -> list[Layer]:
+        share = budget * (1 - _TRAILER_SHARE) / (2 * len(self._planned))
+        designers = [self._designers[receiver, order[1] == receiver] for order in self._planned]
+        costs = [d.decoding_errors() + (1 - d.profile(d.sender).entropy) ** 4 for d in designers]
+        layers = []
+        for frame, (designer, size) in enumerate(
+            zip(designers, share_out(costs, bits), strict=True)
+        ):
+            if designer.sender and self._is_first_edition:
+                layer = designer.first_shaped_layer(share, size)
+            else:
+                design = designer.shaped_layer if designer.sender else designer.channel_layer
+                layer = design(share, size, caution=self._caution(budget))
+            layers.append(replace(layer, name=frame_name(layer.name, frame)))
+        return layers
+
+    def _trailer_word(self, receiver: int, layers: list[Layer], budget: float) -> Layer:
+        return side_trailer.design_words(
+            _TRAILER_NAMES[receiver],
+            self.laws[receiver][self.clearest_inputs(receiver)],
+            _side_bits(layers),
+            min(budget, self.block_error) * _TRAILER_SHARE,
+            _FIRST_WORD_LENGTHS if self._is_first_edition else side_trailer.WORD_LENGTHS,
+            8 * self.block_symbols,
+        )
+
+    def _design_for(self, budget: float) -> Design:
+        """Given rates count the trailers, whose lengths in turn depend on the message bits."""
+        shaped, uses = sorted({order[1] for order in self._planned}), self.block_symbols
+        if self._is_first_edition:
+            unrated = self._receiver_layers(1, budget, None)
+            uses += _trailer_uses(self._trailer_word(1, unrated, budget), unrated)
+        while True:
+            sizes = [bits_for(rate, uses, at_least=True) for rate in self._rates]
+            if any(size and size > self.block_symbols for size in sizes):
+                trailer = uses - self.block_symbols
+                raise InputError(f"these rates do not fit beside a trailer of {trailer} symbols")
+            own = [self._receiver_layers(r, budget, size) for r, size in enumerate(sizes)]
+            words = {r: self._trailer_word(r, own[r], budget) for r in shaped}
+            needed = self.block_symbols + sum(_trailer_uses(words[r], own[r]) for r in shaped)
+            if needed <= uses or self.rates is None:
+                frames = [layer for frame in zip(*own, strict=True) for layer in frame]
+                return [*frames, *words.values()], self._order_tables()
+            uses = needed
+
+    def trailers(self) -> dict[int, tuple[Layer, slice]]:
+        """For each receiver that has side bits, its trailer's word and its channel uses."""
+        found, start = {}, self.n * len(self.orders)
+        for word in self.layers[2 * len(self.orders) :]:
+            receiver = _TRAILER_NAMES.index(word.name)
+            if uses := _trailer_uses(word, self.layers_of(receiver)):
+                found[receiver], start = (word, slice(start, start + uses)), start + uses
+        return found
 
     @property
     def trailer_words(self) -> int:
-        return _trailer_words(self.layers[2], self.layers[1].count(Use.SENT))
+        trailers = self.trailers().values()
+        return sum((places.stop - places.start) // len(word.uses) for word, places in trailers)
 
     @property
     def channel_uses(self) -> int:
-        """Of one block, with its trailer."""
-        return self.n + self.trailer_words * len(self.layers[2].uses)
+        """Of one block, with its trailers."""
+        ends = (places.stop for _, places in self.trailers().values())
+        return max(ends, default=self.n * len(self.orders))
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(messages, seed=)` takes (blocks, bits) for each receiver."""
@@ -160,23 +201,31 @@ class Marton(Scheme):
         return pentagon(rates, first, second, first + second - shared)
 
 
-def _trailer_words(trailer: Layer, side_bits: int) -> int:
-    return ceil_div(side_bits, max(1, trailer.count(Use.MESSAGE)))
+def _side_bits(layers: Sequence[Layer]) -> int:
+    return sum(layer.count(Use.SENT) for layer in layers)
+
+
+def _trailer_uses(word: Layer, layers: Sequence[Layer]) -> int:
+    return len(word.uses) * side_trailer.word_count(word, _side_bits(layers))
 
 
 class Sender(Party[Marton]):
     def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0) -> Symbols:
         """A (blocks, bits) message for each receiver, to (blocks, channel_uses) inputs."""
-        scheme, (first, second, trailer) = self.scheme, self.scheme.layers
-        messages = check_messages(messages, 2)
-        v1, _ = first.send(self.engine, seed, message=messages[0])
-        v2, side = second.send(self.engine, seed, sees=[v1], message=messages[1])
-        if not scheme.trailer_words:
-            return scheme.input_for[v1, v2]
-        size = trailer.count(Use.MESSAGE)
-        words = np.pad(side, ((0, 0), (0, -side.shape[1] % size))).reshape(-1, size)
-        tail = trailer.send(self.engine, seed, message=words)[0].reshape(len(side), -1)
-        return np.hstack([scheme.input_for[v1, v2], scheme.trailer_inputs[tail]])
+        scheme, parts = self.scheme, self.scheme.split_messages(messages)
+        inputs, sides = [], ([], [])
+        for frame, order in enumerate(scheme.orders):
+            v: dict[int, Bits] = {}
+            for r in order:
+                v[r], side = scheme.layers_of(r)[frame].send(
+                    self.engine, seed, sees=list(v.values()), message=parts[r][frame]
+                )
+                sides[r].append(side)
+            inputs.append(scheme.input_for[v[0], v[1]])
+        for r, (word, _) in scheme.trailers().items():
+            bits = side_trailer.send_words(word, self.engine, seed, np.hstack(sides[r]))
+            inputs.append(scheme.clearest_inputs(r)[bits])
+        return np.hstack(inputs)
 
 
 @dataclass(frozen=True)
@@ -184,16 +233,17 @@ class Receiver(Party[Marton]):
     number: int
 
     def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
-        scheme, layer, trailer = (
-            self.scheme,
-            self.scheme.layers[self.number - 1],
-            self.scheme.layers[2],
-        )
-        alphabet = scheme.laws[self.number - 1].shape[1]
+        scheme, own, n = self.scheme, self.number - 1, self.scheme.n
+        layers, alphabet = scheme.layers_of(own), scheme.laws[own].shape[1]
         y = scheme.check_symbols(received, alphabet, "the channel outputs", scheme.channel_uses)
-        side = None
-        if layer.count(Use.SENT):
-            words = y[:, scheme.n :].reshape(-1, len(trailer.uses))
-            _, side = trailer.receive(self.engine, seed, sees=[words])
-            side = side.reshape(len(y), -1)[:, : layer.count(Use.SENT)]
-        return layer.receive(self.engine, seed, sees=[y[:, : scheme.n]], sent=side)[1]
+        side, messages = np.zeros((len(y), 0), np.uint8), []
+        if own in (trailers := scheme.trailers()):
+            word, places = trailers[own]
+            side = side_trailer.receive_words(
+                word, self.engine, seed, y[:, places], _side_bits(layers)
+            )
+        for frame, layer in enumerate(layers):
+            sent, side = np.hsplit(side, [layer.count(Use.SENT)])
+            seen = y[:, frame * n : (frame + 1) * n]
+            messages.append(layer.receive(self.engine, seed, sees=[seen], sent=sent)[1])
+        return np.hstack(messages)
