@@ -1,22 +1,32 @@
 """Lossy source coding with a binary reconstruction (Korada and Urbanke, 2010)."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..golden.base.arrays import Bits, as_numbers
 from ..golden.base.distributions import Reals, as_distribution, information, sample
 from ..golden.base.errors import InputError
-from ..golden.engine import Engine
+from ..golden.engine import Engine, GoldenEngine
+from .codeword_packets import packet_bits, read_codewords, write_codewords
 from .design import Designer, bits_for
-from .layer import Layer
-from .packets import RANGE_OVERHEAD_BITS, from_packets, mean_rate, to_packets
-from .scheme import Party, Region, Scheme, Trial, check_number, check_rounding, shared_seed
+from .layer import Layer, Symbols, Use
+from .packets import from_packets, mean_rate, to_packets
+from .scheme import Party, Region, Scheme, Trial, check_number, shared_seed
 
-_STEEPEST = 60.0
+_FIRST_STEEPEST = 60.0
+# Where every needless cost is avoided but for this many nats, the curve has ended.
+_STEEPEST_NATS = 40.0
+# A short pilot picks the frozen set, and a long one then holds it to the rate.
+_SHORT_PILOT, _LONG_PILOT = 1 << 16, 1 << 19
+_FIRST_OVERHEAD_BITS = 48
+# A biased design freezes the indices whose entropy to the sender is above the best of these.
+_FROZEN_ABOVE = (0.5, 0.8, 0.95, 0.995, 0.9999)
+_RATE_STEPS = 9
 
 
 @dataclass(kw_only=True, eq=False)
@@ -41,8 +51,12 @@ class LossyBinary(Scheme):
         self._costs = as_numbers(self.distortion, "distortion").astype(float)
         if self._costs.shape != (len(self.distribution), 2) or not np.isfinite(self._costs).all():
             raise InputError(f"distortion must be finite, of shape ({len(self.distribution)}, 2)")
-        check_rounding(self.rounding)
-        most = self._point(_STEEPEST)[1]
+        self.check_rounding(self.rounding)
+        excess = self._costs - self._costs.min(axis=1, keepdims=True)
+        self._excess = excess / (excess.max() or 1)
+        least = self._excess[self._excess > 0].min(initial=1)
+        self._steepest = max(_FIRST_STEEPEST, _STEEPEST_NATS / least)
+        most = self._point(self._steepest)[1]
         if check_number("rate", self.rate, 0, 1) > most + 1e-9:
             raise InputError(
                 f"the rate {self.rate:g} is outside the region, which ends at {most:.4g}"
@@ -52,8 +66,7 @@ class LossyBinary(Scheme):
         """The joint law of source and reconstruction where R(D) has this slope (Blahut, 1972)."""
         from scipy.optimize import minimize_scalar
 
-        excess = self._costs - self._costs.min(axis=1, keepdims=True)
-        weights = np.exp(-slope * excess / (excess.max() or 1))
+        weights = np.exp(-slope * self._excess)
 
         def loss(one: float) -> float:
             return -self.distribution @ np.log(weights @ [1 - one, one])
@@ -68,9 +81,10 @@ class LossyBinary(Scheme):
 
     def _slope_where(self, coordinate: int, value: float) -> float:
         """Along the curve the distortion (0) falls and the rate (1) rises."""
-        low, high = 1e-3, _STEEPEST
+        low, high = 1e-3, _FIRST_STEEPEST if self._is_first_edition else self._steepest
         for _ in range(40):
-            middle = (low + high) / 2
+            # Costs far apart put the slope anywhere in many decades.
+            middle = (low + high) / 2 if high <= _FIRST_STEEPEST else math.sqrt(low * high)
             is_short = (self._point(middle)[coordinate] < value) == bool(coordinate)
             low, high = (middle, high) if is_short else (low, middle)
         return high
@@ -86,16 +100,63 @@ class LossyBinary(Scheme):
     def distortion_limits(self) -> list[float]:
         return [self._point(self._slope_where(1, self.rate))[0]]
 
+    def _designer(self, rate: float) -> Designer:
+        joint = self._test_channel(self._slope_where(1, rate))
+        return Designer("reconstruction", joint, self.n, 1, (0,), (), [()], self.list_size)
+
     def _design(self) -> list[Layer]:
-        joint = self._test_channel(self._slope_where(1, self.rate))
-        designer = Designer("reconstruction", joint, self.n, 1, sender=(0,), receivers=[()])
-        at_random = check_rounding(self.rounding)
-        if abs(joint[:, 1].sum() - 0.5) < 1e-6:
+        designer, at_random = self._designer(self.rate), self.check_rounding(self.rounding)
+        if abs(designer.joint[:, 1].sum() - 0.5) < 1e-6:
             bits = bits_for(self.rate, self.n, at_least=False)
             return [designer.source_layer(0, bits, rounds_at_random=at_random)]
         # Bits forced from a biased prior would now and then ruin a block, so they are range-coded.
-        is_drawn = designer.drawn_for_rate(self.rate * self.n - RANGE_OVERHEAD_BITS)
-        return [designer.predicted_layer(is_drawn, 0, rounds_at_random=at_random)]
+        if self._is_first_edition:
+            is_drawn = designer.drawn_for_rate(self.rate * self.n - _FIRST_OVERHEAD_BITS)
+            return [
+                designer.predicted_layer(is_drawn, 0, rounds_at_random=at_random, is_compact=False)
+            ]
+        entropy = designer.profile(designer.sender).entropy
+        sets = [entropy > least for least in _FROZEN_ABOVE]
+        best = min(sets, key=lambda is_frozen: self._within_rate(is_frozen, _SHORT_PILOT)[0])
+        return self._within_rate(best, _LONG_PILOT)[1]
+
+    def _silent(self) -> Layer:
+        """Sends nothing, and so gives the one reconstruction that is best on average."""
+        best = np.eye(2)[np.argmin(self.distribution @ self._costs)]
+        joint = np.outer(self.distribution, best)
+        designer = Designer("reconstruction", joint, self.n, 1, (0,), (), [()])
+        return designer.layer(np.full(self.n, Use.LIKELIEST))
+
+    def _within_rate(self, is_frozen: NDArray[np.bool_], symbols: int) -> tuple[float, Layer]:
+        """The least distortion that a test channel gives within the rate, and its layer."""
+        uses, at_random = np.where(is_frozen, Use.FROZEN, Use.SENT), self.rounding == "random"
+        low, high = 0.0, 1.25 * self.rate
+        best = float((self.distribution @ self._costs).min()), self._silent()
+        for _ in range(_RATE_STEPS):
+            middle = (low + high) / 2
+            layer = self._designer(middle).layer(uses, rounds_at_random=at_random)
+            layer = replace(layer, is_compact=True)
+            rate, distortion = self._pilot(layer, symbols)
+            if rate <= self.rate:
+                low, best = middle, min(best, (distortion, layer), key=lambda each: each[0])
+            else:
+                high = middle
+        return best
+
+    def _pilot(self, layer: Layer, symbols: int) -> tuple[float, float]:
+        """On seeded data: a rate that the mean is unlikely to pass, and the distortion."""
+        blocks = max(4, symbols // self.n)
+        (x,) = sample(self.distribution, (blocks, self.n), np.random.default_rng(0))
+        rebuilt, _ = layer.send(GoldenEngine(), 0, sees=[x])
+        sizes = packet_bits(layer, rebuilt)
+        most = sizes.mean() + 2 * sizes.std() / math.sqrt(blocks)
+        return most / self.n, float(self._costs[x, rebuilt].mean())
+
+    def describe(self, engine: Engine, x: Symbols, seed: int) -> tuple[list[bytes], Bits]:
+        """The packets, and what they decode to."""
+        (layer,) = self.layers
+        meant, bits = layer.send(engine, seed, sees=[x])
+        return write_codewords(layer, meant) if layer.is_compact else to_packets(layer, bits), meant
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(source, seed=)` turns (blocks, N) symbols into a packet each."""
@@ -107,8 +168,7 @@ class LossyBinary(Scheme):
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         (x,), seed = sample(self.distribution, (blocks, self.n), rng), shared_seed(rng)
-        meant, bits = self.layers[0].send(engine, seed, sees=[x])
-        packets = to_packets(self.layers[0], bits)
+        packets, meant = self.describe(engine, x, seed)
         rebuilt = self.receiver(engine).decode(packets, seed=seed)
         distortions = self._costs[x, rebuilt].mean(axis=1)
         return Trial(
@@ -116,7 +176,7 @@ class LossyBinary(Scheme):
         )
 
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
-        curve = [self._point(slope) for slope in np.geomspace(0.02, _STEEPEST, 80)]
+        curve = [self._point(slope) for slope in np.geomspace(0.02, self._steepest, 160)]
         return Region("Distortion", "Rate", curve, (distortions[0], rates[0]))
 
 
@@ -124,11 +184,12 @@ class Sender(Party[LossyBinary]):
     def encode(self, source: ArrayLike, *, seed: int = 0) -> list[bytes]:
         """(blocks, N) symbols to a packet for each block."""
         x = self.scheme.check_symbols(source, len(self.scheme.distribution), "the source")
-        (layer,) = self.scheme.layers
-        return to_packets(layer, layer.send(self.engine, seed, sees=[x])[1])
+        return self.scheme.describe(self.engine, x, seed)[0]
 
 
 class Receiver(Party[LossyBinary]):
     def decode(self, packets: Sequence[bytes], *, seed: int = 0) -> Bits:
         (layer,) = self.scheme.layers
+        if layer.is_compact:
+            return read_codewords(layer, packets)
         return layer.receive(self.engine, seed, sent=from_packets(layer, packets))[0]
