@@ -14,8 +14,8 @@ from ...golden.engine import Engine, GoldenEngine
 from ...golden.engine.lattice_chain import Integers, fixed_centres
 from ..design import cheapest, within_budget
 from ..layer import Layer, Use
-from . import levels
-from .levels import FINEST_DEVIATION, PRIOR, SENDER, LevelDesigner
+from . import climb, levels
+from .levels import PRIOR, SENDER, Chain, LevelDesigner
 from .prior_coder import LevelPrior, read_points, write_points
 
 MIN_RATE, MAX_RATE = 0.1, 8.0
@@ -32,13 +32,13 @@ _ATTEMPTS = 10
 _SHAPING_DAMAGE = 0.02
 
 
-def _designers(name: str, n: int, rate: float, headroom: float) -> list[LevelDesigner]:
-    deviations = {SENDER: FINEST_DEVIATION, PRIOR: FINEST_DEVIATION * 2**rate}
-    return levels.level_designers(name, n, deviations, headroom)
+def _designers(name: str, n: int, rate: float, chain: Chain) -> list[LevelDesigner]:
+    deviations = {SENDER: chain.finest, PRIOR: chain.finest * 2**rate}
+    return levels.level_designers(name, n, deviations, chain)
 
 
 def range_coded_layers(
-    name: str, n: int, rate: float, *, at_random: bool = False, headroom: float = 5.0
+    name: str, n: int, rate: float, chain: Chain, *, at_random: bool = False
 ) -> list[Layer]:
     """F of (18) is frozen. I and S are both chosen and coded, so no forced bit can go wrong."""
     # Below one bit, a frozen index may be far from uniform under the prior too.
@@ -48,22 +48,24 @@ def range_coded_layers(
             np.where(designer.profile(SENDER).entropy > threshold, Use.FROZEN, Use.SENT),
             rounds_at_random=at_random,
         )
-        for designer in _designers(name, n, rate, headroom)
+        for designer in _designers(name, n, rate, chain)
     ]
 
 
-def fixed_rate_layers(name: str, n: int, rate: float, *, at_random: bool) -> list[Layer]:
+def fixed_rate_layers(
+    name: str, n: int, rate: float, chain: Chain, *, at_random: bool
+) -> list[Layer]:
     """The paper's form: I of (18) is sent as it is, and S is forced from the prior.
 
     The prior is narrowed until the bits that are not safe to force fit the rate.
     """
     sent_bits, ideal, tries = math.floor(rate * n), rate, 0
     while True:
-        designers = _designers(name, n, ideal, 5.0)
+        designers = _designers(name, n, ideal, chain)
         entropy = levels.joined(designers, lambda level: level.profile(SENDER).entropy)
         damage = levels.joined(designers, lambda level: level.profile(PRIOR).error_probability)
         damage *= np.repeat(4.0 ** np.arange(len(designers)), n)
-        is_shaping = within_budget(damage, _SHAPING_DAMAGE * FINEST_DEVIATION**2)
+        is_shaping = within_budget(damage, _SHAPING_DAMAGE * chain.finest**2)
         excess = (np.count_nonzero(~is_shaping & (entropy <= 0.5)) - sent_bits) / n
         if abs(excess) < 0.02 or tries == 5:
             break
@@ -82,6 +84,7 @@ class Codebook:
 
     layers: list[Layer]
     rate: float
+    chain: Chain
 
     @property
     def n(self) -> int:
@@ -95,7 +98,7 @@ class Codebook:
 
     @property
     def centre_limit(self) -> int:
-        return levels.centre_limit(len(self.layers), FINEST_DEVIATION)
+        return levels.centre_limit(len(self.layers), self.chain.finest)
 
     @cached_property
     def priors(self) -> list[LevelPrior]:
@@ -110,7 +113,7 @@ class Codebook:
         shape = (max(1, _PILOT_SAMPLES // self.n), self.n)
         pilot, engine = np.random.default_rng(0).standard_normal(shape), GoldenEngine()
         pilot /= math.sqrt(np.mean(pilot**2))
-        octaves = math.log2(FINEST_DEVIATION * math.sqrt(4**self.rate - 1))
+        octaves = math.log2(self.chain.finest * math.sqrt(4**self.rate - 1))
         if not self.is_range_coded:
 
             def distortion(gain: float) -> float:
@@ -132,15 +135,14 @@ class Codebook:
 
     def _describe(self, engine: Engine, seed: int, values: Reals) -> tuple[Integers, bytes]:
         centres = fixed_centres(values, self.centre_limit)
-        points, sent = levels.choose_points(self.layers, engine, seed, centres)
         if self.is_range_coded:
+            points = climb.nearest_points(self.layers, engine, seed, centres)
             return points, write_points(self.priors, points)
+        points, sent = climb.choose_points(self.layers, engine, seed, centres)
         return points, np.packbits(np.hstack(sent)).tobytes()
 
-    def encode(
-        self, engine: Engine, samples: Reals, seed: int, *, other_bytes: float = 0
-    ) -> tuple[bytes, Reals]:
-        """The packet, and what it decodes to. With `other_bytes`, it stays within the rate."""
+    def encode(self, engine: Engine, samples: Reals, seed: int) -> tuple[bytes, Reals]:
+        """The packet, and what it decodes to."""
         if not 0 < samples.size <= MAX_PACKET_SAMPLES:
             raise InputError(f"a packet holds 1 to 2**28 samples, not {samples.size}")
         peak = float(np.abs(samples).max())
@@ -149,7 +151,7 @@ class Codebook:
         unit = samples / (peak or 1)
         unit /= math.sqrt(np.mean(unit**2)) or 1
         allowed = self.rate * samples.size / 8
-        overhead = min(_HEADER.size + other_bytes, _MOST_OVERHEAD * allowed)
+        overhead = min(_HEADER.size, _MOST_OVERHEAD * allowed)
         octaves = -8 * overhead / samples.size if self.is_range_coded else 0
         attempts = _ATTEMPTS if self.is_range_coded and allowed >= 4 * _HEADER.size else 0
         points, data = self._describe(engine, seed, unit * (self.gain * 2**octaves))
@@ -171,7 +173,7 @@ class Codebook:
         if not 0 <= len(bits) - blocks * count < 8:
             raise InputError(f"the packet has the wrong length, {len(packet)} bytes")
         sent = bits[: blocks * count].reshape(blocks, count)
-        return levels.rebuild_points(self.layers, engine, seed, None, sent)[0] * step
+        return climb.rebuild_points(self.layers, engine, seed, None, sent).points * step
 
 
 def _step(points: Integers, samples: Reals) -> float:

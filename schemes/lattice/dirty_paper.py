@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,20 +13,21 @@ from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError
 from ...golden.engine import Engine, GoldenEngine
 from ...golden.engine.lattice_chain import fixed_centres
-from ..design import cheapest, within_budget
+from ..calibration import BudgetedScheme, Design
+from ..design import cheapest, with_check, within_budget
+from ..keys import ADDED
 from ..layer import Layer, Use
+from ..path_check import check_width
 from ..scheme import (
     Party,
     Region,
-    Scheme,
     Trial,
     check_number,
-    check_rounding,
     message_trial,
     shared_seed,
 )
-from . import levels
-from .levels import FINEST_DEVIATION, PRIOR, RECEIVER, SENDER
+from . import climb, levels
+from .levels import PRIOR, RECEIVER, SENDER, Chain
 from .trailer import Trailer
 
 _PILOT_SAMPLES = 1 << 19
@@ -36,7 +37,7 @@ _TRAILER_BUDGET_SHARE = 0.1
 
 
 @dataclass(kw_only=True, eq=False)
-class GelfandPinsker(Scheme):
+class GelfandPinsker(BudgetedScheme):
     """Dirty paper: send over Y = X + S + Z at the capacity that there would be without S.
 
     `n` is the block length, `power` the most that X may have, and `sigma_z` the deviation of the
@@ -50,31 +51,38 @@ class GelfandPinsker(Scheme):
     sigma_z: float = 1.0
     block_error: float = 0.005
     rounding: str = "map"
+    spacing: Any = field(default=None, metadata=ADDED)
+    """Of the finest lattice, in the samples' units. By default its flatness factor is 1e-3."""
+    levels: int | None = field(default=None, metadata=ADDED)
+    """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "gelfand-pinsker"
+    carries_list = True
 
     def _check(self) -> None:
         noise = check_number("sigma_z", self.sigma_z, 1e-9, 1e9) ** 2
         power = check_number("power", self.power, noise / 10, noise * 1e6)
         check_number("sigma_i", self.sigma_i, 0, 1e9)
         check_number("block_error", self.block_error, 1e-12, 1)
-        check_rounding(self.rounding)
+        self.check_rounding(self.rounding)
         # The auxiliary is S' = X + rho S, as in (50).
         self.inflation = power / (power + noise)
-        self.spacing = math.sqrt(self.inflation * noise) / FINEST_DEVIATION
+        self._chain = Chain.of(self, math.sqrt(self.inflation * noise))
+        if self.spacing is None:
+            self._fill_in("spacing", math.sqrt(self.inflation * noise) / self._chain.finest)
         self._deviations = {
-            RECEIVER: FINEST_DEVIATION,
+            RECEIVER: self._chain.finest,
             SENDER: math.sqrt(power) / self.spacing,
             PRIOR: math.sqrt(power + (self.inflation * self.sigma_i) ** 2) / self.spacing,
         }
-        self._designers = levels.level_designers("S'", self.n, self._deviations)
+        self._designers = levels.level_designers("S'", self.n, self._deviations, self._chain)
         self.trailer = Trailer(_POWER_SHARE * power, noise)
 
     @property
     def limits(self) -> dict[str, float]:
         return {"R": math.log2(1 + self.power / self.sigma_z**2) / 2}
 
-    def _design(self) -> list[Layer]:
+    def _design_for(self, budget: float) -> Design:
         """The sender is made to take as many given bits as the power allows.
 
         Those that the receiver can decode are the message. Of the bits that the sender chooses,
@@ -83,7 +91,7 @@ class GelfandPinsker(Scheme):
         designers = self._designers
         entropy = levels.joined(designers, lambda level: level.profile(SENDER).entropy)
         errors = levels.joined(designers, lambda level: level.decoding_errors())
-        is_reliable = within_budget(errors, self.block_error * (1 - _TRAILER_BUDGET_SHARE))
+        is_reliable = within_budget(errors, budget * (1 - _TRAILER_BUDGET_SHARE))
         # Reliable bits are given first, where the sender minds them no more than others.
         reluctance = 1 - entropy - 1e-9 * is_reliable
 
@@ -96,8 +104,9 @@ class GelfandPinsker(Scheme):
             # What follows the last message bit cannot spoil it.
             after = np.flatnonzero(uses == Use.MESSAGE).max(initial=0)
             uses[after:][uses[after:] == Use.SENT] = Use.INFERRED
+            uses = with_check(uses, check_width(self.list_size, int((uses == Use.MESSAGE).sum())))
             return [
-                designer.layer(part, rounds_at_random=check_rounding(self.rounding))
+                designer.layer(part, rounds_at_random=self.check_rounding(self.rounding))
                 for designer, part in zip(designers, uses.reshape(-1, self.n), strict=True)
             ]
 
@@ -114,9 +123,15 @@ class GelfandPinsker(Scheme):
         if not levels.count_of(layers, Use.MESSAGE):
             raise InputError(f"no message fits at N = {self.n}; raise N, block_error or the power")
         if side_bits := levels.count_of(layers, Use.SENT):
-            trailer, its_bound = self.trailer.design(side_bits, self.block_error - bound)
+            # The trailer has no list, so it gains nothing from a list's larger budget.
+            left = (
+                budget - bound if self.list_size == 1 else self.block_error * _TRAILER_BUDGET_SHARE
+            )
+            trailer, its_bound = self.trailer.design(side_bits, left)
             layers, bound = [*layers, trailer], bound + its_bound
-        return [replace(layers[0], error_bound=bound), *layers[1:]]
+        # It is the bound of plain SC, and says nothing of a list.
+        first = replace(layers[0], error_bound=bound if self.list_size == 1 else None)
+        return [first, *layers[1:]], {}
 
     def _pilot_power(self, layers: list[Layer]) -> float:
         rng, blocks = np.random.default_rng(0), max(1, _PILOT_SAMPLES // self.n)
@@ -130,7 +145,7 @@ class GelfandPinsker(Scheme):
         """The channel input of (61), and the side bits."""
         limit = levels.centre_limit(len(layers), self._deviations[SENDER])
         centres = fixed_centres(self.inflation * state / self.spacing, limit)
-        points, side_bits = levels.choose_points(layers, engine, seed, centres, message)
+        points, side_bits = climb.choose_points(layers, engine, seed, centres, message)
         return points * self.spacing - self.inflation * state, np.hstack(side_bits)
 
     @property
@@ -168,7 +183,7 @@ class GelfandPinsker(Scheme):
             "block_error_bound": self.layers[0].error_bound,
             "side_bits": levels.count_of(self.lattice, Use.SENT),
             "channel_uses": self.channel_uses,
-        } | levels.chain_figures(self.lattice)
+        } | levels.chain_figures(self.lattice, self._chain)
 
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         snr_db = 10 * math.log10(self.power / self.sigma_z**2)
@@ -201,4 +216,4 @@ class Receiver(Party[GelfandPinsker]):
             side_bits = scheme.trailer.receive(scheme.layers[-1], self.engine, seed, y[:, n:])
         limit = levels.centre_limit(len(scheme.lattice), 0)
         centres = fixed_centres(scheme.inflation * y[:, :n] / scheme.spacing, limit)
-        return levels.rebuild_points(scheme.lattice, self.engine, seed, centres, side_bits)[1]
+        return climb.rebuild_points(scheme.lattice, self.engine, seed, centres, side_bits).message

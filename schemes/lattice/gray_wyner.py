@@ -1,8 +1,9 @@
 """Common and private descriptions of correlated Gaussian sources (Liu, Shi and Ling, VII)."""
 
 import math
+import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,13 +14,19 @@ from ...golden.base.arrays import as_numbers
 from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine
+from ..keys import ADDED
 from ..layer import Layer
 from ..scheme import Party, Region, Scheme, Trial, check_number, shared_seed
-from .codebook import MAX_RATE, MIN_RATE, Codebook, range_coded_layers
+from .codebook import MAX_RATE, MIN_RATE, Codebook, range_coded_layers, read_header
+from .levels import Chain
 from .quantizer import gaussian_rate
 
 MAX_SOURCES = 64
 _ROUNDING = 1e-9
+# A lattice of a lower rate does poorly, so a shorter one then describes the start of each block.
+_LEAST_LATTICE_RATE, _SHORTEST = 0.2, 8
+# All that a common packet holds if there is no common part.
+_BLOCKS = struct.Struct("<I")
 
 
 def pair_region(rho: float, first: float, second: float) -> str:
@@ -44,7 +51,8 @@ def pair_rate(rho: float, first: float, second: float) -> float:
 class GrayWyner(Scheme):
     """Describe unit Gaussians with correlation rho: a part for all receivers, and one for each.
 
-    `n` is the block length. There are 2 to 64 `sources`, and any two have the correlation `rho`.
+    `n` is the block length. There are 2 to 64 `sources`, and any two have the correlation `rho`,
+    which for a pair may be negative.
     """
 
     rho: float = 0.8
@@ -52,13 +60,25 @@ class GrayWyner(Scheme):
     distortions: Any = None
     """One for each source, or one for all. The default is 0.3 for a pair, and otherwise 1 - rho,
     which the common part reaches alone."""
+    spacing: Any = field(default=None, metadata=ADDED)
+    """Of the finest lattice, in the samples' units. By default its flatness factor is 1e-3."""
+    levels: int | None = field(default=None, metadata=ADDED)
+    """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "gray-wyner"
+    carries_list = True
     is_source_code = True
 
     def _check(self) -> None:
-        rho = check_number("rho", self.rho, 0.01, 0.9999)
+        check_number("rho", self.rho, -0.9999, 0.9999)
         count = require_integer("sources", self.sources, 2, MAX_SOURCES)
+        if self.rho < 0 and count > 2:
+            raise InputError(
+                "only a pair can share a common part at a negative rho, not more sources"
+            )
+        # Turning the second source over makes the correlation positive.
+        self._rho = rho = abs(self.rho)
+        self._signs = np.r_[1, np.full(count - 1, -1 if self.rho < 0 else 1)]
         default = 0.3 if count == 2 else 1 - rho
         given = as_numbers(default if self.distortions is None else self.distortions, "distortions")
         if given.size not in (1, count) or given.ndim > 1 or not ((given > 0) & (given < 1)).all():
@@ -68,19 +88,37 @@ class GrayWyner(Scheme):
         if self.region_name == "e11":
             raise InputError(
                 f"the distortions {self.targets} are in region e11, whose common information is an "
-                f"open problem; keep each at most 1 - rho = {1 - rho:.4g}, or move to e2 or e3"
+                f"open problem; keep each at most 1 - |rho| = {1 - rho:.4g}, or move to e2 or e3"
             )
         if count > 2 and self.region_name != "e10":
             raise InputError(f"with {count} sources, no distortion may pass {1 - rho:.4g}")
-        self.weights = self._common_weights()
-        covariances = (1 - rho) * self.weights + rho * self.weights.sum()
-        self.shares = covariances / (covariances @ self.weights)
+        weights = self._common_weights()
+        covariances = (1 - rho) * weights + rho * weights.sum()
+        self.weights = self._signs * weights
+        self.shares = self._signs * covariances / (covariances @ weights)
+        self._chains = {}
         for name, rate in self.limits.items():
-            if rate > MAX_RATE or _ROUNDING < rate < MIN_RATE:
+            if rate > MAX_RATE:
                 raise InputError(
-                    f"these distortions ask for {name} = {rate:.3g}, and a description takes "
-                    f"{MIN_RATE:g} to {MAX_RATE:g} bits a sample, or none"
+                    f"these distortions ask for {name} = {rate:.3g}, and a description takes up "
+                    f"to {MAX_RATE:g} bits a sample"
                 )
+            if part := self._part_for(rate):
+                variance, own = covariances @ weights if name == "R0" else 1 - rho, part[1]
+                self._chains[name] = Chain.of(self, math.sqrt(variance * (1 - 4**-own)) / 2**own)
+        if not self._chains:
+            raise InputError(f"the distortions {self.targets} are met by sending next to nothing")
+
+    def _part_for(self, rate: float) -> tuple[int, float] | None:
+        """The samples of each block that a description covers, and its rate on them."""
+        if rate >= MIN_RATE:
+            return self.n, rate
+        n = self.n
+        while rate < _LEAST_LATTICE_RATE:
+            n, rate = n // 2, rate * 2
+            if n < _SHORTEST:
+                return None
+        return n, rate
 
     def _common_weights(self) -> Reals:
         """The common part quantises this sum of the sources: Theorems 7 and 9, and Remark 5."""
@@ -89,11 +127,11 @@ class GrayWyner(Scheme):
         if self.region_name == "e3":
             return np.eye(2)[int(np.argmin(self.targets))]
         first, second = np.sqrt(1 - np.array(self.targets))
-        return np.array([first - self.rho * second, second - self.rho * first])
+        return np.array([first - self._rho * second, second - self._rho * first])
 
     @property
     def limits(self) -> dict[str, float]:
-        rho = self.rho
+        rho = self._rho
         if self.region_name != "e10":
             return {"R0": pair_rate(rho, *self.targets), "R1": 0.0, "R2": 0.0}
         private = {f"R{i}": gaussian_rate(1 - rho, d) for i, d in enumerate(self.targets, 1)}
@@ -101,7 +139,7 @@ class GrayWyner(Scheme):
 
     def limits_at(self, distortions: Sequence[float]) -> dict[str, float]:
         """The sum is the joint rate-distortion function; for many sources, of their mean."""
-        rho, count = self.rho, self.sources
+        rho, count = self._rho, self.sources
         if count == 2:
             total = pair_rate(rho, *distortions)
         else:
@@ -125,26 +163,35 @@ class GrayWyner(Scheme):
         return [best if target == best else 1 - self.rho**2 * (1 - best) for target in self.targets]
 
     def _design(self) -> list[Layer]:
-        sent = ((name, rate) for name, rate in self.limits.items() if rate > _ROUNDING)
-        return [layer for name, rate in sent for layer in range_coded_layers(name, self.n, rate)]
+        parts = ((name, self._part_for(rate)) for name, rate in self.limits.items())
+        designs = (
+            range_coded_layers(name, *part, self._chains[name]) for name, part in parts if part
+        )
+        return [layer for layers in designs for layer in layers]
 
     @cached_property
     def codebooks(self) -> list[Codebook | None]:
-        """The common one, then each private one that is needed."""
-        groups = (
-            ([layer for layer in self.layers if layer.name.split()[0] == name], rate)
-            for name, rate in self.limits.items()
-        )
-        return [Codebook(layers, rate) if layers else None for layers, rate in groups]
+        """The common one, then each private one. None stands for one that is not needed."""
+
+        def codebook(name: str, rate: float) -> Codebook | None:
+            layers = [layer for layer in self.layers if layer.name.split()[0] == name]
+            if not layers:
+                return None
+            return Codebook(layers, rate * self.n / len(layers[0].uses), self._chains[name])
+
+        return [codebook(name, rate) for name, rate in self.limits.items()]
 
     def describe(self, engine: Engine, x: Reals, seed: int) -> tuple[list[bytes], Reals]:
         """The packets, and what the receivers will make of them."""
         shared, *private = self.codebooks
-        assert shared is not None
-        packet, common = shared.encode(engine, np.tensordot(self.weights, x, 1), seed)
+        packet, common = _BLOCKS.pack(x.shape[1]), np.zeros(x.shape[1:])
+        if shared:
+            packet, common = _encode(shared, engine, np.tensordot(self.weights, x, 1), seed)
         packets, meant = [packet], self.shares[:, None, None] * common
         for i, codebook in enumerate(private):
-            packet, rest = codebook.encode(engine, x[i] - meant[i], seed) if codebook else (b"", 0)
+            packet, rest = (
+                _encode(codebook, engine, x[i] - meant[i], seed) if codebook else (b"", 0)
+            )
             packets.append(packet)
             meant[i] += rest
         return packets, meant
@@ -159,7 +206,8 @@ class GrayWyner(Scheme):
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         parts, seed = rng.standard_normal((self.sources + 1, blocks, self.n)), shared_seed(rng)
-        x = math.sqrt(self.rho) * parts[0] + math.sqrt(1 - self.rho) * parts[1:]
+        x = math.sqrt(self._rho) * parts[0] + math.sqrt(1 - self._rho) * parts[1:]
+        x *= self._signs[:, None, None]
         packets, meant = self.describe(engine, x, seed)
         rebuilt = np.array(
             [
@@ -183,6 +231,15 @@ class GrayWyner(Scheme):
         )
 
 
+def _padded(values: Reals, n: int) -> Reals:
+    return np.pad(values, ((0, 0), (0, n - values.shape[1])))
+
+
+def _encode(codebook: Codebook, engine: Engine, values: Reals, seed: int) -> tuple[bytes, Reals]:
+    packet, meant = codebook.encode(engine, values[:, : codebook.n], seed)
+    return packet, _padded(meant, values.shape[1])
+
+
 class Sender(Party[GrayWyner]):
     def encode(self, sources: Sequence[ArrayLike], *, seed: int = 0) -> list[bytes]:
         """Each source's (blocks, N) samples, to the common packet and then each private one."""
@@ -198,11 +255,16 @@ class Receiver(Party[GrayWyner]):
 
     def decode(self, common: bytes, private: bytes = b"", *, seed: int = 0) -> Reals:
         shared, own = self.scheme.codebooks[0], self.scheme.codebooks[self.number]
-        assert shared is not None
-        estimate = self.scheme.shares[self.number - 1] * shared.decode(self.engine, common, seed)
+        if shared:
+            part = _padded(shared.decode(self.engine, common, seed), self.scheme.n)
+            estimate = self.scheme.shares[self.number - 1] * part
+        else:
+            # With the step of a header that is zero, it is checked as any other packet's is.
+            blocks, _ = read_header(common + bytes(4), self.scheme.n)
+            estimate = np.zeros((blocks, self.scheme.n))
         if own is None:
             return estimate
-        rest = own.decode(self.engine, private, seed)
+        rest = _padded(own.decode(self.engine, private, seed), self.scheme.n)
         if rest.shape != estimate.shape:
             raise InputError("the common and the private packet differ in their number of blocks")
         return estimate + rest

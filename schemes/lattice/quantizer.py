@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError
 from ...golden.cores.lattice import LatticeConfig
 from ...golden.engine import Engine
+from ..keys import ADDED
 from ..layer import Layer
 from ..scheme import (
     Party,
@@ -21,11 +22,10 @@ from ..scheme import (
     Trial,
     check_choice,
     check_number,
-    check_rounding,
     shared_seed,
 )
 from .codebook import MAX_RATE, MIN_RATE, Codebook, fixed_rate_layers, range_coded_layers
-from .levels import chain_figures, table_codes
+from .levels import Chain, chain_figures, table_codes
 
 # Table I of the paper, as (rate, SNR in dB).
 _PUBLISHED = {
@@ -66,15 +66,23 @@ class LatticeQuantizer(Scheme):
     coding: str = "range"
     """Or "fixed": the paper's form, in which every block has the same length."""
     rounding: str = "map"
+    spacing: Any = field(default=None, metadata=ADDED)
+    """Of the finest lattice, in the samples' units. By default its flatness factor is 1e-3."""
+    levels: int | None = field(default=None, metadata=ADDED)
+    """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "lattice-quantizer"
+    carries_list = True
     is_source_code = True
 
     def _check(self) -> None:
         check_number("rate", self.rate, MIN_RATE, MAX_RATE)
         check_number("sigma", self.sigma, 1e-9, 1e9)
         check_choice("coding", self.coding, "range", "fixed")
-        check_rounding(self.rounding)
+        self.check_rounding(self.rounding)
+        # Of the reconstruction, given the source: the paper's tilde sigma.
+        deviation = self.sigma * math.sqrt(1 - 4**-self.rate) / 2**self.rate
+        self._chain = Chain.of(self, deviation)
 
     @property
     def limits(self) -> dict[str, float]:
@@ -89,16 +97,20 @@ class LatticeQuantizer(Scheme):
 
     def _design(self) -> list[Layer]:
         design = range_coded_layers if self.coding == "range" else fixed_rate_layers
-        return design("X", self.n, self.rate, at_random=check_rounding(self.rounding))
+        return design(
+            "X", self.n, self.rate, self._chain, at_random=self.check_rounding(self.rounding)
+        )
 
     @cached_property
     def codebook(self) -> Codebook:
-        return Codebook(self.layers, self.rate)
+        return Codebook(self.layers, self.rate, self._chain)
 
     def core_config(self, **options: Any) -> LatticeConfig:
         """The core that turns samples into this design's lattice points."""
-        if (self.coding, self.rounding) != ("range", "map"):
-            raise InputError("the lattice core makes the range-coded form, with MAP rounding")
+        if (self.coding, self.rounding, self.list_size) != ("range", "map", 1):
+            raise InputError(
+                "the lattice core makes the range-coded form, with MAP rounding and no list"
+            )
         return LatticeConfig(
             self.n,
             frozen_sets=[np.flatnonzero(prior.is_frozen) for prior in self.codebook.priors],
@@ -126,7 +138,7 @@ class LatticeQuantizer(Scheme):
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
         return gaussian_figures(self.sigma**2, rates[0], distortions[0]) | chain_figures(
-            self.layers
+            self.layers, self._chain
         )
 
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +11,19 @@ from numpy.typing import ArrayLike
 from ...golden.base.distributions import Reals
 from ...golden.engine import Engine
 from ...golden.engine.lattice_chain import Integers, fixed_centres
-from ..layer import Layer, Use
+from ..calibration import BudgetedScheme, Design
+from ..keys import ADDED
+from ..layer import Use
 from ..packets import read_predicted, surprises_for, write_predicted
-from ..scheme import Party, Region, Scheme, Trial, check_number, check_rounding, shared_seed
-from . import levels
-from .levels import FINEST_DEVIATION, PRIOR, RECEIVER, SENDER
+from ..path_check import check_width
+from ..scheme import Party, Region, Trial, check_number, shared_seed
+from . import climb, levels
+from .levels import PRIOR, RECEIVER, SENDER, Chain
 from .quantizer import gaussian_figures, gaussian_rate, gaussian_region
 
 
 @dataclass(kw_only=True, eq=False)
-class WynerZiv(Scheme):
+class WynerZiv(BudgetedScheme):
     """Describe X = Y + Z for a receiver that has Y, with nested lattices.
 
     `n` is the block length. Y and Z are Gaussian, with deviations `sigma_y` and `sigma_z`.
@@ -33,26 +36,33 @@ class WynerZiv(Scheme):
     block_error: float = 1e-4
     """A lost block has many times the distortion of the others, so this is small."""
     rounding: str = "map"
+    spacing: Any = field(default=None, metadata=ADDED)
+    """Of the finest lattice, in the samples' units. By default its flatness factor is 1e-3."""
+    levels: int | None = field(default=None, metadata=ADDED)
+    """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "wyner-ziv"
+    carries_list = True
     is_source_code = True
 
     def _check(self) -> None:
         check_number("sigma_y", self.sigma_y, 0, 1e9)
         check_number("block_error", self.block_error, 0, 1)
-        check_rounding(self.rounding)
+        self.check_rounding(self.rounding)
         unknown = check_number("sigma_z", self.sigma_z, 1e-9, 1e9) ** 2
         target = check_number("distortion", self.distortion, unknown * 1e-9, 0.9 * unknown)
         # The auxiliary X' is X plus noise of this variance: Delta' in (30).
         noise = target * unknown / (unknown - target)
-        self.spacing = math.sqrt(noise) / FINEST_DEVIATION
+        self._chain = Chain.of(self, math.sqrt(noise))
+        if self.spacing is None:
+            self._fill_in("spacing", math.sqrt(noise) / self._chain.finest)
         self.weight = 1 - target / unknown
         variances = {SENDER: 0, RECEIVER: unknown, PRIOR: unknown + self.sigma_y**2}
         deviations = {
             party: math.sqrt(variance + noise) / self.spacing
             for party, variance in variances.items()
         }
-        self._designers = levels.level_designers("X'", self.n, deviations)
+        self._designers = levels.level_designers("X'", self.n, deviations, self._chain)
 
     @property
     def limits(self) -> dict[str, float]:
@@ -65,7 +75,7 @@ class WynerZiv(Scheme):
     def distortion_limits(self) -> list[float]:
         return [self.distortion]
 
-    def _design(self) -> list[Layer]:
+    def _design_for(self, budget: float) -> Design:
         """The coarse lattice takes the indices that save the most bits for the risk they add."""
         from scipy.special import entr
 
@@ -76,10 +86,10 @@ class WynerZiv(Scheme):
         saving = entr(surprise) + entr(1 - surprise) + 1e-6
         order = np.argsort(risk / saving, kind="stable")
         uses = np.full(len(order), Use.SENT)
-        uses[order[np.cumsum(risk[order]) <= self.block_error]] = Use.INFERRED
+        uses[order[np.cumsum(risk[order]) <= budget]] = Use.INFERRED
         uses[entropy > 0.5] = Use.DRAWN
-        at_random = check_rounding(self.rounding)
-        return [
+        at_random = self.check_rounding(self.rounding)
+        layers = [
             replace(
                 designer.layer(part, rounds_at_random=at_random),
                 surprises=surprises_for(surprises[part == Use.SENT]),
@@ -88,19 +98,25 @@ class WynerZiv(Scheme):
                 designers, uses.reshape(-1, self.n), surprise.reshape(-1, self.n), strict=True
             )
         ]
+        if width := check_width(self.list_size, levels.count_of(layers, Use.INFERRED)):
+            top: Any = layers[-1]
+            surprises = np.r_[top.surprises, surprises_for(np.full(width, 0.5))]
+            layers[-1] = replace(top, surprises=surprises, check_bits=width)
+        return layers, {}
 
     def centres(self, samples: Reals) -> Integers:
-        limit = levels.centre_limit(len(self.layers), FINEST_DEVIATION)
+        limit = levels.centre_limit(len(self.layers), self._chain.finest)
         return fixed_centres(samples / self.spacing, limit)
 
     def describe(self, engine: Engine, x: Reals, seed: int) -> tuple[bytes, Integers]:
-        points, sent = levels.choose_points(self.layers, engine, seed, self.centres(x))
+        points, sent = climb.choose_points(self.layers, engine, seed, self.centres(x))
         return write_predicted(self.layers, sent), points
 
     def rebuild(self, engine: Engine, packet: bytes, y: Reals, seed: int) -> tuple[Reals, Integers]:
         sent = np.hstack(read_predicted(self.layers, packet, len(y)))
-        points, _ = levels.rebuild_points(self.layers, engine, seed, self.centres(y), sent)
-        return y + self.weight * (points * self.spacing - y), points
+        points, _, passed = climb.rebuild_points(self.layers, engine, seed, self.centres(y), sent)
+        # A block that is known to be lost is better guessed from the side information alone.
+        return y + self.weight * passed[:, None] * (points * self.spacing - y), points
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(samples, seed=)` turns (blocks, N) samples into one packet."""
@@ -121,7 +137,7 @@ class WynerZiv(Scheme):
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
         figures = gaussian_figures(self.sigma_z**2, rates[0], distortions[0])
-        return figures | levels.chain_figures(self.layers)
+        return figures | levels.chain_figures(self.layers, self._chain)
 
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         return gaussian_region(self.sigma_z**2, rates[0], distortions[0])
