@@ -4,21 +4,13 @@ from .asymmetric import AsymmetricChannel
 from .catalog import PRESETS, load_markov_model, load_scheme, make_scheme, save_design
 from .deterministic import DeterministicBroadcast
 from .interactive import CollocatedNetwork, InteractiveComputation
-from .lattice import (
-    GelfandPinsker,
-    GrayWyner,
-    LatticeQuantizer,
-    Quantized,
-    WynerZiv,
-    dequantize_array,
-    dequantize_file,
-    quantize_array,
-)
+from .lattice import GelfandPinsker, GrayWyner, LatticeQuantizer, WynerZiv
 from .lossless import SlepianWolf
 from .lossy import LossyBinary
 from .markov import Compressed, MarkovChannel, MarkovSource, compress_file, decompress_file
 from .marton import Marton
-from .network import Interference, InterferenceNetwork, MultipleAccess
+from .network import GeneralNetwork, Interference, InterferenceNetwork, MultipleAccess
+from .quantized import Quantized, dequantize_array, dequantize_file, quantize_array
 from .run import SchemeResult, run_scheme
 from .scheme import Scheme
 from .superposition import Superposition
@@ -30,6 +22,7 @@ __all__ = [
     "Compressed",
     "DeterministicBroadcast",
     "GelfandPinsker",
+    "GeneralNetwork",
     "GrayWyner",
     "InteractiveComputation",
     "Interference",

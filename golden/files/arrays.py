@@ -81,12 +81,15 @@ def slices_of(array: NDArray[Any], values: int) -> Iterator[NDArray[Any]]:
 
 
 def map_npy(path: PathLike) -> NDArray[Any]:
-    """A read-only array that stays on disk."""
+    """A read-only array of real or complex numbers that stays on disk."""
     with open_unpacked(path) as file:
         kind, name = array_format(file), name_of(path)
         if kind not in ("npy", "npz"):
             raise InputError(f"{name} is not a NumPy .npy file; write one with numpy.save")
-        return read_array(file, name, kind, None, option="")
+        with nullcontext(file) if file.seekable() else on_disk(file) as stored:
+            if kind == "npy":
+                return read_npy(stored, name, takes_complex=True)
+            return _read_npz(stored, name, None, "", takes_complex=True)
 
 
 def _read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
@@ -94,15 +97,15 @@ def _read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]
     return (npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0)(file)
 
 
-def read_npy(file: IO[bytes], name: PathLike) -> NDArray[Any]:
+def read_npy(file: IO[bytes], name: PathLike, *, takes_complex: bool = False) -> NDArray[Any]:
     """Checks the header against the file's size first, so a false one allocates nothing."""
     try:
         shape, fortran_order, dtype = _read_header(file)
     except Exception:  # NumPy lets its tokeniser's errors through, of several types.
         raise InputError(f"{name} is damaged: its .npy header cannot be read") from None
-    if dtype.kind == "c":
+    if dtype.kind == "c" and not takes_complex:
         raise InputError(f"{name} holds {dtype} values; {ARE_COMPLEX}")
-    if dtype.kind not in "biuf":
+    if dtype.kind not in "biufc":
         raise InputError(f"{name} holds {dtype} values; real numbers are needed")
     size = math.prod(shape) * dtype.itemsize
     if min(shape, default=0) < 0 or size != os.fstat(file.fileno()).st_size - file.tell():
@@ -137,7 +140,9 @@ def _choose_small(shapes: Shapes, name: str, variable: str | None, option: str) 
     return variable
 
 
-def _read_npz(file: IO[bytes], name: str, variable: str | None, option: str) -> NDArray[Any]:
+def _read_npz(
+    file: IO[bytes], name: str, variable: str | None, option: str, *, takes_complex: bool = False
+) -> NDArray[Any]:
     try:
         with zipfile.ZipFile(file) as archive:
             members = [member for member in archive.namelist() if member.endswith(".npy")]
@@ -151,7 +156,7 @@ def _read_npz(file: IO[bytes], name: str, variable: str | None, option: str) -> 
                     shapes[member.removesuffix(".npy")] = _read_header(stream)[0]
             chosen = _choose(shapes, name, variable, option)
             with archive.open(f"{chosen}.npy") as stream, on_disk(stream) as unpacked:
-                return read_npy(unpacked, name)
+                return read_npy(unpacked, name, takes_complex=takes_complex)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError) as error:
