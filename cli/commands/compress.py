@@ -1,11 +1,14 @@
 """`polarforge compress` and `polarforge decompress`"""
 
+import logging
 from pathlib import Path
 from typing import Any
 
 from .. import options
 from ..options import Args, Command, Parser
 from ..report import Report, progress_bar
+
+_log = logging.getLogger(__name__)
 
 
 def _add_files(parser: Parser) -> None:
@@ -18,6 +21,8 @@ def _add_compress_options(parser: Parser) -> None:
     _add_files(parser)
     add = parser.add_argument
     add("--model", metavar="NAME|FILE", required=True, help="gilbert-elliott, or a .toml file")
+    add = parser.add_argument_group("the linear form").add_argument
+    add("--linear", action="store_true", help="store the polar code's symbols, not range-coded")
     add("--n", type=int, help="the length of a column; longer is better (default: about 1024)")
     add("--columns", type=int, help="in a block (default: 256)")
 
@@ -33,10 +38,18 @@ def _compress(args: Args) -> Report:
     from ...schemes import compress_file, load_markov_model
     from ..resolve import given
 
-    model = load_markov_model(args.model, **given(args, "n", "columns"))
+    shape = given(args, "n", "columns")
+    model = load_markov_model(args.model, **shape)
+    if shape and not args.linear:
+        _log.warning("--%s shapes the blocks of --linear, and changes nothing here", min(shape))
     with progress_bar(args.input.stat().st_size if args.input.is_file() else 0, "B") as bar:
         result = compress_file(
-            args.input, args.output, model, jobs=args.jobs, on_progress=bar.update
+            args.input,
+            args.output,
+            model,
+            linear=args.linear,
+            jobs=args.jobs,
+            on_progress=bar.update,
         )
     return _report(args, result)
 

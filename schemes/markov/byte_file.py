@@ -1,11 +1,9 @@
 """Lossless compression of any file under a hidden Markov model, in bounded memory.
 
-A stream is a container of kind "compressed". Its first record holds the filter's tables and the
-index sets, deflated. Each later record is a batch of blocks, and the last holds the file's length
-and CRC-32. For q = 2 the symbols are the file's bits, highest first; otherwise they are its bytes.
+A stream is a container of kind "compressed", whose version says which form it has. Its first record
+holds the model. Each later record is a batch, and the last holds the file's length and CRC-32.
 """
 
-import json
 import struct
 import zlib
 from collections.abc import Callable, Iterator
@@ -13,28 +11,19 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ...golden.base.arrays import resolve_jobs
 from ...golden.base.atomic import PathLike, replacing
-from ...golden.base.errors import InputError, require_integer
-from ...golden.base.integers import ceil_div
-from ...golden.codes.alphabet import Alphabet, Symbols
-from ...golden.engine import GoldenEngine
+from ...golden.base.errors import InputError, require_flag
 from ...golden.files import container
 from ...golden.files.sources import open_binary
 from ...golden.simulation.workers import in_order
-from .block_coding import read_block, write_block
-from .codes import MAX_BLOCK_SYMBOLS, MarkovSource
-from .columns import ColumnCode
-from .model import MAX_STATES
-from .preprocess import error_profiles, group_starts
+from .codec import LENGTH
+from .codes import MarkovSource
+from .linear_codec import LinearCodec
+from .range_codec import RangeCodec
 
-_BATCH_SYMBOLS = 1 << 23
-# A correction costs about a byte and a sent symbol a bit, so this is where the two break even.
-_SEND_ABOVE = 0.07
-_LENGTH, _END = struct.Struct("<I"), struct.Struct("<IQI")
-_LARGEST_HEADER = 1 << 25
+_END = struct.Struct("<IQI")
+_CODECS = {codec.version: codec for codec in (LinearCodec, RangeCodec)}
 
 
 @dataclass(frozen=True)
@@ -51,99 +40,19 @@ class Compressed:
         return self.size / max(1, self.original_size)
 
 
-@dataclass(frozen=True)
-class _Codec:
-    code: ColumnCode
-    columns: int
-
-    @property
-    def _symbols_per_byte(self) -> int:
-        return 8 if self.code.alphabet.q == 2 else 1
-
-    @property
-    def batch_bytes(self) -> int:
-        blocks = max(8, _BATCH_SYMBOLS // (self.code.rows * self.columns) // 8 * 8)
-        return blocks * self.code.rows * self.columns // self._symbols_per_byte
-
-    def _shapes(self, size: int) -> list[tuple[int, int]]:
-        """The blocks and columns of a batch: whole blocks, and then a narrower one."""
-        columns = ceil_div(size * self._symbols_per_byte, self.code.rows)
-        whole, rest = divmod(columns, self.columns)
-        return [shape for shape in ((whole, self.columns), (1, rest)) if all(shape)]
-
-    def encode(self, data: bytes) -> bytes:
-        """The length, and then the blocks; or the data as it is, if that is no longer."""
-        code, parts = self.code, []
-        symbols = np.frombuffer(data, np.uint8)
-        symbols = np.unpackbits(symbols) if code.alphabet.q == 2 else symbols
-        if symbols.max() >= code.alphabet.q:
-            return _LENGTH.pack(len(data)) + data
-        symbols = np.pad(symbols, (0, -len(symbols) % code.rows))
-        for count, columns in self._shapes(len(data)):
-            own, symbols = np.split(symbols, [count * columns * code.rows])
-            blocks, mask = code.to_blocks(own.reshape(count, -1)), code.mask(columns)
-            for block, given in zip(blocks, code.corrected(GoldenEngine(), blocks), strict=True):
-                parts.append(write_block(block, given, mask, code.alphabet.q))
-        coded = b"".join(parts)
-        return _LENGTH.pack(len(data)) + (coded if len(coded) < len(data) else data)
-
-    def decode(self, record: bytes) -> bytes:
-        (size,), rest = _LENGTH.unpack_from(record), memoryview(record)[_LENGTH.size :]
-        if size > self.batch_bytes:
-            raise ValueError("a batch is too long")
-        if size == len(rest):
-            return bytes(rest)
-        code, sequences = self.code, []
-        for count, columns in self._shapes(size):
-            mask = code.mask(columns)
-            given: Symbols = np.empty((count, *mask.shape), np.uint8)
-            is_raw = np.empty(count, bool)
-            for block in range(count):
-                given[block], is_raw[block], rest = read_block(rest, mask, code.alphabet.q)
-            if not is_raw.all():
-                given[~is_raw] = code.decode(GoldenEngine(), given[~is_raw])[1]
-            sequences.append(code.to_sequences(given).ravel())
-        symbols = np.concatenate(sequences)
-        return (np.packbits(symbols) if code.alphabet.q == 2 else symbols)[:size].tobytes()
-
-    def header(self) -> bytes:
-        facts = {name: table.tolist() for name, table in self.code.tables.items()}
-        facts |= {"kernel": self.code.alphabet.kernel, "rows": self.code.rows}
-        text = json.dumps(facts | {"columns": self.columns}, separators=(",", ":")).encode()
-        return zlib.compress(text + b"\n" + np.packbits(self.code.is_sent).tobytes(), 9)
-
-    @classmethod
-    def from_header(cls, record: bytes) -> "_Codec":
-        text, _, packed = zlib.decompressobj().decompress(record, _LARGEST_HEADER).partition(b"\n")
-        facts = json.loads(text)
-        tables = {
-            key: np.array(facts[key], np.int64) for key in ("start", "transitions", "emissions")
-        }
-        states, q = tables["emissions"].shape
-        shapes = tables["start"].shape, tables["transitions"].shape
-        if shapes != ((states,), (states, states)) or not 0 < states <= MAX_STATES:
-            raise ValueError("the tables do not fit together")
-        if any(t.min() < 1 or t.sum(axis=-1).max() > (1 << 16) + 512 for t in tables.values()):
-            raise ValueError("a table does not hold probabilities")
-        alphabet = Alphabet(q, kernel=facts["kernel"])
-        rows = alphabet.k ** alphabet.depth(facts["rows"])
-        columns = require_integer("columns", facts["columns"], 1, MAX_BLOCK_SYMBOLS // rows)
-        shape = len(group_starts(columns)), rows
-        is_sent = np.unpackbits(np.frombuffer(packed, np.uint8))[: shape[0] * rows].reshape(shape)
-        return cls(ColumnCode(alphabet, tables, is_sent.astype(bool)), columns)
-
-
 def compress_file(
     source: PathLike,
     out: PathLike,
     model: MarkovSource,
     *,
+    linear: bool = False,
     jobs: int | None = None,
     on_progress: Callable[[int], Any] | None = None,
 ) -> Compressed:
     """Compress the file `source` into the stream `out`, losslessly, and return both sizes.
 
-    `model` gives the chain, the kernel and the shape of a block; its rate plays no part.
+    `model` gives the chain, under which the file is range-coded. With `linear`, the stream holds
+    the polar code's own symbols, and `model` gives the kernel and a block's shape too.
     `on_progress` is called with the number of bytes in each batch.
     """
     size = crc = 0
@@ -154,18 +63,16 @@ def compress_file(
             size, crc = size + len(piece), zlib.crc32(piece, crc)
             yield piece
 
-    with open_binary(source) as file, container.writing(out, "compressed") as stream:
-        tables = model.model.tables()
-        errors = error_profiles(model.model, tables, model.alphabet, model.n, model.columns)
-        is_sent = errors > _SEND_ABOVE * model.symbol_bits**0.5
-        codec = _Codec(ColumnCode(model.alphabet, tables, is_sent), model.columns)
+    kind = LinearCodec if require_flag("linear", linear) else RangeCodec
+    with open_binary(source) as file, container.writing(out, "compressed", kind.version) as stream:
+        codec = kind.of(model)
         stream.write(codec.header())
         batches = in_order(codec.encode, pieces(file, codec.batch_bytes), resolve_jobs(jobs))
         with closing(batches):
             for record in batches:
                 stream.write(record)
                 if on_progress:
-                    on_progress(_LENGTH.unpack_from(record)[0])
+                    on_progress(LENGTH.unpack_from(record)[0])
         stream.write(_END.pack(0, size, crc))
     return Compressed(size, stream.size)
 
@@ -179,13 +86,13 @@ def decompress_file(source: PathLike, out: PathLike, *, jobs: int | None = None)
 
     def records(stream: container.Reader) -> Iterator[bytes]:
         nonlocal end
-        while any((end := stream.read())[: _LENGTH.size]):
+        while any((end := stream.read())[: LENGTH.size]):
             yield end
 
     with replacing(out) as file, container.reading(source, "compressed") as stream:
         header = stream.read()
         try:
-            codec = _Codec.from_header(header)
+            codec = _CODECS[stream.version].from_header(header)
         except (
             ValueError,
             KeyError,

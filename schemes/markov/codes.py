@@ -1,5 +1,6 @@
 """The linear codes for hidden Markov sources and additive Markov channels (Theorems 2.9, 2.10)."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,11 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError, require_integer
 from ...golden.codes.alphabet import ARIKAN, Alphabet, Symbols
 from ...golden.engine import Engine
-from ..layer import Layer
-from ..scheme import Party, Region, Scheme, Tables, Trial, check_number
+from ...golden.engine.protocol import CHECK_BITS
+from ..calibration import BudgetedScheme, Design
+from ..keys import Unset, UnsetInt
+from ..path_check import check_width, from_check_bits, last_of, to_check_bits
+from ..scheme import Party, Region, Trial, check_number
 from .columns import ColumnCode
 from .model import GILBERT_ELLIOTT, MarkovModel
 from .preprocess import column_groups, error_profiles
@@ -22,11 +27,12 @@ MAX_BLOCK_SYMBOLS = 1 << 24
 
 
 @dataclass(kw_only=True, eq=False)
-class _MarkovScheme(Scheme):
+class _MarkovScheme(BudgetedScheme):
     """A block has `n` rows, which is the length of each polar code, and `columns` columns."""
 
     n: int = 16384
-    columns: int = 128
+    columns: int = UnsetInt(128)
+    """If it is not given, a periodic chain gets the next number that suits its period."""
     transitions: Any = GILBERT_ELLIOTT["transitions"]
     """P(next state | state), of shape (states, states)."""
     emissions: Any = GILBERT_ELLIOTT["emissions"]
@@ -42,7 +48,11 @@ class _MarkovScheme(Scheme):
         return self.alphabet.k ** self.alphabet.depth(require_integer("N", self.n, 8))
 
     def _check(self) -> None:
-        require_integer("columns", self.columns, 1, MAX_BLOCK_SYMBOLS // self.n)
+        if self.list_size > 1 and not self.alphabet.is_binary:
+            raise InputError("a list is for bits with the 2x2 kernel; other codes need list_size=1")
+        if isinstance(self.columns, Unset) and self.rate is None and self._period > 1:
+            self._fill_in("columns", self._coprime_columns)
+        self.columns = require_integer("columns", self.columns, 1, MAX_BLOCK_SYMBOLS // self.n)
         check_number("block_error", self.block_error, 0, 1)
         self._rate = None if self.rate is None else self.check_rates(self.rate, self.symbol_bits)[0]
 
@@ -54,38 +64,88 @@ class _MarkovScheme(Scheme):
     def block_symbols(self) -> int:
         return self.n * self.columns
 
-    def _design(self) -> list[Layer]:
-        return []
+    @property
+    def _period(self) -> int:
+        return 1 if self.model.is_split else self.model.period
 
-    def _design_tables(self) -> Tables:
-        """Indices are left out in order of reliability, up to the rate or the budget."""
-        if self._rate is None and self.columns < (fewest := round(2 * self.model.memory)):
-            # The design takes rows as independent, and a burst would span several of them.
+    @property
+    def _coprime_columns(self) -> int:
+        return next(c for c in itertools.count(self.columns) if math.gcd(c, self._period) == 1)
+
+    @property
+    def _has_given_rates(self) -> bool:
+        return self._rate is not None
+
+    def _check_rows_are_alike(self) -> None:
+        """The design takes a column's rows as independent draws from the stationary chain."""
+        remedy = "or give a rate"
+        if self.model.is_split:
+            raise InputError(
+                "this chain has several sets of states that it never leaves, so a block is of one "
+                f"alone and block_error would not hold; design for one of them, {remedy}"
+            )
+        if self.columns < (fewest := round(2 * self.model.memory)):
             raise InputError(
                 f"rows of {self.columns} symbols are too short for this chain's memory, so "
-                f"block_error would not hold; set columns to {fewest} or more, or give a rate"
+                f"block_error would not hold; set columns to {fewest} or more, {remedy}"
             )
-        tables = self.model.tables()
-        errors = error_profiles(self.model, tables, self.alphabet, self.n, self.columns)
-        order = np.argsort(errors.ravel(), kind="stable")
-        copies = np.bincount(column_groups(self.columns))[order // self.n]
+        if self._coprime_columns != self.columns:
+            raise InputError(
+                f"with a period of {self._period}, rows of {self.columns} miss some phases, "
+                f"so block_error would not hold; set columns to {self._coprime_columns}, {remedy}"
+            )
+
+    @cached_property
+    def _errors(self) -> Reals:
+        is_bound = self._rate is None and not self._is_first_edition
+        shape = self.n, self.columns
+        return error_profiles(
+            self.model, self.model.tables(), self.alphabet, *shape, is_bound=is_bound
+        )
+
+    def _design_for(self, budget: float) -> Design:
+        """Indices are left out in order of reliability, up to the rate or the budget."""
         if self._rate is None:
-            is_left_out = np.cumsum(errors.ravel()[order] * copies) <= self.block_error
-        else:
-            share = self._rate / self.symbol_bits
-            wanted = (1 - share if self.is_source_code else share) * self.block_symbols
-            is_left_out = np.cumsum(copies) - copies < wanted - 1e-9
-        is_sent = np.ones(errors.size, np.int64)
-        is_sent[order[is_left_out]] = 0
-        return tables | {"is_sent": is_sent.reshape(errors.shape)}
+            self._check_rows_are_alike()
+        tables, errors = self.model.tables(), self._errors
+        order, sizes = (
+            np.argsort(errors.ravel(), kind="stable"),
+            np.bincount(column_groups(self.columns)),
+        )
+        copies = sizes[order // self.n]
+
+        def left_out(check_bits: int) -> Any:
+            if self._rate is None:
+                chosen = np.cumsum(errors.ravel()[order] * copies) <= budget
+            else:
+                share = self._rate / self.symbol_bits
+                wanted = (1 - share if self.is_source_code else share) * self.block_symbols
+                chosen = np.cumsum(copies) - copies < wanted + check_bits - 1e-9
+            return np.isin(np.arange(errors.size), order[chosen]).reshape(errors.shape)
+
+        widths = np.array([check_width(self.list_size, int(row.sum())) for row in left_out(0)])
+        tables["is_sent"] = (~left_out(int(widths @ sizes))).astype(np.int64)
+        if self.list_size > 1:
+            tables["check_bits"] = widths
+        if self._period > 1 and self._rate is None:
+            # Phases in turn would line up with the butterfly, and spoil the polarisation.
+            tables["row_order"] = np.random.default_rng(0).permutation(self.n)
+        return [], tables
 
     @cached_property
     def code(self) -> ColumnCode:
-        return ColumnCode(self.alphabet, self.tables, self.tables["is_sent"].astype(bool))
+        return ColumnCode(
+            self.alphabet, self.tables, self.tables["is_sent"].astype(bool), self.list_size
+        )
 
     @cached_property
     def is_sent(self) -> Any:
         return self.code.mask(self.columns)
+
+    @cached_property
+    def check_places(self) -> Any:
+        """Of shape (columns, CHECK_BITS): the bits that each column's check sum has."""
+        return np.arange(CHECK_BITS)[::-1] < self.code.check_widths(self.columns)[:, None]
 
     def check_block(self, values: ArrayLike, what: str, length: int = 0) -> Symbols:
         array = self._check_blocks(values, what, length or self.block_symbols)
@@ -148,13 +208,25 @@ class Compressor(Party[MarkovSource]):
         """(blocks, rows * columns) symbols in time order, to the symbols that are sent."""
         scheme = self.scheme
         blocks = scheme.code.to_blocks(scheme.check_block(source, "the source"))
-        return scheme.code.transform(self.engine, blocks, inverse=True)[:, scheme.is_sent]
+        u = scheme.code.transform(self.engine, blocks, inverse=True)
+        if (sums := scheme.code.check_sums(u)) is None:
+            return u[:, scheme.is_sent]
+        return np.hstack(
+            [u[:, scheme.is_sent], to_check_bits(sums, CHECK_BITS)[:, scheme.check_places]]
+        )
 
 
 class Decompressor(Party[MarkovSource]):
     def decode(self, sent: ArrayLike) -> Symbols:
-        code, given = self.scheme.code, self.scheme.place(sent, self.scheme.is_sent, "sent symbols")
-        return code.to_sequences(code.decode(self.engine, given)[1])
+        scheme, code = self.scheme, self.scheme.code
+        places = np.r_[scheme.is_sent.ravel(), scheme.check_places.ravel()]
+        given, checks = np.hsplit(
+            scheme.place(sent, places, "sent symbols"), [scheme.block_symbols]
+        )
+        given, sums = given.reshape(len(given), *scheme.is_sent.shape), None
+        if code.list_size > 1:
+            sums = from_check_bits(checks.reshape(len(given), -1, CHECK_BITS))
+        return code.to_sequences(code.decode(self.engine, given, sums)[1])
 
 
 @dataclass(kw_only=True, eq=False)
@@ -171,9 +243,17 @@ class MarkovChannel(_MarkovScheme):
     def limits(self) -> dict[str, float]:
         return {"R": self.symbol_bits - self.model.entropy_rate}
 
+    @cached_property
+    def is_check(self) -> Any:
+        return np.array(list(map(last_of, ~self.is_sent, self.code.check_widths(self.columns))))
+
+    @property
+    def is_message(self) -> Any:
+        return ~self.is_sent & ~self.is_check
+
     @property
     def message_symbols(self) -> int:
-        return int((~self.is_sent).sum())
+        return int(self.is_message.sum())
 
     @property
     def message_bits(self) -> list[int]:
@@ -207,7 +287,10 @@ class MarkovChannel(_MarkovScheme):
 class Encoder(Party[MarkovChannel]):
     def encode(self, message: ArrayLike) -> Symbols:
         """A codeword is a block that the source code would compress to zeros."""
-        code, u = self.scheme.code, self.scheme.place(message, ~self.scheme.is_sent, "the message")
+        scheme, code = self.scheme, self.scheme.code
+        u = scheme.place(message, scheme.is_message, "the message")
+        if (sums := code.check_sums(u)) is not None:
+            u[:, scheme.is_check] = to_check_bits(sums, CHECK_BITS)[:, scheme.check_places]
         return code.to_sequences(code.transform(self.engine, u, inverse=False))
 
 
@@ -217,5 +300,5 @@ class Decoder(Party[MarkovChannel]):
         scheme, code, q = self.scheme, self.scheme.code, self.scheme.alphabet.q
         blocks = code.to_blocks(scheme.check_block(received, "the channel outputs"))
         u = code.transform(self.engine, blocks, inverse=True)
-        noise, _ = code.decode(self.engine, u * scheme.is_sent)
-        return ((u + q - noise) % q)[:, ~scheme.is_sent]
+        noise, _ = code.decode(self.engine, u * scheme.is_sent, code.check_sums(u))
+        return ((u + q - noise) % q)[:, scheme.is_message]

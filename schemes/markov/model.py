@@ -16,6 +16,8 @@ from ..scheme import Tables
 
 MAX_STATES = 256
 PROBABILITY_BITS, METRIC_FRACTION_BITS = 16, 4
+# What fades by less than this in a step is taken never to fade.
+_LASTING = 1e-9
 
 GILBERT_ELLIOTT = {
     "transitions": ((0.995, 0.005), (0.02, 0.98)),
@@ -48,11 +50,26 @@ class MarkovModel:
             limit /= limit.sum(axis=1, keepdims=True)
         return limit.mean(axis=0)
 
+    @cached_property
+    def _eigenvalues(self) -> NDArray[Any]:
+        return np.linalg.eigvals(self.transitions)
+
+    @property
+    def is_split(self) -> bool:
+        """Whether it has several sets of states that it never leaves."""
+        return np.count_nonzero(np.abs(self._eigenvalues - 1) < _LASTING) > 1
+
+    @property
+    def period(self) -> int:
+        """Of a chain that is not split: 1, unless it visits sets of states in turn."""
+        return int(np.count_nonzero(np.abs(self._eigenvalues) > 1 - _LASTING))
+
     @property
     def memory(self) -> float:
-        """The symbols over which the state is forgotten by a factor of e, roughly."""
-        sizes = np.sort(np.abs(np.linalg.eigvals(self.transitions)))
-        return 1 / max(1e-12, 1 - sizes[-2]) if len(sizes) > 1 else 0.0
+        """The symbols over which the state, but for its phase, is forgotten by a factor of e."""
+        sizes = np.abs(self._eigenvalues)
+        fading = sizes[sizes <= 1 - _LASTING]
+        return 1 / (1 - fading.max()) if len(fading) else 0.0
 
     @property
     def memoryless_entropy(self) -> float:
@@ -95,6 +112,13 @@ def _metric_table() -> NDArray[np.float32]:
     return (codes / unit).astype(np.float32)
 
 
+@cache
+def _weight_table() -> Reals:
+    """Whole numbers in proportion to the probability that each metric's code stands for."""
+    unit = 1 << METRIC_FRACTION_BITS
+    return np.array([int((1 << 30) * (Decimal(-code) / unit).exp()) for code in range(179)], float)
+
+
 class ForwardFilter:
     """One belief for each row of a block, which takes a column at a time."""
 
@@ -110,6 +134,10 @@ class ForwardFilter:
         metrics = np.empty((len(self._beliefs), emissions.shape[1]), np.float32)
         predict(self._beliefs, emissions, _metric_table(), metrics)
         return metrics.reshape(*self._shape, -1)
+
+    def weights(self) -> Reals:
+        """`predict` as whole numbers in proportion to the probabilities, for a range coder."""
+        return _weight_table().take((self.predict() * (1 << METRIC_FRACTION_BITS)).astype(np.intp))
 
     def observe(self, column: Symbols) -> None:
         from ...golden.kernels.markov import observe

@@ -9,6 +9,7 @@ from ...golden.codes.alphabet import Alphabet
 from ...golden.codes.construction.polarization import tal_vardy
 from ...golden.engine.symbol_models import GoldenSymbolEngine
 from ..scheme import Tables
+from .bounds import error_bounds
 from .model import METRIC_FRACTION_BITS, ForwardFilter, MarkovModel
 
 _BELIEFS = 1 << 15
@@ -28,11 +29,18 @@ def column_groups(columns: int) -> NDArray[np.intp]:
 
 
 def error_profiles(
-    model: MarkovModel, tables: Tables, alphabet: Alphabet, rows: int, columns: int
+    model: MarkovModel,
+    tables: Tables,
+    alphabet: Alphabet,
+    rows: int,
+    columns: int,
+    *,
+    is_bound: bool = False,
 ) -> Reals:
     """The chance that SC errs at each index, of shape (groups, rows).
 
-    Each group is designed for its first column, which is the hardest to predict.
+    Each group is designed for its first column, which is the hardest to predict. Beyond bits an
+    estimate ranks the indices well, but a sum of the least of them needs `is_bound`.
     """
     starts, rng = group_starts(columns), np.random.default_rng(0)
     symbols = model.sample(_BELIEFS, starts[-1] + 1, rng)
@@ -40,11 +48,11 @@ def error_profiles(
     for column, seen in enumerate(symbols.T):
         if column in starts:
             metrics = beliefs.predict()[0]
-            profiles.append(
-                _by_merging(metrics, rows)
-                if alphabet.is_binary
-                else _by_monte_carlo(metrics, seen, alphabet, rows, rng)
-            )
+            if alphabet.is_binary:
+                profiles.append(_by_merging(metrics, rows))
+            else:
+                method = error_bounds if is_bound else _by_monte_carlo
+                profiles.append(method(metrics, seen, alphabet, rows, rng))
         beliefs.observe(seen)
     return np.array(profiles)
 
