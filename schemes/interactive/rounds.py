@@ -4,63 +4,61 @@ Terminals speak in turn. In each round the speaker describes a binary auxiliary 
 depends on its own source and the earlier rounds. At the end the function follows symbol by symbol.
 """
 
+import copy
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.base.arrays import Bits, as_numbers
-from ..golden.base.distributions import (
+from ...golden.base.arrays import Bits, as_numbers
+from ...golden.base.distributions import (
     MAX_TABLE_SIZE,
     Reals,
-    as_distribution,
     as_probabilities,
     entropy,
     information,
     marginal,
     sample,
 )
-from ..golden.base.errors import InputError, require_integer
-from ..golden.engine import Engine
-from .design import Axes, Designer, bits_for
-from .layer import Layer, Symbols
-from .packets import from_packets, mean_rate, to_packets
-from .scheme import Region, Scheme, Trial, check_number, check_rounding, shared_seed
+from ...golden.base.errors import InputError, require_integer
+from ...golden.engine import Engine, GoldenEngine
+from ..calibration import BudgetedScheme, Design
+from ..design import Axes, Designer, bits_for
+from ..keys import Unset, UnsetText
+from ..layer import Layer, Symbols
+from ..packets import from_packets, mean_rate, to_packets
+from ..scheme import Region, Trial, check_choice, check_number, shared_seed
+from .search import search_auxiliaries
+from .staircase import and_auxiliaries
 
 _MAX_ROUNDS = 12
 _NEGLIGIBLE = 1e-9
+_PILOT_SYMBOLS = 1 << 16
+# In the choice of a rounding, a wrong symbol weighs as much as this many bits.
+_BITS_FOR_ERRORS = 500
 
 
-def and_auxiliaries(terminals: int, rounds: int) -> list[Reals]:
-    """The staircase of (43), for the AND of bits, one at each terminal.
-
-    U_i is 1 where all bits may still be 1. Each turn rules out an equal share of the speaker's
-    zeros, and its last turn rules out the rest.
-    """
-    tables = []
-    for turn in range(rounds):
-        speaker = turn % terminals
-        turns_left = len(range(turn, rounds, terminals))
-        places = np.indices((2,) * (terminals + turn))
-        is_open = places[-1] if turn else 1
-        tables.append(is_open * np.where(places[speaker], 1, 1 - 1 / turns_left))
-    return tables
+class _Unsettled(InputError):
+    pass
 
 
 @dataclass(kw_only=True, eq=False)
-class _Rounds(Scheme):
+class Rounds(BudgetedScheme):
     rounds: int | None = None
-    """Of the built-in auxiliaries, which compute AND."""
+    """Of the auxiliaries that are built in for AND, or found by search for any other function."""
     auxiliaries: Any = None
-    """Your own: for round i, P(U_i = 1 | each source, U_1 .. U_i-1), one axis for each."""
+    """Your own: for round i, P(U_i = 1 | each source, U_1 .. U_i-1), one axis for each.
+    Or "search", to search for those of AND too."""
     coding: str = "range"
     """With "range", sent bits are coded under the prior; "fixed" is the paper's fixed-rate form."""
     rates: Any = None
     """One for each round; they imply fixed coding."""
-    rounding: str = "map"
+    rounding: str = UnsetText("map")
+    """If it is not given, "random" is taken where a pilot shows that "map" goes astray."""
     conflicts: float = 5e-5
     """With range coding: how often a speaker may have to go against its source, per symbol."""
     block_error: float = 0.005
@@ -75,40 +73,70 @@ class _Rounds(Scheme):
     def _set_up(self, sources: Reals, functions: dict[int, tuple[str, Any]]) -> None:
         """`functions` gives the name and the table of each party that computes one."""
         self.source_law, self.terminal_count = sources, sources.ndim
-        self._joint = sources
-        for turn, table in enumerate(self._auxiliary_tables()):
-            what = f"auxiliary {turn + 1}"
-            one = as_probabilities(table, what, self._joint.shape)
-            if 2 * one.size > MAX_TABLE_SIZE:
-                raise InputError(f"with {what} the distribution has over {MAX_TABLE_SIZE} entries")
-            self._joint = np.stack([self._joint * (1 - one), self._joint * one], axis=-1)
-            self._check_markov(turn)
-        self.round_count = self._joint.ndim - self.terminal_count
-        self.truths, self.estimates = {}, {}
-        for party, (name, table) in functions.items():
-            self._add_function(party, name, table)
-        check_rounding(self.rounding)
+        self.truths = {party: self._truth(*function) for party, function in functions.items()}
+        names = {party: name for party, (name, _) in functions.items()}
+        if not isinstance(self.auxiliaries, str | None):
+            self._use(self._given_tables(), names)
+        elif self.auxiliaries is not None or not self._is_settled_by_staircase(names):
+            self._use(self._searched_tables(), names)
+        # Beside random rounding, a list still serves the listeners.
+        check_choice("rounding", self.rounding, "map", "random")
         check_number("block_error", self.block_error, 0, 1)
         check_number("conflicts", self.conflicts, 0, 0.1)
         if self.coding not in ("range", "fixed"):
             raise InputError(f"coding must be 'range' or 'fixed', not {self.coding!r}")
         self._rates = self.check_rates(self.rates)
 
-    def _auxiliary_tables(self) -> Sequence[Any]:
+    def _truth(self, name: str, table: Any) -> Any:
+        shape = self.source_law.shape
+        values = as_numbers(np.indices(shape).all(axis=0) * 1 if table is None else table, name)
+        if values.shape != shape or not np.isfinite(values).all():
+            raise InputError(f"{name} must be finite, of shape {shape}, not {values.shape}")
+        return values
+
+    def _use(self, tables: Sequence[Any], names: dict[int, str]) -> None:
+        self._joint, self.round_count = self.source_law, len(tables)
+        for turn, table in enumerate(tables):
+            what = f"auxiliary {turn + 1}"
+            one = as_probabilities(table, what, self._joint.shape)
+            if 2 * one.size > MAX_TABLE_SIZE:
+                raise InputError(f"with {what} the distribution has over {MAX_TABLE_SIZE} entries")
+            self._joint = np.stack([self._joint * (1 - one), self._joint * one], axis=-1)
+            self._check_markov(turn)
+        self.estimates = {party: self._estimates(party, name) for party, name in names.items()}
+
+    @property
+    def _usual_rounds(self) -> int:
         terminals = self.terminal_count
-        if self.auxiliaries is not None:
-            if not isinstance(self.auxiliaries, list | tuple):
-                raise InputError("auxiliaries must be a list with a table for each round")
-            count = require_integer(
-                "the number of auxiliaries", len(self.auxiliaries), 1, _MAX_ROUNDS
-            )
-            if self.rounds not in (None, count):
-                raise InputError(f"rounds is {self.rounds}, but there are {count} auxiliaries")
-            return self.auxiliaries
-        if set(self.source_law.shape) != {2}:
-            raise InputError("the built-in auxiliaries are for binary sources; give your own")
         rounds = min(2 * terminals, _MAX_ROUNDS) if self.rounds is None else self.rounds
-        return and_auxiliaries(terminals, require_integer("rounds", rounds, terminals, _MAX_ROUNDS))
+        return require_integer("rounds", rounds, terminals, _MAX_ROUNDS)
+
+    def _is_settled_by_staircase(self, names: dict[int, str]) -> bool:
+        if set(self.source_law.shape) != {2}:
+            return False
+        try:
+            self._use(and_auxiliaries(self.terminal_count, self._usual_rounds), names)
+        except _Unsettled:
+            return False
+        return True
+
+    def _searched_tables(self) -> list[Reals]:
+        if self.auxiliaries not in (None, "search"):
+            raise InputError(f"auxiliaries must be tables or 'search', not {self.auxiliaries!r}")
+        functions = {party: (self._knowledge(party), truth) for party, truth in self.truths.items()}
+        most = _MAX_ROUNDS if self.rounds is None else self._usual_rounds
+        tables = search_auxiliaries(self.source_law, functions, range(self._usual_rounds, most + 1))
+        # A stored design must not depend on the search's coming out the same again.
+        self._fill_in("auxiliaries", [table.tolist() for table in tables])
+        return tables
+
+    def _given_tables(self) -> Sequence[Any]:
+        if not isinstance(self.auxiliaries, list | tuple):
+            raise InputError("auxiliaries must be a list with a table for each round")
+        count = require_integer("the number of auxiliaries", len(self.auxiliaries), 1, _MAX_ROUNDS)
+        if self.rounds not in (None, count):
+            raise InputError(f"rounds is {self.rounds}, but there are {count} auxiliaries")
+        return self.auxiliaries
 
     def _history(self, rounds: int) -> Axes:
         return tuple(range(self.terminal_count, self.terminal_count + rounds))
@@ -122,22 +150,24 @@ class _Rounds(Scheme):
                 f"but U{turn + 1} holds {leak:.3g} bit about the other sources that it cannot know"
             )
 
-    def _add_function(self, party: int, name: str, table: Any) -> None:
-        shape = self.source_law.shape
-        values = as_numbers(np.indices(shape).all(axis=0) * 1 if table is None else table, name)
-        if values.shape != shape or not np.isfinite(values).all():
-            raise InputError(f"{name} must be finite, of shape {shape}, not {values.shape}")
+    def _estimates(self, party: int, name: str) -> Any:
+        """The function's value for all that a party may know at the end."""
+        shape, values = self.source_law.shape, self.truths[party]
         known = (*self._knowledge(party), *self._history(self.round_count))
         outcomes = np.unique(values)
         spread = values.reshape(shape + (1,) * self.round_count)
         law = np.array([marginal(self._joint * (spread == outcome), known) for outcome in outcomes])
         left = entropy(law, [0], range(1, law.ndim))
         if left > _NEGLIGIBLE:
-            raise InputError(
+            raise _Unsettled(
                 f"the zero-entropy condition fails: after the last round, {left:.3g} bit of {name} "
                 "is still unknown; give auxiliaries that settle it"
             )
-        self.truths[party], self.estimates[party] = values, outcomes[law.argmax(axis=0)]
+        return outcomes[law.argmax(axis=0)]
+
+    @cached_property
+    def _designers(self) -> list[Designer]:
+        return [self._designer(turn) for turn in range(self.round_count)]
 
     def _designer(self, turn: int) -> Designer:
         speaker, (*history, target) = turn % self.terminal_count, self._history(turn + 1)
@@ -150,25 +180,77 @@ class _Rounds(Scheme):
             (speaker, *history),
             tuple(history),
             [heard],
+            self.list_size,
         )
 
     @property
     def limits(self) -> dict[str, float]:
-        designers = map(self._designer, range(self.round_count))
         return {
             f"R{turn}": information(self._joint, [d.target], d.sender, d.receivers[0])
-            for turn, d in enumerate(designers, 1)
+            for turn, d in enumerate(self._designers, 1)
         }
 
-    def _design(self) -> list[Layer]:
-        budget, at_random = self.block_error / self.round_count, check_rounding(self.rounding)
+    @property
+    def _has_given_rates(self) -> bool:
+        return self.rates is not None
+
+    @property
+    def _needs_pilot(self) -> bool:
+        """A range-coded round is followed without fail, unless a listener uses its own source."""
+        pairs = (
+            (each.profile(each.receivers[0]), each.profile(each.common)) for each in self._designers
+        )
+        return self.rates is None and (
+            self.coding == "fixed"
+            or any(not np.allclose(own.entropy, common.entropy, atol=1e-3) for own, common in pairs)
+        )
+
+    @property
+    def promised_block_error(self) -> float | None:
+        """With range coding, `conflicts` spoil a few symbols beside that."""
+        return super().promised_block_error if self.coding == "fixed" else None
+
+    def _lost_blocks(self, engine: Engine, blocks: int, rng: np.random.Generator) -> int:
+        if self.coding == "fixed":
+            return super()._lost_blocks(engine, blocks, rng)
+        heard = np.array([party._history for party in self._converse(engine, blocks, rng)[1]])
+        return int((heard != heard[0]).any(axis=(0, 1, 3)).sum())
+
+    @cached_property
+    def _rounds_at_random(self) -> bool:
+        """MAP rounding saves bits, but shifts the law of a random auxiliary, round upon round."""
+
+        def cost(at_random: bool) -> float:
+            trying, blocks = copy.copy(self), max(2, _PILOT_SYMBOLS // self.n)
+            trying.layers = self._layers_for(self.block_error, at_random)
+            trial = trying.trial(GoldenEngine(), blocks, np.random.default_rng(0))
+            return sum(trial.rates) + _BITS_FOR_ERRORS * float(trial.errors.mean()) / self.n
+
+        if (
+            isinstance(self.rounding, Unset)
+            and not self._is_first_edition
+            and cost(True) < cost(False)
+        ):
+            self._fill_in("rounding", "random")
+        return self.rounding == "random"
+
+    def _design_for(self, budget: float) -> Design:
+        return self._layers_for(budget, self._rounds_at_random), {}
+
+    def _layers_for(self, budget: float, at_random: bool) -> list[Layer]:
+        budget /= self.round_count
         layers = []
         for turn, rate in enumerate(self._rates):
-            designer, bits = self._designer(turn), bits_for(rate, self.n, at_least=False)
+            designer, bits = self._designers[turn], bits_for(rate, self.n, at_least=False)
             if self.coding == "range" and rate is None:
                 is_drawn = designer.drawn_for_conflicts(self.conflicts * self.n)
                 layers.append(
-                    designer.predicted_layer(is_drawn, budget, rounds_at_random=at_random)
+                    designer.predicted_layer(
+                        is_drawn,
+                        budget,
+                        rounds_at_random=at_random,
+                        is_compact=not self._is_first_edition,
+                    )
                 )
             else:
                 layers.append(designer.source_layer(budget, bits, rounds_at_random=at_random))
@@ -186,7 +268,10 @@ class _Rounds(Scheme):
         symbols = self.check_symbols(source, self.source_law.shape[party], "the source")
         return Terminal(self, engine, party, symbols, seed)
 
-    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+    def _converse(
+        self, engine: Engine, blocks: int, rng: np.random.Generator
+    ) -> tuple[Any, list["Terminal"], list[float]]:
+        """Random sources, the parties after the last round, and each round's rate."""
         sources, seed = sample(self.source_law, (blocks, self.n), rng), shared_seed(rng)
         parties = [
             self.terminal(engine, i, source, seed=seed) for i, source in enumerate(sources, 1)
@@ -201,6 +286,10 @@ class _Rounds(Scheme):
             for party in parties:
                 if party is not speaker:
                     party.listen(packets)
+        return sources, parties, rates
+
+    def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
+        sources, parties, rates = self._converse(engine, blocks, rng)
         wrong = [parties[party].result() != truth[sources] for party, truth in self.truths.items()]
         return Trial(rates, np.any(wrong, axis=0).sum(axis=1), self.n)
 
@@ -217,74 +306,11 @@ class _Rounds(Scheme):
         return Region("Sent by terminal 1", "Sent by terminal 2", boundary, point)
 
 
-@dataclass(kw_only=True, eq=False)
-class InteractiveComputation(_Rounds):
-    """Two terminals each compute a function of both sources; the preset is the AND of fair bits.
-
-    `n` is the block length, and `rounding` is "map" or "random". `function_b` is to terminal 2 what
-    `function_a` is to terminal 1.
-    """
-
-    sources: Any = ((0.25, 0.25), (0.25, 0.25))
-    """P(x, y)."""
-    function_a: Any = None
-    """What terminal 1 computes, for each (x, y). The default is AND."""
-    function_b: Any = None
-
-    name = "interactive-and"
-
-    def _check(self) -> None:
-        functions = {0: ("function_a", self.function_a), 1: ("function_b", self.function_b)}
-        self._set_up(as_distribution(self.sources, "sources", (None, None)), functions)
-
-    def _knowledge(self, party: int) -> Axes:
-        return (party,)
-
-
-@dataclass(kw_only=True, eq=False)
-class CollocatedNetwork(_Rounds):
-    """A sink overhears m terminals and computes a function; the preset is the AND of three bits.
-
-    `n` is the block length, and `rounding` is "map" or "random".
-    """
-
-    sources: Any = ((0.5, 0.5),) * 3
-    """A distribution for each terminal. They are independent."""
-    function: Any = None
-    """With an axis for each source. The default is AND."""
-
-    name = "collocated"
-
-    def _check(self) -> None:
-        if (
-            not isinstance(self.sources, list | tuple | np.ndarray)
-            or not 2 <= len(self.sources) <= 8
-        ):
-            raise InputError(
-                "sources must be a list of 2 to 8 distributions, one for each terminal"
-            )
-        joint = np.ones(())
-        for number, source in enumerate(self.sources, 1):
-            law = as_distribution(source, f"source {number}", (None,))
-            if joint.size * law.size > MAX_TABLE_SIZE:
-                raise InputError(f"the sources have over {MAX_TABLE_SIZE} joint values")
-            joint = np.multiply.outer(joint, law)
-        self._set_up(joint, {joint.ndim: ("function", self.function)})
-
-    def _knowledge(self, party: int) -> Axes:
-        """Independent sources say nothing about each other's messages."""
-        return ()
-
-    def sink(self, engine: Engine, *, seed: int = 0) -> "Terminal":
-        """The party without a source, which listens to every round and then has the `result()`."""
-        return Terminal(self, engine, self.terminal_count, None, seed)
-
-
 class Terminal:
     """One party's view of the conversation. In each round, call `speak` or `listen`."""
 
     def __init__(
-        self, scheme: _Rounds, engine: Engine, party: int, source: Symbols | None, seed: int
+        self, scheme: Rounds, engine: Engine, party: int, source: Symbols | None, seed: int
     ) -> None:
         self._scheme, self._engine, self._party, self._seed = scheme, engine, party, seed
         self._source = [] if source is None else [source]

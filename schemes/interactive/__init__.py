@@ -1,0 +1,5 @@
+"""Terminals that speak in turn, until a function of their sources is known."""
+
+from .settings import CollocatedNetwork, InteractiveComputation
+
+__all__ = ["CollocatedNetwork", "InteractiveComputation"]
