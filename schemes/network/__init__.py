@@ -1,6 +1,7 @@
-"""Several senders on one channel: multiple access, and interference."""
+"""Several senders on one channel: multiple access, interference, and general networks."""
 
+from .general import GeneralNetwork
 from .interference import Interference, InterferenceNetwork
 from .mac import MultipleAccess
 
-__all__ = ["Interference", "InterferenceNetwork", "MultipleAccess"]
+__all__ = ["GeneralNetwork", "Interference", "InterferenceNetwork", "MultipleAccess"]

@@ -11,9 +11,9 @@ from ...golden.base.arrays import as_numbers
 from ...golden.base.distributions import Reals, as_channel, as_probabilities, transmit
 from ...golden.base.errors import require_integer
 from ...golden.engine import Engine
-from ..layer import Layer
-from ..scheme import Tables, Trial, message_trial, shared_seed
-from .design import NetworkDesigner
+from ..calibration import Design
+from ..scheme import Trial, message_trial, shared_seed
+from .design import Budget, NetworkDesigner
 from .parties import Receiver, Sender, message_places, trailer_slots
 from .planned import PlannedScheme
 
@@ -26,18 +26,13 @@ def as_shared_channel(values: Any, what: str, senders: int) -> Reals:
 
 @dataclass(kw_only=True, eq=False)
 class NetworkScheme(PlannedScheme):
-    block_error: float = 0.005
-
     @cached_property
-    def _whole_design(self) -> tuple[list[Layer], Tables]:
-        designer = NetworkDesigner(self.network, self.plans, self.n, self.chain_length)
-        return designer.finish(self.block_error, list(self.limits.values()))
+    def _designer(self) -> NetworkDesigner:
+        return NetworkDesigner(self.network, self.plans, self.n, self.chain_length, self.list_size)
 
-    def _design(self) -> list[Layer]:
-        return self._whole_design[0]
-
-    def _design_tables(self) -> Tables:
-        return self._whole_design[1]
+    def _design_for(self, budget: float) -> Design:
+        shares = Budget(budget, min(budget, self.block_error), self._caution(budget))
+        return self._designer.finish(shares, list(self.limits.values()))
 
     @property
     def channel_uses(self) -> int:
@@ -59,17 +54,17 @@ class NetworkScheme(PlannedScheme):
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         messages = [rng.integers(0, 2, (blocks, bits), np.uint8) for bits in self.message_bits]
-        seed, inputs, decoded = (
-            shared_seed(rng),
-            np.zeros((blocks, self.channel_uses), np.uint8),
-            {},
-        )
+        seed, inputs = shared_seed(rng), np.zeros((blocks, self.channel_uses), np.uint8)
+        sent, decoded = [], []
         for number, message in enumerate(messages, 1):
             inputs = 2 * inputs + self.sender(engine, number).encode(message, seed=seed)
         for number, law in enumerate(self.laws, 1):
             y = transmit(law.reshape(-1, law.shape[-1]), inputs, rng)
-            decoded |= Receiver(self, engine, number).messages(y, seed)
-        return message_trial(messages, [decoded[s] for s in sorted(decoded)], self.channel_uses)
+            for sender, message in Receiver(self, engine, number).messages(y, seed).items():
+                sent.append(messages[sender])
+                decoded.append(message)
+        rates = [message.shape[1] / self.channel_uses for message in messages]
+        return message_trial(sent, decoded, self.channel_uses)._replace(rates=rates)
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
         uses = self.channel_uses

@@ -1,8 +1,9 @@
 """Index sets and tables for a network (Zheng, Ling, Chen and Tao, III-C and V)."""
 
+import itertools
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,10 @@ from ...golden.base.distributions import Reals, llr_table, marginal
 from ...golden.codes.construction.pair_polarization import pair_tal_vardy
 from ...golden.codes.construction.polarization import Polarization, tal_vardy
 from ...golden.engine import ENGINE_FORMAT
+from ...golden.engine.protocol import CHECK_BITS
 from ..design import NEARLY_UNIFORM, cheapest
 from ..layer import Layer, Use
+from ..path_check import check_columns, check_width, last_of
 from ..scheme import Tables
 from .plans import Network, Plan
 from .trailer import design_trailer
@@ -21,6 +24,7 @@ from .trailer import design_trailer
 _SPLITS = 64
 _USABLE_ERRORS = 0.1
 _TRAILER_BUDGET_SHARE = 0.1
+_FEWEST_BEFORE_A_SPLIT = 128
 
 Mask = NDArray[np.bool_]
 
@@ -37,15 +41,29 @@ class Kind(IntEnum):
     """A message bit that only the forward receivers can decode: I^1 of (55)."""
     BACKWARD = 4
     """A copy of the last block's FORWARD bit, for the backward receivers: I^2."""
+    CHECK = 5
+    """A bit of the CRC of the message bits in its stretch of the stream."""
 
 
 def is_backward(receiver: int) -> bool:
     return receiver % 2 == 1
 
 
+class Budget(NamedTuple):
+    listed: float
+    """For the binary passes, which may have a list."""
+    plain: float
+    """For the joint passes and the trailers, which have none."""
+    caution: float
+
+
 class NetworkDesigner:
-    def __init__(self, network: Network, plans: list[Plan], n: int, chain: int) -> None:
+    def __init__(
+        self, network: Network, plans: list[Plan], n: int, chain: int, list_size: int
+    ) -> None:
         self._network, self._n, self._chain = network, n, chain
+        self._list_size = list_size
+        self._splits: dict[int, set[int]] = {}
         self._profiles: dict[Any, Polarization] = {}
         self._tables: Tables = {}
         self._errors: dict[tuple[int, int], Reals] = {}
@@ -54,8 +72,11 @@ class NetworkDesigner:
             self._design_receiver(receiver, plan)
 
     def _law(self, receiver: int, streams: tuple[int, ...], known: tuple[int, ...]) -> Reals:
-        axes = (*streams, *known, self._network.output_axis)
-        return marginal(self._network.joints[receiver], axes)
+        """Its last axis is Q and the output together."""
+        network = self._network
+        axes = (*streams, *known, network.sharing_axis, network.output_axis)
+        law = marginal(network.joints[receiver], axes)
+        return law.reshape(*law.shape[:-2], -1)
 
     def _profile(self, receiver: int, stream: int, known: tuple[int, ...]) -> Polarization:
         key = receiver, stream, frozenset(known)
@@ -66,7 +87,8 @@ class NetworkDesigner:
     @cached_property
     def _prior_laws(self) -> list[Reals]:
         joint, streams = self._network.joints[0], self._network.streams
-        return [marginal(joint, (v, *stream.parents)) for v, stream in enumerate(streams)]
+        shared = (self._network.sharing_axis,) if len(self._network.sharing_law) > 1 else ()
+        return [marginal(joint, (v, *stream.parents, *shared)) for v, stream in enumerate(streams)]
 
     @cached_property
     def _deficits(self) -> list[Reals]:
@@ -113,15 +135,21 @@ class NetworkDesigner:
         self._errors[receiver, first] = np.r_[self._errors[receiver, first][:split], late[split:]]
         law = self._law(receiver, (first, second), known)
         self._errors[receiver, second] = pair_tal_vardy(law, n, split).error_probability
+        self._splits.setdefault(first, set()).add(split)
         self._seconds.append((receiver, second))
         costs = -np.log(np.maximum(np.moveaxis(law.reshape(4, *law.shape[2:]), 0, -1), 1e-300))
         codes = ENGINE_FORMAT.quantize(costs - costs.min(axis=-1, keepdims=True))
         self._tables[f"metrics {receiver}"] = codes.astype(np.int64)
 
-    def _kinds(self, stream: int, threshold: float) -> NDArray[np.int64]:
-        is_uniform = self._deficits[stream] <= NEARLY_UNIFORM
+    def _charged(self, budget: Budget) -> dict[tuple[int, int], Reals]:
+        """What each index takes of the listed budget."""
+        weight = budget.listed / budget.plain if budget.plain else 1
+        return {key: e * (weight if key in self._seconds else 1) for key, e in self._errors.items()}
+
+    def _kinds(self, stream: int, threshold: float, budget: Budget) -> NDArray[np.int64]:
+        is_uniform = self._deficits[stream] <= NEARLY_UNIFORM / budget.caution
         worst: dict[bool, Any] = {}
-        for (receiver, its_stream), errors in self._errors.items():
+        for (receiver, its_stream), errors in self._charged(budget).items():
             if its_stream == stream:
                 way = is_backward(receiver)
                 worst[way] = np.maximum(worst.get(way, 0), errors)
@@ -135,25 +163,55 @@ class NetworkDesigner:
         kinds[cheapest(np.where(behind & ~ahead, backward, 1), chained)] = Kind.BACKWARD
         return kinds
 
-    def _decodes(self, kinds: list[Any], threshold: float) -> dict[tuple[int, int], Mask]:
+    def _decodes(
+        self, kinds: list[Any], threshold: float, budget: Budget
+    ) -> dict[tuple[int, int], Mask]:
         masks = {}
-        for (receiver, stream), errors in self._errors.items():
+        for (receiver, stream), errors in self._charged(budget).items():
             own = Kind.BACKWARD if is_backward(receiver) else Kind.FORWARD
-            masks[receiver, stream] = np.isin(kinds[stream], (Kind.MESSAGE, own))
+            masks[receiver, stream] = np.isin(kinds[stream], (Kind.MESSAGE, Kind.CHECK, own))
             if (receiver, stream) in self._seconds:
                 masks[receiver, stream] |= (kinds[stream] == Kind.SHAPING) & (errors <= threshold)
         return masks
 
-    def _within(self, budget: float) -> tuple[list[Any], float]:
+    def _within(self, budget: Budget) -> tuple[list[Any], float]:
         """Each stream's kinds, and the highest error probability that one index may have."""
         low, high, kinds = -30.0, 0.0, []
+        charged, most = self._charged(budget), budget.listed * (1 - _TRAILER_BUDGET_SHARE)
         for step in range(17):
             middle = (low + high) / 2 if step < 16 else low
-            kinds = [self._kinds(v, 10**middle) for v in range(len(self._network.streams))]
-            masks = self._decodes(kinds, 10**middle)
-            total = sum(self._errors[key][mask].sum() for key, mask in masks.items())
-            low, high = (middle, high) if total * self._chain <= budget else (low, middle)
+            kinds = [self._kinds(v, 10**middle, budget) for v in range(len(self._network.streams))]
+            masks = self._decodes(kinds, 10**middle, budget)
+            total = sum(charged[key][mask].sum() for key, mask in masks.items())
+            low, high = (middle, high) if total * self._chain <= most else (low, middle)
         return kinds, 10**low
+
+    def _stretches(self, stream: int) -> list[slice]:
+        """A pass may stop at any receiver's split, so each stretch between them has a check."""
+        ends = [0, *sorted(self._splits.get(stream, ())), self._n]
+        return [slice(start, stop) for start, stop in itertools.pairwise(ends)]
+
+    def _place_checks(self, stream: int, kinds: NDArray[np.int64]) -> None:
+        if all(key in self._seconds for key in self._errors if key[1] == stream):
+            return
+        for stretch in self._stretches(stream):
+            is_message = kinds[stretch] == Kind.MESSAGE
+            width = check_width(self._list_size, int(is_message.sum()))
+            if stretch.stop < self._n:
+                # The unknown bits after the split leave the paths in no useful order.
+                width = CHECK_BITS if is_message.sum() >= _FEWEST_BEFORE_A_SPLIT else 0
+            kinds[stretch][last_of(is_message, width)] = Kind.CHECK
+
+    def _check_tables(self, stream: int, kinds: NDArray[np.int64]) -> Tables:
+        stretches = self._stretches(stream)
+        columns = [
+            check_columns(np.isin(own, (Kind.MESSAGE, Kind.CHECK)), int((own == Kind.CHECK).sum()))
+            for own in (kinds[stretch] for stretch in stretches)
+        ]
+        return {
+            f"check columns {stream}": np.concatenate(columns).astype(np.int64),
+            f"check ends {stream}": np.array([stretch.stop for stretch in stretches]),
+        }
 
     def _cap(self, kinds: list[Any], sender: int, most_bits: float) -> None:
         """Give up the least reliable message bits that are beyond what was asked for."""
@@ -166,14 +224,14 @@ class NetworkDesigner:
         for v, dropped in zip(streams, cheapest(ranks, spare).reshape(own.shape), strict=True):
             kinds[v][dropped] = Kind.SHARED
 
-    def finish(self, budget: float, targets: list[float]) -> tuple[list[Layer], Tables]:
+    def finish(self, budget: Budget, targets: list[float]) -> tuple[list[Layer], Tables]:
         """The streams' layers and then the trailers', and everything else."""
         network, tables = self._network, dict(self._tables)
-        kinds, threshold = self._within(budget * (1 - _TRAILER_BUDGET_SHARE))
-        masks, trailers, rows = self._decodes(kinds, threshold), [], []
+        kinds, threshold = self._within(budget)
+        masks, trailers, rows = self._decodes(kinds, threshold, budget), [], []
         for receiver, stream in self._seconds:
             if count := int(((kinds[stream] == Kind.SHAPING) & ~masks[receiver, stream]).sum()):
-                share = budget * _TRAILER_BUDGET_SHARE / len(self._seconds)
+                share = budget.plain * _TRAILER_BUDGET_SHARE / len(self._seconds)
                 layer, row = design_trailer(network, receiver, stream, count * self._chain, share)
                 trailers.append(layer)
                 rows.append(row)
@@ -181,10 +239,17 @@ class NetworkDesigner:
         uses = self._chain * self._n + sum(
             len(t.uses) * row[2] for t, row in zip(trailers, rows, strict=True)
         )
+        listed = range(len(kinds) if self._list_size > 1 else 0)
+        for stream in listed:
+            self._place_checks(stream, kinds[stream])
         for sender, target in enumerate(targets):
             self._cap(kinds, sender, target * uses)
-        for (receiver, stream), mask in self._decodes(kinds, threshold).items():
+        for stream in listed:
+            tables |= self._check_tables(stream, kinds[stream])
+        for (receiver, stream), mask in self._decodes(kinds, threshold, budget).items():
             tables[f"decodes {receiver} {stream}"] = mask.astype(np.int64)
+        if len(law := network.sharing_law) > 1:
+            tables["sharing edges"] = np.rint(np.cumsum(law[:-1]) * 2**32).astype(np.int64)
         tables["kinds"] = np.array(kinds)
         return [*map(self._layer, range(len(kinds)), kinds), *trailers], tables
 

@@ -1,123 +1,38 @@
 """Han-Kobayashi coding with partial-joint decoding (Zheng, Ling, Chen and Tao, IV, V and VII)."""
 
-import itertools
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...golden.base.arrays import as_numbers
-from ...golden.base.distributions import Reals, as_distribution, information
+from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine
-from ..scheme import Region, check_number
-from .base import NetworkScheme, as_shared_channel
+from ..scheme import Region
+from .gaussian import MAX_SENDERS
+from .layered import TOLERANCE, LayeredNetwork, Topology
 from .parties import Receiver
-from .plans import Network, Stream
+from .plans import Network
 
-MAX_SENDERS, MAX_OTHERS_DECODED = 4, 2
-_MAX_CHAIN_SYMBOLS = 1 << 24
-_TOLERANCE = 1e-4
-
-
-def gaussian_channels(gains: Any, sigma: float) -> list[Reals]:
-    """Y_l = sum over k of gains[l][k] X_k, for bits X, plus noise, in bins half a sigma wide."""
-    from scipy.special import ndtr
-
-    table = as_numbers(gains, "gains").astype(float)
-    if table.ndim != 2 or len(table) != table.shape[1] or not 2 <= len(table) <= MAX_SENDERS:
-        raise InputError(f"gains must be a square matrix for 2 to {MAX_SENDERS} senders")
-    if not np.abs(table).sum(axis=1).max() <= 100 * check_number("sigma", sigma, 1e-9, 1e9):
-        raise InputError("a receiver's gains may add up to 100 times sigma at the most")
-    laws = []
-    for row in table:
-        means = np.tensordot(row, np.indices((2,) * len(row)), 1) / sigma
-        edges = np.r_[-np.inf, np.arange(means.min() - 1, means.max() + 1.25, 0.5), np.inf]
-        laws.append(np.diff(ndtr(edges - means[..., None])))
-    return laws
+MAX_OTHERS_DECODED = 2
 
 
 @dataclass(kw_only=True, eq=False)
-class _Interfering(NetworkScheme):
-    """Sender k has a common sequence W_k, and its input X_k carries a private message on top."""
+class _Interfering(LayeredNetwork):
+    """Receiver k wants the message of sender k, which has one common sequence."""
 
-    channels: Any = None
-    """For each receiver, P(y | x1, x2 ...). If it is given, `gains` and `sigma` play no part."""
-    gains: Any = None
-    sigma: float = 0.15
-    auxiliaries: Any = None
-    """For each sender P(w, x), of shape (2, 2). By default `private` makes them."""
-    private: Any = 0.01
-    """The chance that X differs from a uniform W: one for all senders, or one each."""
-    target: Any = None
-    """The rates to aim at. The default is the best point at which they are equal."""
-    chain: int = 8
-    """K, the number of frames in a block."""
+    @abstractmethod
+    def _others_decoded(self) -> list[list[int]]: ...
 
-    def _others_decoded(self) -> list[list[int]]:
-        raise NotImplementedError
-
-    def _check_target(self, target: Reals | None) -> Reals:
-        """The rates to aim at, which may be refused before any plan is tried."""
-        raise NotImplementedError
-
-    def _check(self) -> None:
+    def _topology(self) -> Topology:
         others = self._others_decoded()
-        count = len(others)
-        laws = gaussian_channels(self.gains, self.sigma) if self.channels is None else self.channels
-        if not isinstance(laws, list | tuple | np.ndarray) or len(laws) != count:
-            raise InputError(f"give the gains or the channels of {count} receivers")
-        self.laws = [as_shared_channel(law, f"channel {r}", count) for r, law in enumerate(laws, 1)]
-        check_number("block_error", self.block_error, 0, 1)
-        require_integer("chain", self.chain, 1, _MAX_CHAIN_SYMBOLS // self.n)
-        pairs = self._pairs(count)
-        self.network = self._network_for(pairs, others)
-        target = None if self.target is None else as_numbers(self.target, "target").astype(float)
-        if target is not None and not (
-            target.shape == (count,) and target.min() >= 0 and 1e-6 < target.max() <= 1
-        ):
-            raise InputError(f"target must be {count} rates from 0 to 1, and not all zero")
-        self._target = self._check_target(target)
-        # Some of the region is reached only if a sender does without its common part.
-        best = 0.0
-        for drops in sorted(itertools.product((False, True), repeat=count), key=sum):
-            kept = [
-                np.tile(p.sum(axis=0) / 2, (2, 1)) if d else p
-                for p, d in zip(pairs, drops, strict=True)
-            ]
-            network = self._network_for(kept, others)
-            multiple, plans, rates = network.best_plans(self._target.tolist())
-            if multiple >= 1 - _TOLERANCE:
-                self._set_up(network, plans, self.laws, self.chain)
-                self._common_shares = rates[::2] / np.maximum(rates[::2] + rates[1::2], 1e-12)
-                return
-            best = max(best, multiple)
-        raise InputError(f"the target is outside the region: only {best:.1%} of it can be reached")
-
-    def _pairs(self, count: int) -> list[Reals]:
-        if self.auxiliaries is not None:
-            tables = as_numbers(self.auxiliaries, "auxiliaries")
-            if tables.shape != (count, 2, 2):
-                raise InputError(f"auxiliaries must have shape ({count}, 2, 2), not {tables.shape}")
-            return [as_distribution(table, f"auxiliary {k}") for k, table in enumerate(tables, 1)]
-        flips = as_numbers(self.private, "private").astype(float)
-        if flips.shape not in ((), (count,)) or not ((flips >= 0) & (flips <= 1)).all():
-            raise InputError(f"private must be one probability or {count}")
-        return [np.array([[1 - p, p], [p, 1 - p]]) / 2 for p in np.broadcast_to(flips, count)]
-
-    def _network_for(self, pairs: list[Reals], others: list[list[int]]) -> Network:
-        streams, inputs = [], reduce(np.multiply.outer, pairs)[..., None]
-        for k in range(len(pairs)):
-            streams += [Stream(f"W{k + 1}", k), Stream(f"X{k + 1}", k, (2 * k,))]
-        joints = [inputs * law.reshape(*(1, 2) * len(pairs), -1) for law in self.laws]
-        heard = [(2 * r, 2 * r + 1, *(2 * k for k in them)) for r, them in enumerate(others)]
-        return Network(streams, joints, heard)
-
-    @property
-    def limits(self) -> dict[str, float]:
-        return {f"R{k}": rate for k, rate in enumerate(self._target.tolist(), 1)}
+        links = range(len(others))
+        return Topology(
+            len(others), [[[k, *(r for r in links if k in others[r])], [k]] for k in links]
+        )
 
     @cached_property
     def noise_limit(self) -> float:
@@ -153,10 +68,8 @@ class _Interfering(NetworkScheme):
         return Receiver(self, engine, require_integer("the receiver", number, 1, len(self.laws)))
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
-        achieved, common = (
-            np.divide(self.stream_bits, self.channel_uses),
-            self._target * self._common_shares,
-        )
+        achieved, rates = np.divide(self.stream_bits, self.channel_uses), self._stream_targets
+        common = self._target * rates[::2] / np.maximum(rates[::2] + rates[1::2], 1e-12)
         parts = {
             "common_rates": achieved[::2],
             "private_rates": achieved[1::2],
@@ -174,9 +87,26 @@ class _Interfering(NetworkScheme):
 _FACES = {"a": (1, 0), "b": (0, 1), "c": (1, 1), "d": (1, 1), "e": (1, 1), "f": (2, 1), "g": (1, 2)}
 
 
+def _bounds(network: Network) -> dict[str, float]:
+    def terms(own: int) -> list[float]:
+        w, x, other = 2 * own, 2 * own + 1, 2 - 2 * own
+        cases = ([x], [other]), ([x, other], []), ([x], [w, other]), ([x, other], [w])
+        return [network.information(own, sent, known) for sent, known in cases]
+
+    (a, all_1, private_1, rest_1), (b, all_2, private_2, rest_2) = terms(0), terms(1)
+    sums = all_1 + private_2, private_1 + all_2, rest_1 + rest_2
+    doubles = all_1 + private_1 + rest_2, private_2 + all_2 + rest_1
+    return dict(zip(_FACES, (a, b, *sums, *doubles), strict=True))
+
+
+def _reach_within(bounds: dict[str, float], direction: Reals) -> float:
+    slopes = {name: float(direction @ weights) for name, weights in _FACES.items()}
+    return min(bounds[name] / slope for name, slope in slopes.items() if slope > 1e-12)
+
+
 @dataclass(kw_only=True, eq=False)
 class Interference(_Interfering):
-    """Two links that disturb each other, at any point of the Han-Kobayashi region.
+    """Two links that disturb each other, in the Han-Kobayashi region of their auxiliaries.
 
     `n` is the length of a frame, and the design aims at a block error rate of `block_error`. Row r
     of `gains` weighs each sender's signal at receiver r, which adds Gaussian noise of deviation
@@ -191,21 +121,11 @@ class Interference(_Interfering):
         return [[1], [0]]
 
     def _check_target(self, target: Reals | None) -> Reals:
-        def terms(own: int) -> list[float]:
-            w, x, other = 2 * own, 2 * own + 1, 2 - 2 * own
-            cases = ([x], [other]), ([x, other], []), ([x], [w, other]), ([x, other], [w])
-            return [
-                information(self.network.joints[own], sent, [4], known) for sent, known in cases
-            ]
-
-        (a, all_1, private_1, rest_1), (b, all_2, private_2, rest_2) = terms(0), terms(1)
-        sums = all_1 + private_2, private_1 + all_2, rest_1 + rest_2
-        doubles = all_1 + private_1 + rest_2, private_2 + all_2 + rest_1
-        self.bounds = dict(zip(_FACES, (a, b, *sums, *doubles), strict=True))
+        self.bounds = _bounds(self.network)
         if target is None:
-            return np.full(2, max(1e-6, self._reach(np.ones(2))))
+            return super()._check_target(target)
         for number, (name, weights) in enumerate(_FACES.items(), 17):
-            if target @ weights > self.bounds[name] * (1 + _TOLERANCE / 2):
+            if target @ weights > self.bounds[name] * (1 + TOLERANCE / 2):
                 terms_of = (f"{w if w > 1 else ''}R{k}" for k, w in enumerate(weights, 1) if w)
                 raise InputError(
                     f"the target is outside the region: by ({number}), "
@@ -213,10 +133,8 @@ class Interference(_Interfering):
                 )
         return target
 
-    def _reach(self, direction: Reals) -> float:
-        """The multiple of `direction` that lies on the region's boundary."""
-        slopes = {name: float(direction @ weights) for name, weights in _FACES.items()}
-        return min(self.bounds[name] / slope for name, slope in slopes.items() if slope > 1e-12)
+    def _reach(self, network: Network, direction: Reals) -> float:
+        return _reach_within(_bounds(network), direction)
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
         kind = "A" if set(self.decoder_types) == {"I"} else "B"
@@ -225,7 +143,9 @@ class Interference(_Interfering):
 
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         directions = [np.array([share, 1 - share]) for share in np.linspace(0, 1, 400)]
-        boundary: Any = [self._reach(direction) * direction for direction in directions]
+        boundary: Any = [
+            _reach_within(self.bounds, direction) * direction for direction in directions
+        ]
         landmarks = [("target", [tuple(self._target)])]
         return Region("R1", "R2", boundary, (rates[0], rates[1]), landmarks)
 
@@ -258,9 +178,3 @@ class InterferenceNetwork(_Interfering):
                     f"receiver {number} decodes up to {MAX_OTHERS_DECODED} of {allowed}, not {row}"
                 )
         return [[int(k) - 1 for k in row] for row in rows]
-
-    def _check_target(self, target: Reals | None) -> Reals:
-        if target is not None:
-            return target
-        equal = [1.0] * len(self.laws)
-        return np.multiply(max(1e-6, self.network.best_plans(equal)[0]), equal)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...golden.base.arrays import as_numbers
 from ...golden.base.distributions import as_channel
 from ...golden.base.errors import InputError
 from ...golden.engine import Engine
@@ -32,6 +33,8 @@ class MultipleAccess(NetworkScheme):
     name = "mac"
 
     def _check(self) -> None:
+        if as_numbers(self.channel, "channel").ndim > 3:
+            raise InputError("mac has two senders; for more, run network with channels=[channel]")
         law, inputs = (
             as_shared_channel(self.channel, "channel", 2),
             as_channel(self.inputs, "inputs"),
@@ -42,7 +45,10 @@ class MultipleAccess(NetworkScheme):
         plan = Plan((0, 1), 0, check_number("position", self.position, 0, 1))
         joint = inputs[0][:, None, None] * inputs[1][:, None] * law
         self._set_up(
-            Network([Stream("X1", 0), Stream("X2", 1)], [joint], [(0, 1)]), [plan], [law], 1
+            Network([Stream("X1", 0), Stream("X2", 1)], [joint[:, :, None]], [(0, 1)]),
+            [plan],
+            [law],
+            1,
         )
         self._corners = [self.network.capacities(0, order) for order in ((1, 0), (0, 1))]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...golden.base.errors import InputError
 from ...golden.codes.alphabet import BINARY_PAIR
 from ...golden.engine import ENGINE_FORMAT, Role
 from ..layer import Layer, Use
+from ..path_check import sums_of, to_check_bits
 from ..scheme import Party
 from .design import Kind, is_backward
 from .planned import PlannedScheme
@@ -56,6 +58,24 @@ def _shared_bits(scheme: PlannedScheme, stream: int, seed: int, blocks: int) -> 
     return np.unpackbits(words.astype("<u4").view(np.uint8))[: np.prod(shape)].reshape(shape)
 
 
+def _sharing(scheme: PlannedScheme, seed: int, blocks: int) -> list[NDArray[np.intp]]:
+    """Q for each symbol, of shape (blocks, chain, N), in a list that is empty without it."""
+    if "sharing edges" not in scheme.tables:
+        return []
+    shape = blocks, scheme.chain_length, scheme.n
+    words = np.random.SeedSequence([seed, *b"Q"]).generate_state(int(np.prod(shape)))
+    return [np.searchsorted(scheme.tables["sharing edges"], words, side="right").reshape(shape)]
+
+
+def _add_checks(scheme: PlannedScheme, stream: int, u: Bits) -> None:
+    is_check, start = scheme.tables["kinds"][stream] == Kind.CHECK, 0
+    u[..., is_check] = 0
+    for stop in scheme.tables.get(f"check ends {stream}", ()):
+        own, places = u[..., start:stop], is_check[start:stop]
+        sums = sums_of(own, scheme.tables[f"check columns {stream}"][start:stop].astype(np.int32))
+        own[..., places], start = to_check_bits(sums, int(places.sum())), stop
+
+
 @dataclass(frozen=True)
 class Sender(Party[PlannedScheme]):
     number: int
@@ -67,12 +87,14 @@ class Sender(Party[PlannedScheme]):
         if rest.ndim != 2 or rest.shape[1] != size:
             raise InputError(f"message bits must have shape (blocks, {size}), not {rest.shape}")
         blocks, x = len(rest), {}
+        shared = [q.reshape(-1, scheme.n) for q in _sharing(scheme, seed, blocks)]
         for stream in scheme.network.streams_of(sender):
             layer, kinds = scheme.layers[stream], scheme.tables["kinds"][stream]
             u, places = _shared_bits(scheme, stream, seed, blocks), message_places(scheme, stream)
             u[:, places], rest = np.hsplit(rest, [places.sum()])
             u[:, 1:, kinds == Kind.BACKWARD] = u[:, :-1, kinds == Kind.FORWARD]
-            parents = [x[parent] for parent in scheme.network.streams[stream].parents]
+            _add_checks(scheme, stream, u)
+            parents = [x[parent] for parent in scheme.network.streams[stream].parents] + shared
             given = u.reshape(-1, scheme.n)[:, kinds != Kind.SHAPING]
             x[stream] = layer.send(engine, seed, sees=parents, common=parents, message=given)[0]
         parts = [x[max(x)].reshape(blocks, -1)]
@@ -99,7 +121,8 @@ class Receiver(Party[PlannedScheme]):
         """The message of each sender whose streams are all decoded here."""
         scheme, receiver, chain = self.scheme, self.number - 1, self.scheme.chain_length
         network, outputs = scheme.network, scheme.network.joints[receiver].shape[-1]
-        y = scheme.check_symbols(received, outputs, "the channel outputs", scheme.channel_uses)
+        y = scheme.check_outputs(received, receiver)
+        sharing = _sharing(scheme, seed, len(y))
         u = {v: _shared_bits(scheme, v, seed, len(y)) for v in network.heard[receiver]}
         for slot in trailer_slots(scheme):
             if slot.receiver == receiver:
@@ -116,7 +139,9 @@ class Receiver(Party[PlannedScheme]):
         for frame in range(chain)[::step]:
             seen = y[:, frame * scheme.n : (frame + 1) * scheme.n]
             seeds = {v: scheme.layers[v].frame_seeds(seed, len(y) * chain)[frame::chain] for v in u}
-            self._decode_frame(seen, {v: bits[:, frame] for v, bits in u.items()}, seeds)
+            shared = [q[:, frame] for q in sharing]
+            seen = seen + outputs * sum(shared)
+            self._decode_frame(seen, shared, {v: bits[:, frame] for v, bits in u.items()}, seeds)
             for stream, bits in u.items() if 0 <= frame + step < chain else ():
                 kinds = scheme.tables["kinds"][stream]
                 bits[:, frame + step, kinds == copy] = bits[:, frame, kinds == decoded]
@@ -129,8 +154,10 @@ class Receiver(Party[PlannedScheme]):
             if set(streams) <= set(u)
         }
 
-    def _decode_frame(self, y: Any, u: dict[int, Bits], seeds: dict[int, Any]) -> None:
-        """`u` holds what is known of each stream, and is completed in place."""
+    def _decode_frame(
+        self, y: Any, shared: list[Any], u: dict[int, Bits], seeds: dict[int, Any]
+    ) -> None:
+        """`u` holds what is known of each stream, and is completed in place. `y` includes Q."""
         scheme, tables, receiver, n = (
             self.scheme,
             self.scheme.tables,
@@ -146,8 +173,12 @@ class Receiver(Party[PlannedScheme]):
             roles = np.where(layer.uses == Use.DRAWN, Role.RANDOM_PRIOR, Role.GIVEN)
             roles[tables[f"decodes {receiver} {stream}"] == 1] = Role.POSTERIOR
             roles[(index < start) | (index >= stop)] = Role.GIVEN
-            parents = tuple(x[parent] for parent in scheme.network.streams[stream].parents)
-            result = self.engine.run(
+            parents = (*(x[parent] for parent in scheme.network.streams[stream].parents), *shared)
+            run, columns = self.engine.run, tables.get(f"check columns {stream}", 0 * index)
+            columns = columns * ((index >= start) & (index < stop))
+            if scheme.list_size > 1 and (columns.any() or stop == n):
+                run = partial(self.engine.run_list, list_size=scheme.list_size, columns=columns)
+            result = run(
                 roles,
                 (tables[table] / _UNIT).astype(np.float32)[(*(x[v] for v in known), y)],
                 np.broadcast_to(layer.prior[parents], y.shape),
@@ -181,8 +212,11 @@ class Receiver(Party[PlannedScheme]):
         return self.messages(received, seed)[self.number - 1]
 
 
+@dataclass(frozen=True)
 class JointReceiver(Party[PlannedScheme]):
+    number: int = 1
+
     def decode(self, received: ArrayLike, *, seed: int = 0) -> list[Bits]:
-        """(blocks, channel uses) outputs to each user's message."""
-        messages = Receiver(self.scheme, self.engine, 1).messages(received, seed)
+        """(blocks, channel uses) outputs to the message of each sender that it wants, in order."""
+        messages = Receiver(self.scheme, self.engine, self.number).messages(received, seed)
         return [messages[sender] for sender in sorted(messages)]

@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...golden.base.distributions import Reals, information
+from ...golden.base.distributions import Reals, information, marginal
 
 # Among equally good plans, one that decodes the private sequence last is simpler.
 _PRIVATE_LAST_BONUS = 1e-5
@@ -40,21 +40,38 @@ class Plan(NamedTuple):
 class Network:
     streams: list[Stream]
     joints: list[Reals]
-    """For each receiver: an axis for each stream, and then one for its channel output."""
+    """For each receiver: an axis for each stream, one for the time-sharing Q, and one for Y."""
     heard: list[tuple[int, ...]]
     """For each receiver, the streams that it decodes."""
+    _informations: dict[Any, float] = field(default_factory=dict, repr=False)
+
+    @property
+    def sharing_axis(self) -> int:
+        return len(self.streams)
 
     @property
     def output_axis(self) -> int:
-        return len(self.streams)
+        return len(self.streams) + 1
+
+    @property
+    def sharing_law(self) -> Reals:
+        """Of Q, which all parties draw for each symbol. With one value there is no time sharing."""
+        return marginal(self.joints[0], [self.sharing_axis])
+
+    def information(self, receiver: int, streams: Sequence[int], known: Sequence[int]) -> float:
+        """Between `streams` and this receiver's output, given Q and the `known` streams."""
+        key = receiver, frozenset(streams), frozenset(known)
+        if key not in self._informations:
+            joint, given = self.joints[receiver], (*known, self.sharing_axis)
+            self._informations[key] = information(joint, streams, [self.output_axis], given)
+        return self._informations[key]
 
     def streams_of(self, sender: int) -> list[int]:
         return [i for i, stream in enumerate(self.streams) if stream.sender == sender]
 
     def capacities(self, receiver: int, order: Sequence[int]) -> dict[int, float]:
-        joint = self.joints[receiver]
         return {
-            stream: information(joint, [stream], [self.output_axis], order[:place])
+            stream: self.information(receiver, [stream], order[:place])
             for place, stream in enumerate(order)
         }
 

@@ -1,0 +1,234 @@
+"""Networks whose senders superpose a private message on common ones (section VII, Fig. 5)."""
+
+import itertools
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.base.arrays import as_numbers
+from ...golden.base.distributions import Reals, as_distribution, information
+from ...golden.base.errors import InputError, require_integer
+from ..keys import ADDED, Unset, UnsetFloat
+from ..layer import Symbols
+from ..scheme import check_number
+from .base import NetworkScheme, as_shared_channel
+from .gaussian import gaussian_receivers
+from .plans import Network, Stream
+
+TOLERANCE = 1e-4
+_MAX_CHAIN_SYMBOLS = 1 << 24
+_MAX_SHARING_VALUES, _MAX_HEARD = 8, 5
+_USUAL_PRIVATE = UnsetFloat(0.01)
+_PRIVATE_GRID = (0.0, 0.5, 0.003, 0.03, 0.1, 0.2)
+# At finite length every stream loses rate, so one more has to gain this share.
+_STREAM_COST = 0.01
+_WORTH_A_CHANGE = 1.02
+
+
+class Topology(NamedTuple):
+    receivers: int
+    audiences: list[list[Sequence[int]]]
+    """For each sender's common sequences and then for its input, the receivers that decode it."""
+
+
+def flip_chain(flip: float, commons: int) -> Reals:
+    """The first sequence is uniform, and each later one is the last with some bits flipped."""
+    table = np.full(2, 0.5)
+    for _ in range(commons):
+        table = table[..., None] * np.array([[1 - flip, flip], [flip, 1 - flip]])
+    return table
+
+
+def _without_commons(table: Reals) -> Reals:
+    """For a table with an axis for Q first: the same input, with commons that say nothing."""
+    commons = tuple(range(1, table.ndim - 1))
+    return np.broadcast_to(table.mean(axis=commons, keepdims=True), table.shape)
+
+
+@dataclass(kw_only=True, eq=False)
+class LayeredNetwork(NetworkScheme):
+    """Sender k has common sequences W_k, and its input X_k carries a private message on top."""
+
+    channels: Any = None
+    """For each receiver, P(y | x1, x2 ...). If it is given, `gains` and `sigma` play no part."""
+    gains: Any = None
+    sigma: float = 0.15
+    auxiliaries: Any = None
+    """For each sender P(w, x), of shape (2, 2). By default `private` makes them."""
+    private: Any = _USUAL_PRIVATE
+    """The chance that X differs from a uniform W: one for all senders, or one each. If it is not
+    given, it is searched for."""
+    target: Any = None
+    """The rates to aim at. The default is the best point at which they are equal."""
+    chain: int = 8
+    """K, the number of frames in a block."""
+    time_sharing: Any = field(default=None, metadata=ADDED)
+    """P(q), for a Q that all parties draw for each symbol. Each q has its own `auxiliaries`."""
+
+    @abstractmethod
+    def _topology(self) -> Topology: ...
+
+    def _check(self) -> None:
+        check_number("block_error", self.block_error, 0, 1)
+        require_integer("chain", self.chain, 1, _MAX_CHAIN_SYMBOLS // self.n)
+        self._gaussian = gaussian_receivers(self.gains, self.sigma) if self.channels is None else []
+        laws = [each.law for each in self._gaussian] if self.channels is None else self.channels
+        self._shape = self._topology()
+        count, receivers = len(self._shape.audiences), self._shape.receivers
+        if not isinstance(laws, list | tuple | np.ndarray) or len(laws) != receivers:
+            raise InputError(f"give the gains or the channels of {receivers} receivers")
+        self.laws = [as_shared_channel(law, f"channel {r}", count) for r, law in enumerate(laws, 1)]
+        target = None if self.target is None else as_numbers(self.target, "target").astype(float)
+        if target is not None and not (
+            target.shape == (count,) and target.min() >= 0 and 1e-6 < target.max() <= 1
+        ):
+            raise InputError(f"target must be {count} rates from 0 to 1, and not all zero")
+        self._sharing = self._sharing_law()
+        if isinstance(self.private, Unset) and self.auxiliaries is None:
+            self._search(np.ones(count) if target is None else target)
+        tables = self._chains(self.private) if self.auxiliaries is None else self._given_tables()
+        self.network = self._network_for(tables)
+        self._target = self._check_target(target)
+        self._plan(tables)
+
+    def _plan(self, tables: list[Reals]) -> None:
+        """Some of the region is reached only if a sender does without its common part."""
+        best, choices = 0.0, [(False, True) if table.ndim > 2 else (False,) for table in tables]
+        for drops in sorted(itertools.product(*choices), key=sum):
+            kept = [
+                _without_commons(t) if drop else t for t, drop in zip(tables, drops, strict=True)
+            ]
+            network = self._network_for(kept)
+            multiple, plans, self._stream_targets = network.best_plans(self._target.tolist())
+            if multiple >= 1 - TOLERANCE:
+                self._set_up(network, plans, self.laws, self.chain)
+                return
+            best = max(best, multiple)
+        raise InputError(f"the target is outside the region: only {best:.1%} of it can be reached")
+
+    def _check_target(self, target: Reals | None) -> Reals:
+        """The rates to aim at, which may be refused before any plan is tried."""
+        equal = np.ones(len(self._shape.audiences))
+        return max(1e-6, self._reach(self.network, equal)) * equal if target is None else target
+
+    def _reach(self, network: Network, direction: Reals) -> float:
+        """The multiple of `direction` that lies on the region's boundary."""
+        return network.best_plans(direction.tolist())[0]
+
+    def _reach_with(self, private: Any, direction: Reals) -> float:
+        return self._reach(self._network_for(self._chains(private)), direction)
+
+    def _search(self, direction: Reals) -> None:
+        """Look for a better `private`: one for all the senders first, and then each one's own."""
+        usual = self._reach_with(self.private, direction)
+        if self.target is not None and usual >= 1 - TOLERANCE:
+            return
+        scores: dict[tuple[float, ...], float] = {}
+
+        def score(flips: tuple[float, ...]) -> float:
+            if flips not in scores:
+                reach = self._reach_with(flips, direction)
+                is_short = self.target is not None and reach < 1
+                streams = sum(0 < flip < 0.5 for flip in flips)
+                scores[flips] = reach * (1 if is_short else 1 - _STREAM_COST * streams) - is_short
+            return scores[flips]
+
+        best = max(((flip,) * len(direction) for flip in _PRIVATE_GRID), key=score)
+        for sender, audiences in enumerate(self._shape.audiences):
+            others = ((*best[:sender], flip, *best[sender + 1 :]) for flip in _PRIVATE_GRID)
+            best = max([best, *others], key=score) if len(audiences) > 1 else best
+        if scores[best] > (_WORTH_A_CHANGE * usual if self.target is None else 0):
+            self._fill_in("private", list(best))
+
+    def _sharing_law(self) -> Reals:
+        if self.time_sharing is None:
+            return np.ones(1)
+        law = as_distribution(self.time_sharing, "time_sharing", (None,))
+        if len(law) > _MAX_SHARING_VALUES or not law.all():
+            raise InputError(
+                f"time_sharing takes up to {_MAX_SHARING_VALUES} probabilities above 0"
+            )
+        if self.auxiliaries is None:
+            raise InputError("time_sharing needs auxiliaries: for each q, a table for each sender")
+        return law
+
+    def _chains(self, private: Any) -> list[Reals]:
+        flips, audiences = as_numbers(private, "private").astype(float), self._shape.audiences
+        if flips.shape not in ((), (len(audiences),)) or not ((flips >= 0) & (flips <= 1)).all():
+            raise InputError(f"private must be one probability or {len(audiences)}")
+        pairs = zip(np.broadcast_to(flips, len(audiences)), audiences, strict=True)
+        return [flip_chain(flip, len(own) - 1)[None] for flip, own in pairs]
+
+    def _given_tables(self) -> list[Reals]:
+        """For each sender, with an axis for Q first."""
+        audiences, count = self._shape.audiences, len(self._sharing)
+        lists = [self.auxiliaries] if self.time_sharing is None else self.auxiliaries
+        if not (
+            _has_length(lists, count) and all(_has_length(own, len(audiences)) for own in lists)
+        ):
+            each = "" if self.time_sharing is None else f"for each of {count} values of Q, "
+            raise InputError(
+                f"auxiliaries must have {each}a table for each of {len(audiences)} senders"
+            )
+        return [
+            np.array(
+                [as_distribution(own[k], f"auxiliary {k + 1}", (2,) * len(a)) for own in lists]
+            )
+            for k, a in enumerate(audiences)
+        ]
+
+    def _streams(self, sender: int, table: Reals, first: int) -> list[Stream]:
+        """A common sequence is built on those before it, unless it is independent of them."""
+        *commons, last = range(first, first + table.ndim - 1)
+        streams, law = [], table / len(table)
+        for place, stream in enumerate(commons):
+            is_built_on = information(law, [place + 1], range(1, place + 1), [0]) > 1e-9
+            name = f"W{sender + 1}" + (f".{place + 1}" if len(commons) > 1 else "")
+            streams.append(Stream(name, sender, tuple(range(first, stream)) if is_built_on else ()))
+        return [*streams, Stream(f"X{sender + 1}", sender, tuple(range(first, last)))]
+
+    def _network_for(self, tables: list[Reals]) -> Network:
+        streams, sides = [], []
+        for sender, table in enumerate(tables):
+            streams += self._streams(sender, table, len(streams))
+            sides += [1] * (table.ndim - 2) + [2]
+        by_q = [reduce(np.multiply.outer, own) for own in zip(*tables, strict=True)]
+        inputs = (np.stack(by_q, axis=-1) * self._sharing)[..., None]
+        joints = [inputs * law.reshape(*sides, 1, -1) for law in self.laws]
+        return Network(streams, joints, [self._heard(r, streams) for r in range(len(self.laws))])
+
+    def _heard(self, receiver: int, streams: list[Stream]) -> tuple[int, ...]:
+        audiences = [each for own in self._shape.audiences for each in own]
+        heard = [stream for stream, audience in enumerate(audiences) if receiver in audience]
+        if len(heard) > _MAX_HEARD:
+            raise InputError(
+                f"receiver {receiver + 1} may decode {_MAX_HEARD} sequences, not {len(heard)}"
+            )
+        for stream in heard:
+            if missing := set(streams[stream].parents) - set(heard):
+                raise InputError(
+                    f"receiver {receiver + 1} decodes {streams[stream].name} but not "
+                    f"{streams[min(missing)].name}, on which it is built; make them independent"
+                )
+        return tuple(sorted(heard, key=lambda stream: streams[stream].sender != receiver))
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return {f"R{k}": rate for k, rate in enumerate(self._target.tolist(), 1)}
+
+    def check_outputs(self, received: ArrayLike, receiver: int) -> Symbols:
+        """With `gains`, that may be real samples too."""
+        if not self._gaussian:
+            return super().check_outputs(received, receiver)
+        samples = self.check_samples(received, "the channel outputs", self.channel_uses)
+        return self._gaussian[receiver].bins(samples)
+
+
+def _has_length(values: Any, length: int) -> bool:
+    is_array = isinstance(values, np.ndarray) and values.ndim > 0
+    return (is_array or isinstance(values, list | tuple)) and len(values) == length
