@@ -1,5 +1,7 @@
 """The encoder's model."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,6 +16,7 @@ class Encoder:
         require_code("Encoder", code)
         self.code = code
         self._jobs = jobs
+        self._precoder = code.precoder
         self._frozen_set = code.precoder.plain.frozen_set
 
     def encode(self, messages: ArrayLike) -> Bits:
@@ -33,6 +36,14 @@ class Encoder:
     def _encode_blocks(self, payloads: Bits, codewords: Bits) -> None:
         from ..kernels.butterfly import encode_into
 
-        precoder = self.code.precoder
+        precoder = self._precoder
         messages, plain = precoder.precode(payloads), precoder.plain
         encode_into(codewords, messages, plain.information_set, self._frozen_set, plain.systematic)
+
+
+class NearMissEncoder(Encoder):
+    """Sends codewords whose CRC has one wrong bit, to test a decoder's check."""
+
+    def __init__(self, code: Code, bit: int) -> None:
+        super().__init__(code)
+        self._precoder = replace(code.precoder, syndrome=code.precoder.syndrome ^ (1 << bit))

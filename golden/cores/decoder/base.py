@@ -9,7 +9,7 @@ import numpy as np
 from ...base.arrays import as_frames
 from ...base.number_format import NumberFormat
 from ...channels import AwgnChannel
-from ...codes.encoder import Encoder
+from ...codes.encoder import Encoder, NearMissEncoder
 from ...decoders.soft_bits.levels import input_level, suited_gain
 from ..config import CoreConfig, Timing
 from ..description import Advice, number_format_section, paragraph
@@ -107,7 +107,13 @@ class DecoderStimulus(Stimulus):
         return self._format.quantize(llrs)
 
     def extreme(self, rng: Random) -> Frames:
-        return extreme_codes(self._code.n, self._format.channel_limit, rng)
+        """With a CRC, also a clean frame for each of its bits, in which that bit alone is wrong."""
+        code, limit = self._code, self._format.channel_limit
+        frames = [extreme_codes(code.n, limit, rng)]
+        for bit in range(len(code.precoder.crc_places)):
+            codeword = NearMissEncoder(code, bit).encode(rng.integers(0, 2, (1, code.k), np.uint8))
+            frames.append(np.where(codeword, -limit, limit))
+        return np.vstack(frames)
 
     def marginal(self, count: int, rng: Random) -> Frames:
         return unsent_codes(count, self._code.n, self._format.channel_limit, rng)
