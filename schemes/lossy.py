@@ -118,12 +118,12 @@ class LossyBinary(Scheme):
         entropy = designer.profile(designer.sender).entropy
         sets = [entropy > least for least in _FROZEN_ABOVE]
         best = min(sets, key=lambda is_frozen: self._within_rate(is_frozen, _SHORT_PILOT)[0])
-        return self._within_rate(best, _LONG_PILOT)[1]
+        return [self._within_rate(best, _LONG_PILOT)[1]]
 
     def _silent(self) -> Layer:
         """Sends nothing, and so gives the one reconstruction that is best on average."""
         best = np.eye(2)[np.argmin(self.distribution @ self._costs)]
-        joint = np.outer(self.distribution, best)
+        joint = self.distribution[:, None] * best
         designer = Designer("reconstruction", joint, self.n, 1, (0,), (), [()])
         return designer.layer(np.full(self.n, Use.LIKELIEST))
 

@@ -77,6 +77,10 @@ class Scheme(ABC):
         setattr(self, key, value)
         self._filled_in.add(key)
 
+    def _fill_in_if_none(self, key: str, value: Any) -> None:
+        if getattr(self, key) is None:
+            self._fill_in(key, value)
+
     def first_edition(self) -> Self:
         """This scheme as the first release designed it, so that its checkpoints can go on."""
         defaults = {key.name: key.default for key in fields(self) if key.name in self._filled_in}

@@ -95,8 +95,10 @@ class EngineStimulus(Stimulus):
         """Each frame may have its own roles."""
         replies, scale = np.empty_like(frames), 1 << self._format.fraction_bits
         for i, frame in enumerate(frames):
-            *request, given, seeds = unpack_request(frame, self._format)
-            result: Any = self._engine.run(*request, given=given, seeds=seeds, leaves=True)
+            roles, posterior, prior, given, seeds = unpack_request(frame, self._format)
+            result: Any = self._engine.run(
+                roles, posterior, prior, given=given, seeds=seeds, leaves=True
+            )
             replies[i] = _llr_fields(result.posterior_leaves * scale, result.prior_leaves * scale)
             replies[i] |= result.u[0].astype(np.int64) << U_AT
             replies[i] |= result.x[0].astype(np.int64) << X_AT

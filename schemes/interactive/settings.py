@@ -34,7 +34,10 @@ class InteractiveComputation(Rounds):
     name = "interactive-and"
 
     def _check(self) -> None:
-        functions = {0: ("function_a", self.function_a), 1: ("function_b", self.function_b)}
+        functions: dict[int, tuple[str, Any]] = {
+            0: ("function_a", self.function_a),
+            1: ("function_b", self.function_b),
+        }
         if self.function is not None:
             if self.function_a is not None or self.function_b is not None:
                 raise InputError("give function for both terminals, or function_a and function_b")

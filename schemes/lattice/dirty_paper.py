@@ -68,8 +68,7 @@ class GelfandPinsker(BudgetedScheme):
         # The auxiliary is S' = X + rho S, as in (50).
         self.inflation = power / (power + noise)
         self._chain = Chain.of(self, math.sqrt(self.inflation * noise))
-        if self.spacing is None:
-            self._fill_in("spacing", math.sqrt(self.inflation * noise) / self._chain.finest)
+        self._fill_in_if_none("spacing", math.sqrt(self.inflation * noise) / self._chain.finest)
         self._deviations = {
             RECEIVER: self._chain.finest,
             SENDER: math.sqrt(power) / self.spacing,

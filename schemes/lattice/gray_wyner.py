@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...golden.base.arrays import as_numbers
 from ...golden.base.distributions import Reals
@@ -235,7 +235,9 @@ def _padded(values: Reals, n: int) -> Reals:
     return np.pad(values, ((0, 0), (0, n - values.shape[1])))
 
 
-def _encode(codebook: Codebook, engine: Engine, values: Reals, seed: int) -> tuple[bytes, Reals]:
+def _encode(
+    codebook: Codebook, engine: Engine, values: NDArray[Any], seed: int
+) -> tuple[bytes, Reals]:
     packet, meant = codebook.encode(engine, values[:, : codebook.n], seed)
     return packet, _padded(meant, values.shape[1])
 

@@ -54,8 +54,7 @@ class WynerZiv(BudgetedScheme):
         # The auxiliary X' is X plus noise of this variance: Delta' in (30).
         noise = target * unknown / (unknown - target)
         self._chain = Chain.of(self, math.sqrt(noise))
-        if self.spacing is None:
-            self._fill_in("spacing", math.sqrt(noise) / self._chain.finest)
+        self._fill_in_if_none("spacing", math.sqrt(noise) / self._chain.finest)
         self.weight = 1 - target / unknown
         variances = {SENDER: 0, RECEIVER: unknown, PRIOR: unknown + self.sigma_y**2}
         deviations = {

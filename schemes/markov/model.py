@@ -57,7 +57,7 @@ class MarkovModel:
     @property
     def is_split(self) -> bool:
         """Whether it has several sets of states that it never leaves."""
-        return np.count_nonzero(np.abs(self._eigenvalues - 1) < _LASTING) > 1
+        return int(np.count_nonzero(np.abs(self._eigenvalues - 1) < _LASTING)) > 1
 
     @property
     def period(self) -> int:

@@ -68,8 +68,8 @@ class _Interfering(LayeredNetwork):
         return Receiver(self, engine, require_integer("the receiver", number, 1, len(self.laws)))
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
-        achieved, rates = np.divide(self.stream_bits, self.channel_uses), self._stream_targets
-        common = self._target * rates[::2] / np.maximum(rates[::2] + rates[1::2], 1e-12)
+        achieved, aims = np.divide(self.stream_bits, self.channel_uses), self._stream_targets
+        common = self._target * aims[::2] / np.maximum(aims[::2] + aims[1::2], 1e-12)
         parts = {
             "common_rates": achieved[::2],
             "private_rates": achieved[1::2],

@@ -67,7 +67,7 @@ class ArrayEncoder:
     def _values(self, first: int, plane: int) -> Reals:
         chunk = self._flat[first : first + self._layout.chunks.step]
         with np.errstate(over="ignore"):
-            return (chunk.imag if plane else chunk.real).astype(float)
+            return (np.imag(chunk) if plane else np.real(chunk)).astype(float)
 
     def _survey(self, place: tuple[int, int]) -> Part:
         values, layout = self._values(*place), self._layout

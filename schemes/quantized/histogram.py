@@ -8,11 +8,14 @@ and streams depend on every number here.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError
 from ..range_coder import Integers
 from .exchange import Exchanger
+
+Weights = NDArray[Any]
 
 POINT_BITS = 40
 """Points are within 2 to this power of zero."""
@@ -36,8 +39,8 @@ class _Level(NamedTuple):
     """The nodes of one height that hold any points."""
 
     numbers: Integers
-    lower: Reals
-    upper: Reals
+    lower: Weights
+    upper: Weights
     is_halved: Integers
 
 
@@ -47,7 +50,7 @@ class Tree(NamedTuple):
     """From height 1 up to the root."""
 
 
-def fit(points: Integers, counts: Reals) -> Tree:
+def fit(points: Integers, counts: Weights) -> Tree:
     """The tree with the shortest description of these distinct, rising points and of itself."""
     from scipy.special import xlogy
 
@@ -108,7 +111,7 @@ def exchange_bins(coder: Exchanger | None, tree: Tree | None, samples: int) -> B
     return Bins(first + starts[order], heights[order], weights[order])
 
 
-def smoothed(points: Integers, counts: Reals) -> Reals:
+def smoothed(points: Integers, counts: Weights) -> Reals:
     """The probability of each point under the tree that `counts` would be coded with."""
     is_seen = counts > 0
     bins = exchange_bins(None, fit(points[is_seen], counts[is_seen]), round(counts.sum()))

@@ -165,7 +165,7 @@ def write_part(
     points = choice.points.astype(float)
     # The step that leaves the least squared error, now that the points are fixed.
     gain = 1 + (points @ (scaled - points)) / (points @ points or 1)
-    gain = gain if gain > 0 else 1.0
+    gain = float(gain) if gain > 0 else 1.0
     content, writer = (
         _Content(far, values[far], has_point, choice, scaled / gain - points),
         RangeWriter(),
