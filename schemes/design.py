@@ -54,6 +54,13 @@ def bits_for(rate: float | None, uses: int, *, at_least: bool) -> int | None:
     return math.ceil(rate * uses - 1e-9) if at_least else math.floor(rate * uses + 1e-9)
 
 
+def conflict_risks(law: Reals, profile: Polarization) -> Reals:
+    """The chance that a given bit forces a symbol which the sender's `law` all but forbids."""
+    cases = law.reshape(2, -1)
+    has_forbidden = (cases.min(axis=0) < _FORBIDDEN * cases.sum(axis=0)).any()
+    return has_forbidden * (1 - profile.bhattacharyya) / 2
+
+
 def with_check(uses: NDArray[np.integer], width: int) -> NDArray[np.integer]:
     """The last `width` message bits become the CRC of the others."""
     return np.where(last_of(uses == Use.MESSAGE, width), Use.CHECK, uses)
@@ -74,6 +81,8 @@ class Designer:
     common: Axes = ()
     receivers: Sequence[Axes] = ()
     list_size: int = 1
+    charges_conflicts: bool = True
+    """The first release did not."""
     _profiles: dict[Axes, Polarization] = field(default_factory=dict, repr=False)
 
     def profile(self, axes: Axes) -> Polarization:
@@ -100,6 +109,8 @@ class Designer:
         """
         deficit, errors = 1 - self.profile(self.sender).entropy, self.decoding_errors()
         slack = NEARLY_UNIFORM / caution
+        if self.charges_conflicts:
+            errors = errors + self._conflicts()
         if message_bits is None:
             is_uniform = deficit <= slack
             is_message = within_budget(np.where(is_uniform, errors, np.inf), budget) & is_uniform
@@ -111,11 +122,9 @@ class Designer:
         return self.layer(with_check(np.where(is_message, Use.MESSAGE, Use.DRAWN), width))
 
     def _conflicts(self) -> Reals:
-        """The chance that a given bit forces a symbol which the sender must not have."""
-        law = marginal(self.joint, (self.target, *self.sender)).reshape(2, -1)
-        if not (law.min(axis=0) < _FORBIDDEN * law.sum(axis=0)).any():
-            return np.zeros(self.n)
-        return (1 - self.profile(self.sender).bhattacharyya) / 2
+        return conflict_risks(
+            marginal(self.joint, (self.target, *self.sender)), self.profile(self.sender)
+        )
 
     def shaped_layer(
         self, budget: float, message_bits: int | None = None, *, caution: float = 1

@@ -115,6 +115,7 @@ class Marton(CorneredScheme):
                 sender=(1 - r,) if is_shaped else (),
                 receivers=[(_Y1 + r,)],
                 list_size=self.list_size,
+                charges_conflicts=not self._is_first_edition,
             )
             for r in range(2)
             for is_shaped in (False, True)

@@ -95,9 +95,11 @@ class Superposition(BudgetedScheme):
     def _fit_alpha(self, rates: Reals) -> None:
         def room(alpha: float) -> float:
             limits = _limits(self._joint_for(binary_symmetric(alpha) / 2))
-            return float(np.min((np.array(limits) + 1e-9) / np.maximum(rates, 1e-12)))
+            # What a finite length loses goes about as the root of the limit.
+            rooms = (np.array(limits) + 1e-9 - rates) / np.sqrt(np.array(limits) + 1e-9)
+            return float(rooms.min(where=rates > 0, initial=1))
 
-        if rates.shape == (2,) and room(self.alpha) < 1:
+        if rates.shape == (2,) and room(self.alpha) < 0:
             self._fill_in("alpha", max((step / 1000 for step in range(501)), key=room))
 
     @property
@@ -110,9 +112,10 @@ class Superposition(BudgetedScheme):
 
     @cached_property
     def _designers(self) -> tuple[Designer, Designer]:
+        options = self.list_size, not self._is_first_edition
         return (
-            Designer("X", self._joint, self.n, _X, (_V,), (_V,), [(_V, _Y1)], self.list_size),
-            Designer("V", self._joint, self.n, _V, (), (), [(_Y1,), (_Y2,)], self.list_size),
+            Designer("X", self._joint, self.n, _X, (_V,), (_V,), [(_V, _Y1)], *options),
+            Designer("V", self._joint, self.n, _V, (), (), [(_Y1,), (_Y2,)], *options),
         )
 
     def _design_for(self, budget: float) -> Design:

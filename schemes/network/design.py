@@ -13,7 +13,7 @@ from ...golden.codes.construction.pair_polarization import pair_tal_vardy
 from ...golden.codes.construction.polarization import Polarization, tal_vardy
 from ...golden.engine import ENGINE_FORMAT
 from ...golden.engine.protocol import CHECK_BITS
-from ..design import NEARLY_UNIFORM, cheapest
+from ..design import NEARLY_UNIFORM, cheapest, conflict_risks
 from ..layer import Layer, Use
 from ..path_check import check_columns, check_width, last_of
 from ..scheme import Tables
@@ -55,6 +55,12 @@ class Budget(NamedTuple):
     plain: float
     """For the joint passes and the trailers, which have none."""
     caution: float
+    charges_conflicts: bool
+
+    @property
+    def weight(self) -> float:
+        """Of an error that no list can mend, against the listed budget."""
+        return self.listed / self.plain if self.plain else 1
 
 
 class NetworkDesigner:
@@ -92,7 +98,15 @@ class NetworkDesigner:
 
     @cached_property
     def _deficits(self) -> list[Reals]:
-        return [1 - tal_vardy(law, self._n).entropy for law in self._prior_laws]
+        return [1 - profile.entropy for profile in self._priors]
+
+    @cached_property
+    def _priors(self) -> list[Polarization]:
+        return [tal_vardy(law, self._n) for law in self._prior_laws]
+
+    def _conflicts(self, stream: int, budget: Budget) -> Reals:
+        risks = conflict_risks(self._prior_laws[stream], self._priors[stream])
+        return risks * (budget.charges_conflicts * budget.weight)
 
     def _keep_llrs(self, name: str, receiver: int, stream: int, known: tuple[int, ...]) -> Reals:
         llrs = llr_table(self._law(receiver, (stream,), known))
@@ -143,11 +157,14 @@ class NetworkDesigner:
 
     def _charged(self, budget: Budget) -> dict[tuple[int, int], Reals]:
         """What each index takes of the listed budget."""
-        weight = budget.listed / budget.plain if budget.plain else 1
-        return {key: e * (weight if key in self._seconds else 1) for key, e in self._errors.items()}
+        return {
+            key: e * (budget.weight if key in self._seconds else 1)
+            for key, e in self._errors.items()
+        }
 
     def _kinds(self, stream: int, threshold: float, budget: Budget) -> NDArray[np.int64]:
         is_uniform = self._deficits[stream] <= NEARLY_UNIFORM / budget.caution
+        is_uniform &= self._conflicts(stream, budget) <= threshold
         worst: dict[bool, Any] = {}
         for (receiver, its_stream), errors in self._charged(budget).items():
             if its_stream == stream:
@@ -183,6 +200,9 @@ class NetworkDesigner:
             kinds = [self._kinds(v, 10**middle, budget) for v in range(len(self._network.streams))]
             masks = self._decodes(kinds, 10**middle, budget)
             total = sum(charged[key][mask].sum() for key, mask in masks.items())
+            total += sum(
+                self._conflicts(v, budget)[own != Kind.SHAPING].sum() for v, own in enumerate(kinds)
+            )
             low, high = (middle, high) if total * self._chain <= most else (low, middle)
         return kinds, 10**low
 
