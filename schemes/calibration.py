@@ -29,6 +29,7 @@ Design = tuple[list[Layer], Tables]
 
 # A pilot ends at this many lost blocks, or after so many symbols.
 _ERRORS, _SYMBOLS = 50, 1 << 24
+_FEWEST_EXPECTED = 2
 _BATCH_SYMBOLS = 1 << 18
 _PILOT_SEED = 0x70696C6F74
 # A list aims at this share of `block_error`, which leaves room for the pilot's own noise.
@@ -110,6 +111,9 @@ class BudgetedScheme(Scheme):
     def _pilot(self, rate: float, attempt: int, enough: int) -> _Count:
         """Run the blocks that would show an error `rate`, or until `enough` are lost."""
         blocks = min(self._most_pilot_blocks, math.ceil(_ERRORS / max(rate, 1e-12)))
+        if blocks * rate < _FEWEST_EXPECTED:
+            # It can show only a gross fault, which a shorter pilot shows too.
+            blocks = max(2, blocks // 4)
         size, engine = min(512, max(4, _BATCH_SYMBOLS // self.block_symbols)), GoldenEngine()
 
         def run(first: int) -> _Count:
@@ -119,12 +123,12 @@ class BudgetedScheme(Scheme):
             )
             return _Count(self._lost_blocks(engine, count, rng), count)
 
-        total = _Count(0, 0)
-        with closing(in_order(run, range(0, blocks, size), resolve_jobs(None))) as counts:
-            for count in counts:
+        # The first batch fills this copy's cached properties here. Before Python 3.12 all instances
+        # share a lock for each, which this thread may be holding while it waits for the others.
+        total = run(0)
+        with closing(in_order(run, range(size, blocks, size), resolve_jobs(None))) as counts:
+            while total.lost < enough and (count := next(counts, None)):
                 total = _Count(total.lost + count.lost, total.blocks + count.blocks)
-                if total.lost >= enough:
-                    break
         return total
 
     def _list_budget(self) -> float:
