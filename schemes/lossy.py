@@ -1,12 +1,13 @@
 """Lossy source coding with a binary reconstruction (Korada and Urbanke, 2010)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..golden.base.arrays import Bits, as_numbers
 from ..golden.base.distributions import Reals, as_distribution, information, sample
@@ -14,6 +15,7 @@ from ..golden.base.errors import InputError
 from ..golden.engine import Engine, GoldenEngine
 from .codeword_packets import packet_bits, read_codewords, write_codewords
 from .design import Designer, bits_for
+from .keys import Unset, UnsetText
 from .layer import Layer, Symbols, Use
 from .packets import from_packets, mean_rate, to_packets
 from .scheme import Party, Region, Scheme, Trial, check_number, shared_seed
@@ -26,7 +28,9 @@ _SHORT_PILOT, _LONG_PILOT = 1 << 16, 1 << 19
 _FIRST_OVERHEAD_BITS = 48
 # A biased design freezes the indices whose entropy to the sender is above the best of these.
 _FROZEN_ABOVE = (0.5, 0.8, 0.95, 0.995, 0.9999)
-_RATE_STEPS = 9
+_FAIR_SHARE = 0.7
+# The last steps move the test channel too little to need a frozen set of their own.
+_RATE_STEPS, _CONSTRUCTED_STEPS = 9, 3
 
 
 @dataclass(kw_only=True, eq=False)
@@ -41,7 +45,8 @@ class LossyBinary(Scheme):
     distortion: Any = ((0, 1), (1, 0))
     """d(x, reconstruction), of shape (symbols, 2)."""
     rate: float = 0.5
-    rounding: str = "map"
+    rounding: str = UnsetText("map")
+    """If it is not given, "random" is tried too where "map" does poorly."""
 
     name = "lossy-binary"
     is_source_code = True
@@ -115,10 +120,29 @@ class LossyBinary(Scheme):
             return [
                 designer.predicted_layer(is_drawn, 0, rounds_at_random=at_random, is_compact=False)
             ]
-        entropy = designer.profile(designer.sender).entropy
-        sets = [entropy > least for least in _FROZEN_ABOVE]
-        best = min(sets, key=lambda is_frozen: self._within_rate(is_frozen, _SHORT_PILOT)[0])
-        return [self._within_rate(best, _LONG_PILOT)[1]]
+        return [self._biased_layer()]
+
+    def _biased_layer(self) -> Layer:
+        attempt = partial(self._within_rate, cache(self._designer))
+
+        def best_for(rounding: str) -> tuple[float, float, str]:
+            return min((attempt(x, rounding, _SHORT_PILOT)[0], x, rounding) for x in _FROZEN_ABOVE)
+
+        best, silent, ideal = (
+            best_for(self.rounding),
+            self._silent_distortion,
+            self.distortion_limits[0],
+        )
+        # Where no symbol makes the rarer reconstruction the likelier, MAP rounding never takes it.
+        is_poor = silent - best[0] < _FAIR_SHARE * (silent - ideal)
+        if is_poor and isinstance(self.rounding, Unset) and self.list_size == 1:
+            best = min(best, best_for("random"))
+            self._fill_in("rounding", best[2])
+        return attempt(*best[1:], _LONG_PILOT)[1]
+
+    @property
+    def _silent_distortion(self) -> float:
+        return float((self.distribution @ self._costs).min())
 
     def _silent(self) -> Layer:
         """Sends nothing, and so gives the one reconstruction that is best on average."""
@@ -127,14 +151,24 @@ class LossyBinary(Scheme):
         designer = Designer("reconstruction", joint, self.n, 1, (0,), (), [()])
         return designer.layer(np.full(self.n, Use.LIKELIEST))
 
-    def _within_rate(self, is_frozen: NDArray[np.bool_], symbols: int) -> tuple[float, Layer]:
+    def _within_rate(
+        self,
+        designers: Callable[[float], Designer],
+        frozen_above: float,
+        rounding: str,
+        symbols: int,
+    ) -> tuple[float, Layer]:
         """The least distortion that a test channel gives within the rate, and its layer."""
-        uses, at_random = np.where(is_frozen, Use.FROZEN, Use.SENT), self.rounding == "random"
+        uses, at_random = np.zeros(0, int), rounding == "random"
         low, high = 0.0, 1.25 * self.rate
-        best = float((self.distribution @ self._costs).min()), self._silent()
-        for _ in range(_RATE_STEPS):
+        best = self._silent_distortion, self._silent()
+        for step in range(_RATE_STEPS):
             middle = (low + high) / 2
-            layer = self._designer(middle).layer(uses, rounds_at_random=at_random)
+            designer = designers(middle)
+            if step < _CONSTRUCTED_STEPS:
+                entropy = designer.profile(designer.sender).entropy
+                uses = np.where(entropy > frozen_above, Use.FROZEN, Use.SENT)
+            layer = designer.layer(uses, rounds_at_random=at_random)
             layer = replace(layer, is_compact=True)
             rate, distortion = self._pilot(layer, symbols)
             if rate <= self.rate:
