@@ -29,7 +29,7 @@ _ROUNDED_ATTEMPTS, _POLAR_ATTEMPTS = 40, 12
 # For the same error, the lattice's points are this many octaves closer than plain rounding's.
 _POLAR_OCTAVES = 1.3
 # Samples on a grid have lucky steps, so these many are tried in the octave above the finest.
-_LADDER = 12
+_LADDER, _MOST_GRID_STEPS = 12, 16
 _SPOOLED_BYTES = 1 << 24
 
 
@@ -117,10 +117,10 @@ class ArrayEncoder:
         return record, norm(errors), bool(is_exact)
 
     def _attempt(
-        self, goal: Goal, method: Method, on_part: Callable[[int], Any], octave: float
+        self, goal: Goal, method: Method, on_part: Callable[[int], Any], step: float
     ) -> Outcome:
         spool, sizes, errors, is_exact = tempfile.SpooledTemporaryFile(_SPOOLED_BYTES), [], [], True  # noqa: SIM115 (it outlives this call)
-        work = partial(self._encode, method, 2**octave)
+        work = partial(self._encode, method, step)
         with closing(in_order(work, self.parts, self._jobs)) as results:
             for part, (record, error, is_whole) in zip(self.parts, results, strict=True):
                 sizes.append(spool.write(record))
@@ -128,7 +128,7 @@ class ArrayEncoder:
                 is_exact &= is_whole
                 on_part(part.first + part.length)
         size = sum(sizes) + container.RECORD_BYTES * len(sizes)
-        outcome = Outcome(octave, size, norm(errors), is_exact)
+        outcome = Outcome(step, size, norm(errors), is_exact)
         if self._best is None or goal.rank(outcome) < goal.rank(self._best[0]):
             self.close()
             self._best = outcome, spool, sizes
@@ -136,14 +136,14 @@ class ArrayEncoder:
             spool.close()
         return outcome
 
-    def _lucky_octaves(self, found: float) -> Sequence[float]:
+    def _lucky_steps(self, found: float) -> Sequence[float]:
         grids = [part.grid for part in self.parts if part.typical]
-        if not grids or not min(grids) or found > math.log2(min(grids)) + 4:
+        if not grids or not min(grids) or found > _MOST_GRID_STEPS * min(grids):
             return []
         grid = min(grids)
-        nearest = max(1, round(2**found / grid))
-        multiples = [math.log2(grid * k) for k in range(max(1, nearest - 1), nearest + 3)]
-        return [*multiples, *(found + rung / _LADDER for rung in range(1, _LADDER))]
+        nearest = max(1, round(found / grid))
+        multiples = [grid * k for k in range(max(1, nearest - 1), nearest + 3)]
+        return [*multiples, *(found * 2 ** (rung / _LADDER) for rung in range(1, _LADDER))]
 
     def meet(
         self, goal: Goal, bits: float, list_size: int, on_part: Callable[[int], Any]
@@ -152,16 +152,18 @@ class ArrayEncoder:
         typical = [part.typical for part in self.parts if part.typical]
         rounded = partial(self._attempt, goal, Method(rounded_points), lambda _: None)
         if not typical:
-            return rounded(0)
+            return rounded(1)
         first = max(math.log2(np.median(typical)) + 2.6 - bits, -1000)
         plain = search(rounded, goal, first, _ROUNDED_ATTEMPTS)
-        tried = [plain, *map(rounded, self._lucky_octaves(plain.octave))]
+        tried = [plain, *map(rounded, self._lucky_steps(plain.step))]
         if not (goal.safer > 0 and min(tried, key=goal.rank).is_exact):
             choose = partial(polar_points, n=self._layout.n, list_size=list_size)
             is_sparse = any(part.on_origin > _SPARSE_SHARE * part.length for part in self.parts)
             for skips_origin in (False, True) if is_sparse else (False,):
                 polar = partial(self._attempt, goal, Method(choose, skips_origin), on_part)
-                tried.append(search(polar, goal, plain.octave - _POLAR_OCTAVES, _POLAR_ATTEMPTS))
+                tried.append(
+                    search(polar, goal, math.log2(plain.step) - _POLAR_OCTAVES, _POLAR_ATTEMPTS)
+                )
         return min(tried, key=goal.rank)
 
     def records(self) -> Iterator[bytes]:

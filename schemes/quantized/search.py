@@ -15,7 +15,7 @@ _TOLERANCE = 0.003
 class Outcome(NamedTuple):
     """Of quantising with one step."""
 
-    octave: float
+    step: float
     size: float
     """In bytes."""
     error: float
@@ -37,7 +37,8 @@ class SizeGoal:
 
     def rank(self, outcome: Outcome) -> tuple[float, ...]:
         """The least is the best."""
-        return max(self.excess(outcome), 0), 0 if outcome.is_exact else outcome.error, outcome.size
+        error = 0 if outcome.is_exact else outcome.error
+        return max(self.excess(outcome), 0), error, outcome.error > 0, outcome.size
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,13 @@ Goal = SizeGoal | ErrorGoal
 def search(
     attempt: Callable[[float], Outcome], goal: Goal, octave: float, most_attempts: int
 ) -> Outcome:
-    """The best outcome, starting from `octave`. It misses the goal only if every attempt did."""
+    """The best outcome, from a step of 2**octave. It misses the goal only if every attempt did."""
     tried: list[Outcome] = []
     # The nearest attempt on each side: its octave, and how far it is from the aim.
     sides: dict[bool, tuple[float, float]] = {}
     stride, was_met = 0.0, None
     for _ in range(most_attempts):
-        tried.append(outcome := attempt(octave))
+        tried.append(outcome := attempt(2**octave))
         excess = goal.excess(outcome)
         is_met, off = excess <= 0, excess + _TOLERANCE / 2
         if is_met and (excess > -_TOLERANCE or (outcome.is_exact and goal.safer > 0)):
