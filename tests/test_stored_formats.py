@@ -3,6 +3,7 @@
 Never write these files anew. A new version of a format gets a new file beside the old.
 """
 
+import hashlib
 import shutil
 from pathlib import Path
 
@@ -111,6 +112,37 @@ def test_streams_designs_results_and_checkpoints(cli):
     shutil.copy(FIXTURES / "checkpoint-1.json", "run/checkpoint.json")
     (point,) = cli(f"{CHECKPOINTED} --out run --resume").json["points"]
     assert point["fer"] == files.read_curves(FIXTURES / "result-1.json")[1]["golden"][0]["fer"]
+
+
+def test_the_second_streams_and_design(cli):
+    assert decompressed(FIXTURES / "compressed-2.pfz") == bursts()
+
+    k, rebuilt = np.arange(3000), np.array(dequantized(FIXTURES / "quantized-2.pfq"))
+    x = np.where(k == 7, 1e30, np.sin(k**2 / 7) ** 3 + 1j * np.where(k % 3, 0, np.cos(k**2 / 5)))
+    assert np.mean(np.abs(x - rebuilt) ** 2) < 0.005
+    assert hashlib.sha256(rebuilt.tobytes()).hexdigest()[:16] == "efdc5bde3b295dfe"
+
+    scheme, x = load_scheme(FIXTURES / "design-2.json"), [np.arange(128) % 3 == 0]
+    sent = scheme.sender(GoldenEngine()).encode(x)
+    assert sent[0, -6:].tolist() == [0, 0, 0, 0, 1, 1]
+    assert (scheme.receiver(GoldenEngine()).decode(sent, x) == x).all()
+
+
+def test_a_first_design_keeps_its_packets():
+    scheme, x = load_scheme(FIXTURES / "design-1-rounds.json"), [[1, 0, 0, 1, 1, 1, 0, 1] * 2]
+    packets = scheme.terminal(GoldenEngine(), 1, x).speak()
+    assert packets == [bytes.fromhex("0400000000cb00")]
+    scheme.terminal(GoldenEngine(), 2, x).listen(packets)
+
+
+@pytest.mark.parametrize(
+    ("name", "rates"), [("marton", [19 / 48, 0]), ("interference", [101 / 256, 379 / 1024])]
+)
+def test_a_scheme_checkpoint_of_the_first_release_resumes_with_its_design(cli, name, rates):
+    Path("run").mkdir()
+    shutil.copy(FIXTURES / f"checkpoint-1-{name}.json", "run/checkpoint.json")
+    line = f"scheme run {name} --n 256 --blocks 16 --out run --resume --json"
+    assert cli(line).json["rates"] == pytest.approx(rates)
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in FIXTURES.glob("[!i]*")))
