@@ -5,12 +5,28 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from cases import extended
 from polarforge.golden import InputError
 from polarforge.schemes import dequantize_array, quantize_array
 
 
 def snr_db(x, rebuilt):
-    return 10 * np.log10(np.var(x, dtype=float) / np.mean((x.astype(float) - rebuilt) ** 2))
+    x = x.astype(complex) / np.abs(rebuilt).max()
+    return 10 * np.log10(
+        np.var(x) / np.mean(np.abs(x - rebuilt / np.abs(rebuilt).max().item()) ** 2)
+    )
+
+
+def scalar_snr_db(x, rate):
+    """Of plain rounding with ideal entropy coding, and its table for nothing."""
+    low, high = -40.0, 5.0
+    for _ in range(24):
+        step = x.std() * 2 ** ((low + high) / 2)
+        shares = np.unique(np.rint(x / step), return_counts=True)[1] / x.size
+        fits = -shares @ np.log2(shares) <= rate
+        low, high = (low, (low + high) / 2) if fits else ((low + high) / 2, high)
+    step = x.std() * 2**high
+    return snr_db(x, step * np.rint(x / step))
 
 
 def round_trip(x, tmp_path, rate=2, **options):
@@ -38,16 +54,22 @@ def test_the_commands_meet_the_rate_with_every_byte_counted(cli):
         lambda rng: rng.standard_normal(5000) * 1e-140,
         lambda rng: rng.laplace(size=40_000),
         lambda rng: np.sin(np.arange(20_000) / 50),
-        lambda rng: 5.0 * (rng.random(20_000) < 0.002),
-        lambda rng: np.array([1.0, 2.0, 4.0]),
+        lambda rng: rng.standard_normal(5000) * 1e-300,
+        lambda rng: rng.standard_normal((4000, 2)).view(complex) + 9j,
+        lambda rng: np.asfortranarray(
+            rng.standard_normal((60, 140), np.float32).view(np.complex64)
+        ),
     ],
 )
 def test_any_array_comes_back(make, tmp_path):
     x = make(np.random.default_rng(0))
-    result, rebuilt = round_trip(x, tmp_path, rate=3)
-    assert (rebuilt.shape, rebuilt.dtype == np.float32) == (x.shape, x.dtype == np.float32)
+    result, rebuilt = round_trip(x, tmp_path, rate=6 if np.iscomplexobj(x) else 3)
+    assert (rebuilt.shape, rebuilt.dtype) == (
+        x.shape,
+        float if x.dtype.kind == "i" else x.dtype.newbyteorder("="),
+    )
     assert result.snr_db == pytest.approx(snr_db(x, rebuilt), abs=1e-3)
-    assert result.snr_db > (14 if np.count_nonzero(x) == x.size else 3)
+    assert result.snr_db > 16
 
 
 @pytest.mark.parametrize("x", [np.full((9, 200), -0.1), np.zeros((0, 3)), np.array(2.5)])
@@ -57,13 +79,77 @@ def test_constant_input_is_exact(x, tmp_path):
     assert (rebuilt == x).all()
 
 
-def test_outliers_saturate_and_spare_the_rest(tmp_path):
+def test_outliers_are_kept_and_spare_the_rest(tmp_path):
     x = np.random.default_rng(0).standard_normal(50_000)
-    x[:4] = 1e9, -1e9, 40, -40
+    x[:5] = 1e9, -1e9, 40, -40, 1e100
     result, rebuilt = round_trip(x, tmp_path)
-    assert (result.saturated, result.rate <= 2) == (4, True)
-    assert (rebuilt[:4] * np.sign(x[:4]) > 7).all()
-    assert snr_db(x[4:], rebuilt[4:]) > 11
+    assert (result.saturated, result.rate <= 2) == (0, True)
+    assert np.abs(rebuilt - x).max() < 2
+    assert snr_db(x[5:], rebuilt[5:]) > 11.4
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rng: 5.0 * (rng.random(20_000) < 0.002),
+        lambda rng: np.rint(rng.laplace(0, 1, 20_000)).astype(np.int8),
+        lambda rng: (rng.integers(-3, 4, 20_000) / 8).astype(np.float32),
+    ],
+)
+def test_samples_on_a_grid_come_back_exactly_if_the_rate_allows(make, tmp_path):
+    x = make(np.random.default_rng(0))
+    result, rebuilt = round_trip(x, tmp_path, rate=3)
+    assert (result.snr_db, result.rate < 3, (rebuilt == x).all()) == (None, True, True)
+
+
+SOURCES = {
+    "laplace": (lambda rng, n: rng.laplace(size=n), 0.8),
+    "student": (lambda rng, n: rng.standard_t(3, n), 0.8),
+    "cauchy": (lambda rng, n: rng.standard_cauchy(n), -0.2),
+    "uniform": (lambda rng, n: rng.uniform(5, 6, n), -0.2),
+    "pruned": (lambda rng, n: rng.standard_normal(n) * (rng.random(n) < 0.5), -0.2),
+    "integers": (lambda rng, n: np.rint(rng.laplace(0, 4, n)), -0.2),
+    "layers": (lambda rng, n: rng.standard_normal(n) * np.geomspace(1e-3, 1, n), -0.2),
+    "transform": (lambda rng, n: rng.laplace(size=n) / (1 + np.arange(n) % 64) ** 2, -0.2),
+}
+
+
+@pytest.mark.parametrize("rate", [4, extended(2), extended(3)])
+@pytest.mark.parametrize("name", SOURCES)
+def test_against_a_scalar_quantiser(name, rate, tmp_path):
+    make, least_db = SOURCES[name]
+    x = make(np.random.default_rng(0), 60_000)
+    result, rebuilt = round_trip(x, tmp_path, rate=rate)
+    assert rate - 0.05 < result.rate <= rate
+    assert snr_db(x, rebuilt) - scalar_snr_db(x, rate) > (least_db if rate == 4 else -0.2)
+
+
+def test_a_list_brings_a_file_within_a_quarter_of_a_db(cli):
+    np.save("x.npy", np.random.default_rng(0).standard_normal(300_000))
+    result = cli("quantize x.npy x.pfq --rate 2 --n 1024 --list-size 8 --json").json
+    assert (result["rate"] <= 2, 20 * np.log10(4) - result["snr_db"] < 0.22) == (True, True)
+
+
+@pytest.mark.parametrize("asked", [3, 25, 70])
+def test_an_snr_is_reached_and_hardly_passed(cli, asked):
+    x = np.random.default_rng(0).standard_t(5, (20_000, 2)).astype(np.float32).view(np.complex64)
+    np.save("x.npy", x)
+    result = cli(f"quantize x.npy x.pfq --snr {asked} --json").json
+    cli("dequantize x.pfq y.npy")
+    assert asked <= snr_db(x, np.load("y.npy")) + 1e-6 < asked + 0.1
+    assert result["rate"] < 2 * asked / 6.02 + 0.3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_length_block_and_rate(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    x = rng.standard_t(rng.uniform(0.5, 5), int(10 ** rng.uniform(0.3, 4)))
+    keys = {"n": 8 << seed % 8, "list_size": 1 + seed % 3, "rate": rng.uniform(0.1, 8)}
+    result, rebuilt = round_trip(x, tmp_path, **keys)
+    assert result.size <= max(keys["rate"] * x.size / 8, 0.9 * keys["rate"] * x.size / 8 + 60)
+    assert (result.snr_db or 999) > 200 or result.snr_db == pytest.approx(
+        snr_db(x, rebuilt), abs=1e-3
+    )
 
 
 def test_threads_do_not_change_the_stream(tmp_path):
@@ -88,7 +174,11 @@ def test_any_damage_is_refused(tmp_path):
     ("line", "message"),
     [
         ("quantize nan.npy out --rate 2", "the one at (1, 2) is nan"),
-        ("quantize complex.npy out --rate 2", "real numbers"),
+        ("quantize complex.npy out --rate 17", "from 0.1 to 16"),
+        ("quantize complex.npy out", "either --rate or --snr"),
+        ("quantize complex.npy out --rate 2 --snr 9", "either --rate or --snr"),
+        ("quantize complex.npy out --snr nan", "the SNR in dB must be"),
+        ("quantize complex.npy out --rate 2 --list-size 0", "from 1 to 32"),
         ("quantize nan.npy out --rate 9", "from 0.1 to 8"),
         ("quantize nan.npy nan.npy --rate 2", "is an input too"),
         ("quantize cut.pfq out --rate 2", "not a NumPy"),

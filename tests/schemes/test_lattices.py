@@ -10,7 +10,7 @@ from polarforge.golden.cores.lattice import lattice_points
 from polarforge.golden.engine import lattice_chain as chain
 from polarforge.golden.engine.lattice_chain import flatness_factor
 from polarforge.schemes import make_scheme, run_scheme
-from polarforge.schemes.lattice import levels, prior_coder
+from polarforge.schemes.lattice import climb, prior_coder
 from polarforge.schemes.lattice.gray_wyner import pair_rate
 from polarforge.schemes.layer import Use
 
@@ -63,7 +63,7 @@ def test_the_levels_add_up_to_the_papers_rates():
 def test_a_packet_is_as_long_as_the_engines_prior_lane_says():
     codebook = make_scheme("lattice-quantizer", n=256, rate=1).codebook
     centres = chain.fixed_centres(np.random.default_rng(0).normal(0, 1.1, (400, 256)), 300)
-    points = levels.choose_points(codebook.layers, ENGINE, 0, centres)[0]
+    points = climb.choose_points(codebook.layers, ENGINE, 0, centres)[0]
     nats = 0
     for level, layer in enumerate(codebook.layers):
         llrs = layer.prior[-(points % (1 << level)) % (2 << level)]
@@ -83,6 +83,19 @@ def test_quantiser_at_1024(rate, least_db):
     rebuilt = make_scheme("lattice-quantizer", n=1024, rate=rate).receiver(ENGINE).decode(packet)
     assert 8 * len(packet) <= rate * x.size
     assert 10 * np.log10(np.mean(x**2) / np.mean((x - rebuilt) ** 2)) >= least_db
+
+
+def test_the_papers_own_spacing_and_levels():
+    """Section III has a deviation of 3 on the integers, in a chain of six levels."""
+    keys = {"n": 1024, "sigma": 3, "rate": 2, "rounding": "random", "levels": 6}
+    fine, coarse = (run("lattice-quantizer", 250, spacing=s, **keys).figures for s in (1, 2.5))
+    deviation = np.sqrt(9 * (15 / 16) / 16)
+    assert (fine["levels"], fine["flatness_factor"]) == (
+        6,
+        pytest.approx(flatness_factor(deviation)),
+    )
+    assert fine["snr_db"] == pytest.approx(11.55, abs=0.1)
+    assert coarse["snr_db"] < fine["snr_db"] - 0.2
 
 
 def test_random_rounding_gives_the_papers_table():
@@ -110,7 +123,7 @@ def test_the_core_gives_the_senders_points(verilator):
     samples[0, :4] = 32767, -32768, 1024, -1024
     points, clocks, _ = NativeCore(config).stream(samples)
     centres = samples.clip(-config.sample_limit, config.sample_limit)
-    assert (points == levels.choose_points(scheme.layers, ENGINE, 0, centres)[0]).all()
+    assert (points == climb.choose_points(scheme.layers, ENGINE, 0, centres)[0]).all()
     assert clocks == config.latency_cycles + 9 * config.cycles_per_frame
 
 
@@ -156,8 +169,8 @@ def test_dirty_paper_side_bits_travel_and_are_counted(monkeypatch):
     state = rng.normal(0, 10, (20, scheme.channel_uses))
     y = scheme.sender(ENGINE).encode(message, state) + state
     side_bits = scheme.precode(scheme.lattice, ENGINE, 0, message, state[:, :1024])[1]
-    rebuild, used = levels.rebuild_points, []
-    monkeypatch.setattr(levels, "rebuild_points", lambda *a: used.append(a[-1]) or rebuild(*a))
+    rebuild, used = climb.rebuild_points, []
+    monkeypatch.setattr(climb, "rebuild_points", lambda *a: used.append(a[-1]) or rebuild(*a))
     scheme.receiver(ENGINE).decode(y)
     y[:, 1024:] = rng.normal(0, 10, y[:, 1024:].shape)
     scheme.receiver(ENGINE).decode(y)
@@ -179,6 +192,10 @@ def test_joint_rate_distortion_against_a_search(distortions):
         ({"distortions": (0.05, 0.1)}, "e10", np.log2(9) / 2, (0.05, 0.1)),
         ({"distortions": (0.3, 0.4)}, "e2", 0.9469, (0.3, 0.4)),
         ({"distortions": (0.6, 0.125)}, "e3", 1.5, (0.44, 0.125)),
+        ({"distortions": (0.3, 0.4), "rho": -0.8}, "e2", 0.9469, (0.3, 0.4)),
+        ({"distortions": (0.05, 0.1), "rho": -0.8}, "e10", np.log2(9) / 2, (0.05, 0.1)),
+        ({"distortions": 0.45, "rho": 0.5}, "e10", np.log2(3) / 2, (0.45, 0.45)),
+        ({"rho": 0}, "e10", 0, (0.3, 0.3)),
         ({"sources": 5}, "e10", np.log2(21) / 2, [0.2] * 5),
     ],
 )
@@ -196,6 +213,9 @@ def test_gray_wyner_regions(keys, region, common, reached):
         ("gray-wyner", {"distortions": (0.1, 0.25)}, "e11.*open problem"),
         ("gray-wyner", {"sources": 3, "distortions": 0.5}, "no distortion may pass"),
         ("gray-wyner", {"distortions": (0.1, 0.1, 0.1)}, "one number or 2"),
+        ("gray-wyner", {"sources": 3, "rho": -0.2}, "only a pair"),
+        ("lattice-quantizer", {"spacing": 50}, "spacing must be"),
+        ("wyner-ziv", {"levels": 2}, "2 levels cannot hold the signal"),
         ("lattice-quantizer", {"rate": 0}, "rate must be"),
         ("lattice-quantizer", {"coding": "huffman"}, "'range' or 'fixed'"),
         ("wyner-ziv", {"distortion": 10}, "distortion must be"),

@@ -6,7 +6,14 @@ from scipy.special import entr, softmax
 
 from cases import extended, slow
 from polarforge.cosim import RtlEngine
-from polarforge.golden import BINARY_PAIR, FloatEngine, GoldenEngine, pair_tal_vardy, tal_vardy
+from polarforge.golden import (
+    BINARY_PAIR,
+    FloatEngine,
+    GoldenEngine,
+    InputError,
+    pair_tal_vardy,
+    tal_vardy,
+)
 from polarforge.golden.base.distributions import entropy, sample, transmit
 from polarforge.schemes import make_scheme, run_scheme
 from polarforge.schemes.network.design import Kind
@@ -134,3 +141,79 @@ def test_each_type_reaches_three_quarters_of_its_target(kind, keys):
     assert (np.divide(result.rates, list(result.limits.values())) >= 0.75).all()
     assert min(result.figures["common_rates"] + result.figures["private_rates"]) > 0
     assert kind == "B" or sum(result.rates) > result.figures["interference_as_noise_limit"]
+
+
+def test_clean_links_find_their_private_parts_and_take_real_samples():
+    keys = {"n": 512, "gains": [[1, 0], [0, 1]], "sigma": 0.25, "chain": 1}
+    scheme, rng = make_scheme("interference", **keys), np.random.default_rng(0)
+    assert list(scheme.limits.values()) == pytest.approx([0.909] * 2, abs=1e-3)
+    assert max(make_scheme("interference", private=0.01, **keys).limits.values()) < 0.1
+    message = rng.integers(0, 2, (20, scheme.message_bits[1]))
+    x, receiver = scheme.sender(ENGINE, 2).encode(message), scheme.receiver(ENGINE, 2)
+    assert message.shape[1] > 0.65 * 512
+    for y in x + rng.normal(0, 0.25, x.shape), x, transmit(scheme.laws[1][0], x, rng):
+        assert np.array_equal(receiver.decode(y), message)
+    with pytest.raises(InputError, match="must be finite"):
+        receiver.decode(x * np.nan)
+
+
+@pytest.mark.extended
+def test_time_sharing_reaches_what_no_single_input_law_does():
+    """Outputs collide unless one sender keeps still, so taking turns gives each half a bit."""
+    collision = np.eye(2)[np.maximum.outer([0, 1], [0, 1])]
+    talks, rests = np.full((2, 2), 0.25), [[1, 0], [0, 0]]
+    keys = {"n": 2048, "channels": [collision] * 2, "chain": 2, "block_error": 0.01}
+    turns = {"time_sharing": [0.5, 0.5], "auxiliaries": [[talks, rests], [rests, talks]]}
+    scheme = make_scheme("interference", **keys, **turns)
+    assert list(scheme.limits.values()) == pytest.approx([0.5, 0.5])
+    assert make_scheme("interference", auxiliaries=[talks] * 2, **keys).limits["R1"] < 0.32
+    result = run_scheme(scheme, ENGINE, 300)
+    assert (min(result.rates) > 0.32, result.counts.fer < 0.03) == (True, True)
+
+
+@pytest.mark.parametrize("target", [None, extended([0.75, 0.6, 0.45]), extended([0.35, 0.9, 0.55])])
+def test_a_mac_of_three_users_inside_its_dominant_face(target):
+    adder = np.eye(4)[np.indices((2, 2, 2)).sum(axis=0)]
+    scheme = make_scheme("network", n=512, channels=[adder], chain=1, target=target)
+    # The sum of three fair bits has an entropy of 1.811.
+    assert sum(scheme.limits.values()) == pytest.approx(3 - 0.75 * np.log2(3), abs=0.012)
+    messages = [np.random.default_rng(k).integers(0, 2, (9, k)) for k in scheme.message_bits]
+    y = sum(scheme.sender(ENGINE, k).encode(m, seed=2) for k, m in enumerate(messages, 1))
+    assert np.array_equal(np.hstack(scheme.receiver(ENGINE).decode(y, seed=2)), np.hstack(messages))
+    assert sum(scheme.message_bits) > 1.1 * scheme.channel_uses
+
+
+@pytest.mark.extended
+def test_a_sender_with_a_common_sequence_for_each_of_two_other_receivers():
+    both = np.einsum(
+        "a,b,abx->abx", [0.5] * 2, [0.5] * 2, np.eye(2)[np.minimum.outer([0, 1], [0, 1])]
+    )
+    scheme = make_scheme(
+        "network",
+        n=512,
+        gains=[[1, 0, 0], [0.6, 1, 0], [0.6, 0, 1]],
+        wants=[[1], [2], [3]],
+        commons=[[[2], [3]], [], []],
+        auxiliaries=[both, [0.5, 0.5], [0.5, 0.5]],
+        chain=2,
+    )
+    assert scheme.network.heard == [(0, 1, 2), (3, 0), (4, 1)]
+    result = run_scheme(scheme, ENGINE, 300)
+    assert (min(result.rates) > 0.3, result.counts.fer < 0.02) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"wants": [[1, 2]]}, "no receiver wants the message of sender 3"),
+        ({"wants": [[1, 4]]}, "numbers from 1 to 3"),
+        ({"wants": [1, 2, 3]}, "a list for each of 1 receivers"),
+        ({"commons": [[[]] * 3, [], []], "private": 0.1}, "may decode 5 sequences"),
+        ({"time_sharing": [0.5, 0.5]}, "needs auxiliaries"),
+        ({"gains": np.eye(3), "wants": [[1], [2], [3]], "commons": [[[2], [3]], [], []]}, "built"),
+        ({"target": [0.7, 0.7, 0.7]}, "outside the region"),
+    ],
+)
+def test_a_network_that_makes_no_sense_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        make_scheme("network", **keys)

@@ -50,6 +50,22 @@ def test_lossy_coding_of_a_biased_source_is_near_its_curve():
     assert 0.1039 < (rebuilt != x).mean() < 0.13
 
 
+def test_a_biased_source_at_a_short_length_keeps_its_rate_and_beats_silence():
+    scheme, x = LossyBinary(n=256, source=[0.9, 0.1], rate=0.2), RNG(1).random((400, 256)) < 0.1
+    packets, receiver = scheme.sender(ENGINE).encode(x), scheme.receiver(ENGINE)
+    assert 8 * len(b"".join(packets)) / x.size < 0.205
+    assert (receiver.decode(packets) != x).mean() < 0.065
+    with pytest.raises(InputError, match="packet 1 has the wrong length"):
+        receiver.decode([packets[0], packets[1] + b"\0"])
+
+
+def test_costs_far_apart_have_a_whole_region():
+    scheme = LossyBinary(n=256, distortion=[[0, 1], [100, 0]], rate=0.5)
+    # A 1 is never described as 0, so this is a Z-channel: h(1/2 + D) - h(2 D) / 2 = 1/2.
+    assert scheme.distortion_limits[0] == pytest.approx(0.1467, abs=1e-3)
+    assert run_scheme(scheme, ENGINE, 200).distortions[0].value < 0.3
+
+
 def test_the_z_channels_input_is_shaped_and_needs_the_seed():
     scheme = AsymmetricChannel(n=4096, input=[0.7, 0.3], block_error=1e-4)
     (message,) = messages_for(scheme)
@@ -86,7 +102,7 @@ def test_superposition():
 
 
 def test_martons_side_bits_travel_in_the_counted_trailer():
-    scheme = Marton(n=8192, channel_2=[[0.9, 0.1], [0.1, 0.9]] * 2, block_error=1e-3)
+    scheme = Marton(n=8192, channel_2=[[0.9, 0.1], [0.1, 0.9]] * 2, block_error=1e-7)
     messages = messages_for(scheme)
     x = scheme.sender(ENGINE).encode(messages)
     v1, v2 = x >> 1, x & 1

@@ -39,10 +39,11 @@ CLOSED_FORMS = {
 BRIEF = {"columns": 6, "transitions": [[0.9, 0.1], [0.3, 0.7]]}
 SMALL = {"markov-source": BRIEF, "markov-channel": BRIEF}
 SMALL |= {"interference": {"chain": 3}, "interference-network": {"chain": 2}}
+SMALL["network"] = {"chain": 1}
 
 
 # Their outputs are functions of the sources, so a few wrong symbols are allowed.
-SLOW_TO_DESIGN = ("interference", "interference-network", "collocated")
+SLOW_TO_DESIGN = ("interference", "interference-network", "network", "collocated")
 PRESETS_IN_TIERS = [extended(name) if name in SLOW_TO_DESIGN else name for name in PRESETS]
 COMPUTING = ("interactive-and", "collocated")
 
@@ -168,7 +169,7 @@ def test_the_command_lists_and_runs_on_each_backend(cli, verilator):
     [
         ("blackwel", "did you mean 'blackwell'"),
         ("blackwell --set rate=0.5", "did you mean 'rates'"),
-        ("blackwell --set rates=0.95,0.5", "R1 = 0.95 is outside the region"),
+        ("blackwell --set rates=0.95,0.5", "are outside the region"),
         ("blackwell --set rates=0.5", "one rate for each"),
         ("blackwell --set rates=fast", "real numbers"),
         ("blackwell --set order=1,1", "each of 1 to 2"),
