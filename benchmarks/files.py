@@ -3,6 +3,7 @@
 Run it on an idle machine: python benchmarks/files.py
 """
 
+import lzma
 import os
 import subprocess
 import sys
@@ -61,9 +62,11 @@ def compress(folder: Path) -> None:
         assert source.read_bytes() == (folder / "y.bin").read_bytes()
     compare("compress", count, "bits", packs)
     compare("decompress", count, "bits", unpacks)
+    print(f"Range-coded: {8 * stream.stat().st_size / count:.4f} bits a bit")
+    print(f"xz -9: {8 * len(lzma.compress(source.read_bytes(), preset=9)) / count:.4f}")
     for n in 256, 1024, 4096, 16384:
-        measure("compress", source, stream, "--model=gilbert-elliott", f"--n={n}")
-        print(f"Columns of {n}: {8 * stream.stat().st_size / count:.4f} bits a bit")
+        measure("compress", source, stream, "--model=gilbert-elliott", "--linear", f"--n={n}")
+        print(f"Linear, columns of {n}: {8 * stream.stat().st_size / count:.4f}")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from polarforge.golden import (
     DecoderConfig,
     EncoderConfig,
     EngineConfig,
+    ListEngineConfig,
     NrCode,
     NrDecoderConfig,
     NrEncoderConfig,
@@ -60,6 +61,7 @@ ROWS = {
     "programmable": Row(DecoderConfig(NR, programmable=True), seeds=(1,)),
     "self-test": Row(SelfTestPlan(DecoderConfig(NR, parallelism=8)), "icebreaker"),
     "engine": Row(EngineConfig(1024), "ulx3s-85f", seeds=(1,)),
+    "list-engine-2": Row(ListEngineConfig(1024, list_size=2), "ecp5-evn", seeds=(1,)),
     "lattice": Row(LatticeQuantizer(n=1024).core_config(), "ulx3s-85f", seeds=(1,)),
     **{
         f"symbol-{name}": Row(SymbolConfig(1024, q, pair=q == 2), "ulx3s-85f", seeds=(1,))

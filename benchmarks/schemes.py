@@ -1,6 +1,7 @@
 """The tables of the scheme pages in docs/, in Markdown.
 
-python benchmarks/schemes.py [gaps] [blackwell] [and] [lattices] [markov] [networks] [construction]
+python benchmarks/schemes.py [gaps] [blackwell] [and] [lattices] [markov] [networks] [lists]
+    [construction]
 """
 
 import sys
@@ -87,6 +88,19 @@ def networks() -> None:
     one_sided = {"gains": [[1, 0.3], [0.8, 1]], "sigma": 0.12, "private": [0.02, 0.2]}
     show("interference", 1 << 16, 128, target=[0.87, 0.8], **one_sided)
     show("interference-network", 1 << 16, 64)
+    show("interference-network", 1 << 16, 64, target=[0.95, 0.46, 0.95])
+    show("network", 1 << 14, 200)
+
+
+def lists() -> None:
+    for name in "slepian-wolf", "asymmetric", "blackwell", "superposition", "marton", "mac":
+        show(name, 1024, 20_000, list_size=8)
+    show("gelfand-pinsker", 1024, 20_000, list_size=8)
+    for size in 8, 32:
+        show("lossy-binary", 1024, 2000, list_size=size)
+        show("lattice-quantizer", 1024, 2048, list_size=size)
+    strong = {"sigma_y": 3, "sigma_z": 1, "distortion": 0.1}
+    show("wyner-ziv", 1 << 18, 16, list_size=8, block_error=1e-3, **strong)
 
 
 def lattices() -> None:
@@ -120,6 +134,7 @@ TABLES = {
     "lattices": lattices,
     "markov": markov,
     "networks": networks,
+    "lists": lists,
     "construction": construction,
 }
 
