@@ -34,7 +34,9 @@ def test_a_list_narrows_the_gap_in_float_and_fixed_point(name, tmp_path):
     plain, listed = (run_scheme(designed(name, size), ENGINE, 1000) for size in (1, 4))
     floating = run_scheme(designed(name, 4), FloatEngine(), 1000)
     assert max(listed.counts.fer, floating.counts.fer) < 0.065
-    assert floating.gap == pytest.approx(listed.gap, abs=0.01)
+    assert floating.rates == pytest.approx(listed.rates, abs=0.005)
+    for exact, fixed in zip(floating.distortions, listed.distortions, strict=True):
+        assert exact.interval[0] < fixed.interval[1] and fixed.interval[0] < exact.interval[1]
     # With nothing to infer, a list has no rate to gain. Joint passes have none, and set the pace.
     may_tie = name in ("collocated", "mac", "interference", "interference-network")
     assert listed.gap < plain.gap + 0.02 * may_tie
