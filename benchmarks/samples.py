@@ -17,14 +17,15 @@ SAMPLES = 300_000
 
 
 def scalar_snr_db(x: NDArray[np.float64], rate: float) -> float:
-    """Its table of probabilities is not counted."""
+    """Each cell is rebuilt at its mean. Neither those nor the probabilities are counted."""
     low, high = -40.0, 5.0
     for _ in range(24):
         middle = (low + high) / 2
         shares = np.unique(np.rint(x / (x.std() * 2**middle)), return_counts=True)[1] / x.size
         low, high = (low, middle) if -shares @ np.log2(shares) <= rate else (middle, high)
-    step = x.std() * 2**high
-    return 10 * math.log10(x.var() / np.mean((x - step * np.rint(x / step)) ** 2))
+    cells = np.unique(np.rint(x / (x.std() * 2**high)), return_inverse=True)[1]
+    centroids = np.bincount(cells, x) / np.bincount(cells)
+    return 10 * math.log10(x.var() / np.mean((x - centroids[cells]) ** 2))
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Finds the auxiliaries that compute any function at the least sum rate (Ma and Ishwar, 2013).
+"""Finds the auxiliaries that compute any function at the least sum rate.
 
 Whatever has been said, the sources' law is the first one times a weight on each terminal's symbol.
 A round splits the speaker's weights in two. So the most entropy that can be left unsaid follows by

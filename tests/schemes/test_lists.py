@@ -38,7 +38,7 @@ def test_a_list_narrows_the_gap_in_float_and_fixed_point(name, tmp_path):
     for exact, fixed in zip(floating.distortions, listed.distortions, strict=True):
         assert exact.interval[0] < fixed.interval[1] and fixed.interval[0] < exact.interval[1]
     # With nothing to infer, a list has no rate to gain. Joint passes have none, and set the pace.
-    may_tie = name in ("collocated", "mac", "interference", "interference-network")
+    may_tie = name in ("collocated", "mac", "interference", "interference-network", "network")
     assert listed.gap < plain.gap + 0.02 * may_tie
     loaded = load_scheme(save_design(tmp_path / "d.json", designed(name, 4)))
     assert run_scheme(loaded, ENGINE, 1000, jobs=1) == listed
