@@ -1,12 +1,12 @@
 """The cocotb tests that `cosimulate` runs on a bare core."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from cocotb.triggers import ClockCycles, RisingEdge
 
 from ...golden import DecoderConfig
+from ...golden.codes.any_code import with_rnti
 from ...golden.cores.nr_timing import REMEMBERED_CODES
 from ...hdl import program_image
 from .disorder import Disorder, frames_to_fill
@@ -126,7 +126,7 @@ async def _mix_nr_codes(driver: CoreDriver, rng: Random) -> None:
     for number in rng.permutation(2 * len(codes)) % len(codes):
         code = codes[number]
         rnti = int(rng.integers(1 << 16)) if code.channel == "dci" else None
-        driver.select(replace(code, rnti=rnti), number)
+        driver.select(with_rnti(code, rnti), number)
         driver.send(noisy(1, rng, driver.scoreboard.config))
     for number, is_loaded in (len(codes), False), (0, True):
         driver.select(codes[0], number, is_loaded=is_loaded)

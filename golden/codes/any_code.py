@@ -1,10 +1,19 @@
-"""A plain code or a 5G NR one: what encoders, decoders and channels take."""
+"""A plain code or one with rate matching: what encoders, decoders and channels take."""
+
+from dataclasses import replace
 
 from ..base.errors import require_kind
+from .any_length import RateMatchedCode
 from .nr import NrCode
 from .polar import PolarCode
 
-Code = PolarCode | NrCode
+MatchedCode = NrCode | RateMatchedCode
+Code = PolarCode | NrCode | RateMatchedCode
+
+
+def with_rnti(code: MatchedCode, rnti: int | None) -> MatchedCode:
+    """Only a DCI has one."""
+    return replace(code, rnti=rnti) if code.channel == "dci" else code
 
 
 def require_code(taker: str, code: object) -> None:

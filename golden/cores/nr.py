@@ -8,7 +8,9 @@ from typing import Any, ClassVar, Self
 from ..base.errors import InputError, require_integer, require_power_of_two
 from ..base.integers import log2, low_bits
 from ..base.number_format import MAX_BITS, MIN_BITS, NumberFormat
-from ..codes.nr import RNTI_BITS, NrCode
+from ..codes.any_code import MatchedCode
+from ..codes.limits import crc_width
+from ..codes.nr import MAX_BLOCK_BITS, RNTI_BITS, NrCode
 from ..decoders.list_steps import LEAF_BITS
 from ..decoders.wide_recovery import FITTED_BITS
 from .bit_fields import Fields, total_bits
@@ -54,17 +56,38 @@ _TABLE_DEPTH, _PROGRAM_DEPTH = 20480, 4096
 _BY_ARCHITECTURE: Any = ...
 
 
+def check_table_code(code: MatchedCode) -> None:
+    """The cores are built for the sizes of 5G NR, which a code of any length may pass."""
+    block = code.block
+    limits = {
+        f"a block of {_SHORTEST_BLOCK} to {LONGEST_BLOCK} bits": _SHORTEST_BLOCK
+        <= block.n
+        <= LONGEST_BLOCK,
+        f"up to {MAX_BLOCK_BITS} coded bits": len(code.rate_matching.positions) <= MAX_BLOCK_BITS,
+        f"a CRC of up to {MOST_CRC_BITS} bits": crc_width(block.crc) <= MOST_CRC_BITS,
+        f"up to {MOST_PARITY_BITS} parity checks": len(block.parity_checks) <= MOST_PARITY_BITS,
+        "a code that is not systematic": not block.systematic,
+    }
+    for limit, is_met in limits.items():
+        if not is_met:
+            raise InputError(f"a core with rate matching takes {limit}; only the model runs {code}")
+
+
 @dataclass(frozen=True)
 class _NrConfig(CoreConfig):
-    code: NrCode
+    code: Any
     _: KW_ONLY
     table_depth: int = _TABLE_DEPTH
 
     _request_fields: ClassVar[Fields]
 
     def __post_init__(self) -> None:
-        if not isinstance(self.code, NrCode):
-            raise InputError(f"a 5G NR core needs an NrCode, not {self.code!r}")
+        if not isinstance(self.code, MatchedCode):
+            raise InputError(
+                f"a 5G NR core needs an NrCode or a RateMatchedCode, not {self.code!r}"
+            )
+        if not self.programmable and not isinstance(self.code, NrCode):
+            raise InputError("a core that works out its own codes knows those of 5G NR alone")
         self._check_field_types()
         depth = require_integer("table depth", self.table_depth, _SHORTEST_BLOCK, MAX_DEPTH)
         self._set(table_depth=depth)
@@ -75,6 +98,10 @@ class _NrConfig(CoreConfig):
     @abstractmethod
     def programmable(self) -> Any:
         """Whether a host loads its codes as tables. Otherwise the core works them out."""
+
+    def check_hardware(self) -> None:
+        check_table_code(self.code)
+        super().check_hardware()
 
     @property
     def hardware(self) -> str:
@@ -102,7 +129,7 @@ class _NrConfig(CoreConfig):
         number = require_integer("the code's number", number, 0, MAX_CODES - 1)
         return (number << RNTI_BITS) | (self.code.rnti or 0)
 
-    def with_code(self, code: NrCode) -> Self:
+    def with_code(self, code: MatchedCode) -> Self:
         """The model, timing and port layout of the core for the frames that select `code`."""
         return replace(self, code=code)
 
@@ -140,7 +167,7 @@ _ARCHITECTURES: dict[str, type[ListDecoding]] = {
 def find_nr_architecture(name: object) -> type[ListDecoding]:
     if not isinstance(name, str) or name not in _ARCHITECTURES:
         raise InputError(
-            f"5G NR needs the list decoder or the fast-list decoder, not {name}; "
+            f"rate matching or 5G NR needs the list decoder or the fast-list decoder, not {name}; "
             "--list-size 1 is SC"
         )
     return _ARCHITECTURES[name]
@@ -149,6 +176,8 @@ def find_nr_architecture(name: object) -> type[ListDecoding]:
 @dataclass(frozen=True, kw_only=True)
 class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     """Rate recovery and list decoding. The model, timing and port layout are those of `code`.
+
+    That is an `NrCode` or, with `arch` "list", a `RateMatchedCode`.
 
     With `arch` "list", the core takes an LLR a clock and runs up to 32 codes that a host loads as
     tables. It starts with `code` alone. All its codes together may have `program_depth`

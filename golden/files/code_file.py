@@ -6,6 +6,7 @@ from typing import Any
 from ..base.atomic import PathLike
 from ..base.errors import InputError, require_known
 from ..codes.any_code import Code
+from ..codes.any_length import RateMatchedCode
 from ..codes.nr import NrCode
 from ..codes.polar import PolarCode
 from .versioned import Json, read_json, stamp, write_json
@@ -29,6 +30,8 @@ def code_to_json(code: Code) -> Json:
     """The JSON object that describes `code`, which `code_from_json` reads back."""
     if isinstance(code, NrCode):
         return {"nr": code.channel, "payload_bits": code.k, "coded_bits": code.n, "rnti": code.rnti}
+    if isinstance(code, RateMatchedCode):
+        return {"coded_bits": code.n, "rate_matching": code.mode} | code_to_json(code.block)
     return {
         "n": code.n,
         "k": code.k,
@@ -41,13 +44,18 @@ def code_to_json(code: Code) -> Json:
 
 
 def code_from_json(content: Any) -> Code:
-    """The `PolarCode` or `NrCode` that `content`, the object in a code file, describes."""
+    """The code of any kind that `content`, the object in a code file, describes."""
     if not isinstance(content, dict):
         raise InputError("the code must be a JSON object")
+    if "rate_matching" in content:
+        block = dict(content)
+        sizes: Any = block.pop("coded_bits", None), block.pop("rate_matching")
+        polar: Any = code_from_json(block)
+        return RateMatchedCode(polar, *sizes)
     for key in content:
         require_known(key, _NR_KEYS if "nr" in content else _KEYS, "key")
     if "nr" in content:
-        sizes: Any = content.get("payload_bits"), content.get("coded_bits")
+        sizes = content.get("payload_bits"), content.get("coded_bits")
         return NrCode(content["nr"], *sizes, rnti=content.get("rnti"))
     sets = [key for key in ("information_set", "frozen_set") if key in content]
     if "n" not in content or len(sets) != 1:

@@ -45,6 +45,8 @@ def _code_flags(core: Exported) -> dict[str, Any]:
     code = config.code
     if isinstance(code, NrCode):
         return {"nr": code.channel, "payload_bits": code.k, "coded_bits": code.n, "rnti": code.rnti}
+    if code.rate_matching:
+        return {"code": f"{core.top}.json"}
     crc = str(code.crc) if code.crc else None
     try:
         is_usual = code == PolarCode.nr(code.n, code.k, systematic=code.systematic, crc=crc)

@@ -1,16 +1,16 @@
 """What the host works out for each code, so that the cores need know nothing of the standard."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...golden.base.errors import InputError
+from ...golden.codes.any_code import MatchedCode, with_rnti
 from ...golden.codes.nr import MAX_BLOCK_BITS
-from ...golden.cores.nr import MAX_CODES
+from ...golden.cores.nr import MAX_CODES, check_table_code
 from ...golden.cores.nr_on_chip import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
-from ...golden.nr import NrCode, NrDecoderConfig, NrEncoderConfig
+from ...golden.nr import NrDecoderConfig, NrEncoderConfig
 from ..parts.image_port import signature_of
 from ..parts.list_datapath.layouts import instruction_table, job_layout, message_rows, message_table
 from ..parts.logic import index_bits
@@ -51,7 +51,7 @@ class EncoderRow(NamedTuple):
     last: int = 0
 
 
-def _recovery_rows(code: NrCode) -> Iterator[RecoveryRow]:
+def _recovery_rows(code: MatchedCode) -> Iterator[RecoveryRow]:
     """Both blocks have the same number of rows, so that they keep the same pace."""
     matching, seen, rows = code.rate_matching, set(), []
     for position in matching.positions.tolist():
@@ -64,11 +64,11 @@ def _recovery_rows(code: NrCode) -> Iterator[RecoveryRow]:
         yield from (*body, end._replace(ends_block=1, last=is_last))
 
 
-def _is_payload(code: NrCode) -> list[list[bool]]:
+def _is_payload(code: MatchedCode) -> list[list[bool]]:
     return code.rate_matching.split(np.ones((1, code.k), np.uint8)).astype(bool).tolist()
 
 
-def _encoder_rows(code: NrCode) -> Iterator[EncoderRow]:
+def _encoder_rows(code: MatchedCode) -> Iterator[EncoderRow]:
     precoder, rows = code.precoder, []
     indices, feeds = precoder.plain.information_set.tolist(), precoder.parity_columns.tolist()
     for is_payload in _is_payload(code):
@@ -91,7 +91,10 @@ def _steps_table(config: NrConfig, rows: Sequence[RecoveryRow | EncoderRow]) -> 
 
 
 def _codes_table(
-    config: NrConfig, codes: Sequence[NrCode], fields: dict[str, int], rows: list[tuple[int, ...]]
+    config: NrConfig,
+    codes: Sequence[MatchedCode],
+    fields: dict[str, int],
+    rows: list[tuple[int, ...]],
 ) -> Table:
     """A number that no code has decodes as code 0 does, and the frame is flagged."""
     known = [
@@ -102,11 +105,11 @@ def _codes_table(
     return Table.of(fields | shared, known + [(*known[0][:-1], 1)] * (MAX_CODES - len(codes)))
 
 
-def _unmasked_syndrome(code: NrCode) -> int:
-    return replace(code, rnti=None).precoder.syndrome
+def _unmasked_syndrome(code: MatchedCode) -> int:
+    return with_rnti(code, None).precoder.syndrome
 
 
-def _decoder_tables(config: NrDecoderConfig, codes: Sequence[NrCode]) -> Tables:
+def _decoder_tables(config: NrDecoderConfig, codes: Sequence[MatchedCode]) -> Tables:
     geometry, steps, program, messages, rows = config.list_geometry, [], [], [], []
     for code in codes:
         own, precoder = config.with_code(code), code.precoder
@@ -135,10 +138,10 @@ def _decoder_tables(config: NrDecoderConfig, codes: Sequence[NrCode]) -> Tables:
     }
 
 
-def _encoder_tables(config: NrEncoderConfig, codes: Sequence[NrCode]) -> Tables:
+def _encoder_tables(config: NrEncoderConfig, codes: Sequence[MatchedCode]) -> Tables:
     steps, rows = [], []
     for code in codes:
-        polynomial = code.crc.polynomial << MOST_CRC_BITS - code.crc.bits
+        polynomial = code.crc.polynomial << (MOST_CRC_BITS - code.crc.bits) if code.crc else 0
         rows.append((len(steps), polynomial, _unmasked_syndrome(code)))
         steps += _encoder_rows(code)
     fields = {"steps": index_bits(config.table_depth)}
@@ -150,8 +153,10 @@ def _encoder_tables(config: NrEncoderConfig, codes: Sequence[NrCode]) -> Tables:
 
 
 def tables_for(config: NrConfig, codes: Sequence[Any]) -> Tables:
-    if not 1 <= len(codes) <= MAX_CODES or not all(isinstance(code, NrCode) for code in codes):
-        raise InputError(f"a 5G NR core takes from 1 to {MAX_CODES} 5G NR codes")
+    if not 1 <= len(codes) <= MAX_CODES or not all(isinstance(code, MatchedCode) for code in codes):
+        raise InputError(f"a 5G NR core takes from 1 to {MAX_CODES} 5G NR codes, or of any length")
+    for code in codes:
+        check_table_code(code)
     if isinstance(config, NrDecoderConfig):
         tables = _decoder_tables(config, codes)
     else:

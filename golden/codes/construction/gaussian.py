@@ -6,6 +6,7 @@ held as logarithms and t as a logit, so that neither underflows.
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -56,20 +57,53 @@ def log_llr_means(n: int, esn0: float) -> Reals:
     return log_means
 
 
-@cache
-def default_design_ebn0(n: int, k: int) -> float:
-    """The lowest Eb/N0, in steps of 0.05 dB, at which the predicted FER is at most 1e-3."""
-    from scipy.special import erfc
+def _unequal_check_node(first: Reals, second: Reals) -> Reals:
+    grid, table = _logit_table()
+    a, b = (np.sinh(np.interp(log_means, grid, table)) for log_means in (first, second))
+    # The odds against the product of two probabilities, from the odds against each.
+    logits = -np.logaddexp(np.logaddexp(-a, -b), -a - b)
+    return np.interp(np.arcsinh(logits), table, grid)
 
-    def predicted_fer(ebn0_db: float) -> float:
-        best = np.partition(log_llr_means(n, k / n * 10 ** (ebn0_db / 10)), n - k)[n - k :]
-        return float(np.sum(erfc(np.exp(best / 2) / 2)) / 2)
+
+def log_llr_means_of(copies: Reals, esn0: float) -> Reals:
+    """As `log_llr_means`, if each code bit is received so many times: perhaps 0, or infinitely."""
+    grid, _ = _logit_table()
+    log_means = np.log(np.clip(4 * esn0 * copies, *np.exp(grid[[0, -1]])))[None]
+    while log_means.shape[1] > 1:
+        first, second = np.hsplit(log_means, 2)
+        children = _unequal_check_node(first, second), np.logaddexp(first, second)
+        log_means = np.stack(children, axis=1).reshape(-1, first.shape[1])
+    return log_means.ravel()
+
+
+def design_ebn0(best_log_means: Callable[[float], Reals]) -> float:
+    """The lowest Eb/N0, in steps of 0.05 dB, at which the predicted FER is at most 1e-3.
+
+    `best_log_means` gives those of the information set at an Eb/N0 in dB.
+    """
+    from scipy.special import erfc
 
     failing, passing = -40, 400
     while passing - failing > 1:
         middle = (failing + passing) // 2
-        if predicted_fer(middle / 20) <= _DESIGN_FER:
+        if np.sum(erfc(np.exp(best_log_means(middle / 20) / 2) / 2)) / 2 <= _DESIGN_FER:
             passing = middle
         else:
             failing = middle
     return passing / 20
+
+
+@cache
+def default_design_ebn0(n: int, k: int) -> float:
+    def best_log_means(ebn0_db: float) -> Reals:
+        return np.partition(log_llr_means(n, k / n * 10 ** (ebn0_db / 10)), n - k)[n - k :]
+
+    return design_ebn0(best_log_means)
+
+
+def esn0_of_capacity(capacity: float) -> float:
+    """The linear Es/N0 at which BPSK carries so many bits, between 1e-4 and about 14."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(101)
+    means = np.geomspace(4e-4, 56, 2000)[:, None]
+    losses = np.logaddexp(0, -means - np.sqrt(2 * means) * nodes) @ weights / weights.sum()
+    return float(np.exp(np.interp(capacity, 1 - losses / math.log(2), np.log(means[:, 0] / 4))))
