@@ -9,8 +9,10 @@ from .channels import (
     BinarySymmetricChannel,
     Channel,
     RayleighChannel,
+    normal_approximation,
 )
 from .codes.alphabet import BINARY_PAIR, Alphabet
+from .codes.any_length import RateMatchedCode
 from .codes.construction.pair_polarization import pair_tal_vardy
 from .codes.construction.polarization import Polarization, monte_carlo, tal_vardy
 from .codes.crc import Crc
@@ -27,6 +29,7 @@ from .cores.rtl_options import RtlOptions
 from .cores.stream_layout import StreamLayout
 from .cores.symbol import SymbolConfig
 from .decoders.protocol import Decoded
+from .decoders.scan import SoftDecoded
 from .decoders.soft_bits.front_end import FrontEnd, LlrQuality
 from .decoders.soft_bits.levels import input_level
 from .engine import (
@@ -95,9 +98,11 @@ __all__ = [
     "PolarCode",
     "PolarforgeError",
     "Polarization",
+    "RateMatchedCode",
     "RayleighChannel",
     "Role",
     "RtlOptions",
+    "SoftDecoded",
     "StopRule",
     "StreamLayout",
     "SymbolConfig",
@@ -107,6 +112,7 @@ __all__ = [
     "estimate_error_rates",
     "input_level",
     "monte_carlo",
+    "normal_approximation",
     "nr",
     "pair_tal_vardy",
     "random_frames",

@@ -63,6 +63,15 @@ class EngineArithmetic(NamedTuple):
 EXACT_ARITHMETIC = EngineArithmetic(None, np.float32(1e3), np.float32(1e30), True, None)
 
 
+class ScanStep(IntEnum):
+    """What soft cancellation does at a node."""
+
+    LEFT = 0
+    RIGHT = 1
+    UP = 2
+    DECIDE = 3
+
+
 class ListStep(NamedTuple):
     """Each path decides one bit b for the leaf at `offset`, and b costs it the LLRs that disagree.
 

@@ -3,7 +3,9 @@
 from ...base.errors import InputError
 from .architecture import Architecture
 from .fast_listed import FastListDecoding
+from .flip import ScFlip
 from .listed import ListDecoding
+from .scan import Scan
 from .semi_parallel import FastSsc, Sc
 from .unrolled import Unrolled
 
@@ -15,6 +17,8 @@ ARCHITECTURES: dict[str, type[Architecture]] = {
         Unrolled,
         ListDecoding,
         FastListDecoding,
+        ScFlip,
+        Scan,
     )
 }
 
@@ -27,6 +31,9 @@ SPECIAL_OPTIONS = {
     "list_size": "a list size",
     "metric_bits": "a metric width",
     "adaptive": "adaptive decoding",
+    "flips": "a number of flips",
+    "dynamic": "the dynamic metric",
+    "iterations": "iterations",
 }
 """The fields of `DecoderConfig` that only some architectures take, as messages name them."""
 

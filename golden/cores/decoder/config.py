@@ -1,12 +1,12 @@
 """The public face of every plain decoder."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, ClassVar
 
 from ...base.errors import InputError, require_integer, require_power_of_two
 from ...base.number_format import NumberFormat
 from ...codes.polar import PolarCode
-from ..config import require_polar
+from ..config import MODEL_ONLY, require_polar
 from ..description import Description, code_facts, message_order, programming_section
 from ..programs.routing import Routes
 from ..programs.unrolling import Schedule
@@ -36,9 +36,10 @@ def _either(architectures: list[str]) -> str:
 class DecoderConfig(AnyDecoderConfig):
     """A decoder for `code`, a `PolarCode`: its model, its core, its clock counts and its ports.
 
-    `arch` is "fast" (Fast-SSC), "sc", "unrolled", "list" or "fast-list". The decisions depend on
-    the code, `arch`, `number_format` and the list's options alone, but for one case below. A bad
-    value, or an option that the architecture does not take, raises `InputError`.
+    `arch` is "fast" (Fast-SSC), "sc", "unrolled", "list", "fast-list", "flip" or "scan". The
+    decisions depend on the code, `arch`, `number_format` and that decoder's own options alone, but
+    for one case below. A bad value, or an option that the architecture does not take,
+    raises `InputError`.
 
     `parallelism` is the number of processing elements; more than N / 2 would idle, and is reduced
     to that. `interleave` is the number of frames in flight, which is also the pipeline's depth:
@@ -59,6 +60,10 @@ class DecoderConfig(AnyDecoderConfig):
     The "fast-list" decoder has the same options, but forks only on the weakest bits of a node, and
     takes about half the clocks. By default its input and its metrics have one more bit. Below
     P = 16 its nodes are smaller, which changes its decisions a little.
+
+    Two decoders are in the model only, and default to `LIST_FORMAT`. "flip" needs a CRC, and makes
+    up to `flips` further tries (default 16), by the `dynamic` metric if that is set. "scan" makes
+    so many `iterations` (default 4), and has a soft output.
     """
 
     code: PolarCode
@@ -73,6 +78,9 @@ class DecoderConfig(AnyDecoderConfig):
     list_size: int | None = None
     metric_bits: int | None = None
     adaptive: bool = False
+    flips: int | None = field(default=None, metadata=MODEL_ONLY)
+    dynamic: bool = field(default=False, metadata=MODEL_ONLY)
+    iterations: int | None = field(default=None, metadata=MODEL_ONLY)
 
     core: ClassVar[str] = "decoder"
 

@@ -12,6 +12,7 @@ from ...codes.any_code import Code, require_code
 from ...decoders.detection import Detected, Rntis, judged, wanted_rntis
 from ...decoders.list_decoding import float_algorithm
 from ...decoders.protocol import Decoded
+from ...decoders.scan import SoftDecoded
 from ...decoders.soft_bits.checks import as_llrs, warn_of_bits
 from ...decoders.soft_bits.front_end import FrontEnd, decoder_codes, decoder_input
 from ...decoders.soft_bits.levels import TrueLlrs
@@ -28,6 +29,12 @@ def _detect(
         raise InputError("only a list decoder gives a reliability")
     wanted = wanted_rntis(code, rntis)
     return judged(code, algorithm.detect(values), wanted, threshold)
+
+
+def _soft(algorithm: Any, values: NDArray[Any], are_codes: bool) -> SoftDecoded:
+    if not hasattr(algorithm, "soft"):
+        raise InputError("only the scan decoder has a soft output")
+    return algorithm.soft(values, are_codes)
 
 
 class Decoder:
@@ -66,6 +73,13 @@ class Decoder:
         if quantized:
             return self._algorithm.from_codes(values)
         return self._algorithm.from_llrs(values)
+
+    def decode_soft(self, llrs: ArrayLike, *, quantized: bool = False) -> SoftDecoded:
+        """As `decode_checked` with `llrs` and `quantized`, for "scan": the bits, and its LLRs.
+
+        Those are on the scale of the input after `llr_scale`.
+        """
+        return _soft(self._algorithm, decoder_input(self.front_end, llrs, quantized), quantized)
 
     def detect(
         self,
@@ -147,6 +161,12 @@ class FloatDecoder:
         given = as_llrs(llrs, self.code.n)
         warn_of_bits(given)
         return self._algorithm.from_llrs(self.scale(given))
+
+    def decode_soft(self, llrs: ArrayLike) -> SoftDecoded:
+        """As `Decoder.decode_soft` of `llrs`, for the decoder `beside` a "scan" one."""
+        given = as_llrs(llrs, self.code.n)
+        warn_of_bits(given)
+        return _soft(self._algorithm, self.scale(given), False)
 
     def detect(
         self, llrs: ArrayLike, *, rntis: Rntis | None = None, threshold: int = 0
