@@ -4,17 +4,18 @@ import logging
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from ..golden import Channel, Estimate, StopRule
+from ..golden import Channel, Estimate, StopRule, normal_approximation
 from ..golden.files import config_to_json
 from .campaign import campaign, check_campaign
 from .input_notes import format_note
 from .options import Args
-from .plots import Curve, plot_error_rates
+from .plots import Curve, bound_of, plot_error_rates
 from .report import Report
 from .resolve import decoder_config_from, points_from
 from .results import save_result
@@ -53,6 +54,8 @@ class Sweep:
         # Left out at 1, so that a checkpoint without it still resumes.
         if self.llr_scale != 1:
             settings["llr_scale"] = self.llr_scale
+        if args.max_log:
+            settings["max_log"] = True
         settings["list_of_points"] = [channel.parameter for _, channel in self.points]
         settings["code_or_decoder"] = [config_to_json(config) for config, _ in self.points]
         with campaign(args, settings) as shared:
@@ -61,6 +64,17 @@ class Sweep:
                     point = estimate(config, channel, stop=self._stop, on_progress=update, **shared)
                 points.append(point)
         return points
+
+    def _add_bounds(self, records: list[dict[str, Any]]) -> str:
+        """Gives each record its normal approximation, and returns a line of them."""
+        for record, (config, channel) in zip(records, self.points, strict=True):
+            true: Any = channel
+            true = replace(true, max_log=False) if self._args.max_log else true
+            record["normal_approximation"] = normal_approximation(
+                true, config.code.n, config.code.k
+            )
+        values = ", ".join(f"{record['normal_approximation']:.2e}" for record in records)
+        return f"Normal approximation of the best FER: {values}"
 
     def report(self, points: list[Estimate], records: list[dict[str, Any]], text: str) -> Report:
         args, (config, _) = self._args, self.points[0]
@@ -81,10 +95,21 @@ class Sweep:
             "points": records,
         }
         title = f"{config.code} on {args.channel.upper()}"
+        if str(data["modulation"]).startswith("qam"):
+            data["max_log"] = args.max_log
+            title += f", {data['modulation'][3:]}-QAM" + (
+                " with max-log LLRs" if args.max_log else ""
+            )
+        if args.bound:
+            text += "\n" + self._add_bounds(records)
         if "golden" in points[0].counts:
             title += f": {config.arch}, {config.number_format}"
         if "float" in points[0].counts:
             title += f"; float is {'exact' if args.exact else 'min-sum'}"
+        if getattr(config, "flips", None):
+            title += f"; {config.flips}{' dynamic' if config.dynamic else ''} flips"
+        if getattr(config, "iterations", None):
+            title += f"; {config.iterations} iterations"
         if config.list_size:
             title += f"; list of {config.list_size}"
         if self.llr_scale != 1:
@@ -128,5 +153,7 @@ def _save(
         Curve(name, x, [point.counts[name].to_json() for point in points])
         for name in points[0].counts
     ]
-    picture = plot_error_rates(curves, title, AXIS_LABELS[data["axis"]])
+    picture = plot_error_rates(
+        curves, title, AXIS_LABELS[data["axis"]], bound=bound_of(data["points"], data["axis"])
+    )
     return save_result(out, stem, data, data["points"], picture)

@@ -122,6 +122,12 @@ def add_code_options(parser: Parser) -> None:
     add = parser.add_argument_group("code").add_argument
     add("--n", type=int, help="code length, a power of two")
     add("--k", type=int, help="payload bits")
+    add("--coded-bits", type=int, metavar="E", help="any length, in place of --n; 864 for pbch")
+    add(
+        "--rate-matching",
+        choices=("shorten", "puncture", "repeat"),
+        help="how E comes from a power of two (default: by the rule of 5G NR)",
+    )
     add(
         "--construction",
         choices=("nr", "ga", "bhattacharyya", "tal-vardy", "monte-carlo"),
@@ -149,10 +155,11 @@ def add_code_options(parser: Parser) -> None:
     add("--zero-based", action="store_true", help="they count from 0, even if 0 is not there")
     add("--frozen-bit-reversed", action="store_true", help="they are in bit-reversed order")
     add("--frozen-variable", metavar="NAME", help="in a .mat or .npz file that has several")
-    add = parser.add_argument_group("5G NR, in place of the code options").add_argument
+    add = parser.add_argument_group(
+        "5G NR, with --coded-bits in place of the other code options"
+    ).add_argument
     add("--nr", choices=("uci", "dci", "pbch"), help="the whole chain of TS 38.212")
     add("--payload-bits", type=int, metavar="A", help="without the CRC; 32 for pbch")
-    add("--coded-bits", type=int, metavar="E", help="after rate matching; 864 for pbch")
     add(
         "--rnti",
         type=rntis,
@@ -190,6 +197,9 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         help="of the scaled LLRs of 5G NR's fast-list (default: 7)",
     )
     add("--adaptive", action="store_true", help="the model tries Fast-SSC before the list")
+    add("--flips", type=int, metavar="T", help="further tries of --arch flip (default: 16)")
+    add("--dynamic", action="store_true", help="flip takes the dynamic metric")
+    add("--iterations", type=int, metavar="I", help="of --arch scan (default: 4)")
     add(
         "--parallelism",
         type=int,
@@ -210,7 +220,8 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         "--channel-bits",
         type=int,
         metavar="B",
-        help="width of an input LLR (default: 5; list: 6; fast-list: 7, or 12 with --nr)",
+        help="width of an input LLR (default: 5; list, flip, scan: 6; "
+        "fast-list: 7, or 12 with --nr)",
     )
     add(
         "--internal-bits",
@@ -222,7 +233,7 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         "--fraction-bits",
         type=int,
         metavar="B",
-        help="bits after the point (default: 1; lists: 2; NR's fast-list: 6)",
+        help="bits after the point (default: 1; lists, flip, scan: 2; NR's fast-list: 6)",
     )
 
 
@@ -313,7 +324,13 @@ def add_curve_options(parser: Parser, *, max_frames: int) -> None:
     )
     add("--ebn0", type=sweep, metavar="DB", help="2.5, or 1,2,3, or 1:3:0.5")
     add("--esn0", type=sweep, metavar="DB", help="in place of --ebn0")
-    add("--modulation", choices=("bpsk", "qpsk"), help="default: bpsk, or qpsk with --nr")
+    add(
+        "--modulation",
+        choices=("bpsk", "qpsk", "qam16", "qam64", "qam256"),
+        help="default: bpsk, or qpsk with --nr",
+    )
+    add("--max-log", action="store_true", help="QAM's LLRs come from the nearest points alone")
+    add("--bound", action="store_true", help="also give the normal approximation for N and K")
     add("--probability", type=sweep, metavar="P", help="for bsc and bec, in the same forms")
     add(
         "--min-errors", type=count, default=100, help="frame errors that end a point (default: 100)"

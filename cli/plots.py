@@ -45,7 +45,19 @@ def to_image(figure: Any, kind: str = "png") -> bytes:
     return picture.getvalue()
 
 
-def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str, kind: str = "png") -> bytes:
+def bound_of(records: Sequence[dict[str, Any]], axis: str) -> list[tuple[float, float]]:
+    key = "normal_approximation"
+    return sorted((record[axis], record[key]) for record in records if key in record)
+
+
+def plot_error_rates(
+    curves: Sequence[Curve],
+    title: str,
+    x_label: str,
+    kind: str = "png",
+    *,
+    bound: Sequence[tuple[float, float]] = (),
+) -> bytes:
     """FER and BER with their 95% intervals. A point without errors shows its upper bound."""
     figure = new_figure(9.5, 4.2)
     figure.suptitle(_drawable(title), parse_math=False, size=11, wrap=True)
@@ -69,6 +81,10 @@ def plot_error_rates(curves: Sequence[Curve], title: str, x_label: str, kind: st
         if not any(point[rate] for point in points):
             axes.set_ylim(min(point["fer_interval"][1] for point in points) / 40, 1)
         axes.set(yscale="log", xlabel=x_label, ylabel=label)
+        if bound and rate == "fer":
+            # It falls far faster than any curve, and must not stretch the axis.
+            axes.set_ylim(axes.get_ylim())
+            axes.plot(*zip(*bound, strict=True), "k:", label="normal approximation")
         axes.grid(which="both", alpha=0.25)
         # Names come from users' files, so no $ or leading underscore in them is markup.
         legend = axes.legend(axes.lines, [""] * len(axes.lines), fontsize=8)

@@ -27,12 +27,12 @@ def _polarization_plot(args: Args, code: Any) -> bytes:
 
 
 def run(args: Args) -> Report:
-    from ...golden import NrCode
+    from ...golden.codes.any_code import MatchedCode
     from ...golden.files import code_to_json, save_code, stamp, write_atomically
     from ..resolve import code_from
 
     code = code_from(args)
-    polar = code.block if isinstance(code, NrCode) else code
+    polar = code.block if isinstance(code, MatchedCode) else code
     if args.out:
         detail = f"Wrote {save_code(args.out, code)}"
     else:
@@ -40,7 +40,7 @@ def run(args: Args) -> Report:
     if args.plot:
         detail += f"\nWrote {write_atomically(args.plot, _polarization_plot(args, polar))}"
     data, heading = stamp("code") | code_to_json(code), f"{code} code: {polar.origin}"
-    if isinstance(code, NrCode):
+    if isinstance(code, MatchedCode):
         data |= code_to_json(polar) | {"blocks": code.blocks, "mode": code.mode}
         heading = (
             f"{code}: {code.blocks} x {polar}, {len(polar.parity_checks)} parity bits, {code.mode}"

@@ -4,7 +4,9 @@ import logging
 import warnings
 from array import array
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..frame_io import add_frame_options, frame_file_from, harness_of, report_bits
@@ -25,6 +27,10 @@ def add_options(parser: Parser) -> None:
     add = parser.add_argument_group("was anything sent?").add_argument
     add(
         "--threshold", type=int, metavar="T", help="the least reliability of a good frame, 0 to 255"
+    )
+    add = parser.add_argument_group("soft output, of --arch scan").add_argument
+    add(
+        "--soft-out", type=Path, metavar="FILE.npy", help="write each code bit's extrinsic LLR here"
     )
     add = parser.add_argument_group("floating point").add_argument
     add("--float", action="store_true", help="decode in floating point, not as the core does")
@@ -104,7 +110,21 @@ def _detection_options(args: Args) -> dict[str, Any]:
     return options
 
 
+def _soft_writer(args: Args, config: Any) -> Any:
+    from ...golden import InputError
+    from ...golden.cores.decoder.scan import Scan
+    from ...golden.files.row_output import writing_rows
+    from ..resolve import refuse
+
+    if config.arch != Scan.name:
+        raise InputError(f"--soft-out needs --arch scan; {config.arch} has no soft output")
+    refuse(args, "and --soft-out exclude each other", "bit_reversed")
+    return writing_rows(args.soft_out, config.code.n)
+
+
 def run(args: Args) -> Report:
+    import numpy as np
+
     from ...golden.decoders.soft_bits.checks import BitsAsLlrsWarning
     from ...golden.files.bit_output import BitSpool
     from ...golden.simulation.input_tally import InputTally
@@ -129,13 +149,18 @@ def run(args: Args) -> Report:
                 bits, crc_ok, rnti, reliability = decoder.detect(llrs, **asked)
                 rntis.extend(rnti.tolist())
                 reliabilities.extend(reliability.tolist())
+            elif soft:
+                bits, extrinsic = decoder.decode_soft(llrs)
+                soft.write(-extrinsic if args.negate_llrs else extrinsic)
+                crc_ok = np.ones(len(bits), bool)
             else:
                 bits, crc_ok = decoder.decode_checked(llrs)
             tally.add(llrs, crc_ok)
             yield bits
 
     # The file's reader has its own word on zeros and ones, once it has seen them all.
-    with warnings.catch_warnings(action="ignore", category=BitsAsLlrsWarning):
+    with warnings.catch_warnings(action="ignore", category=BitsAsLlrsWarning), ExitStack() as stack:
+        soft = args.soft_out and stack.enter_context(_soft_writer(args, config))
         spool = BitSpool(decoded())
     for note in input_notes(tally, holds_codes=holds_codes, has_threshold=bool(args.threshold)):
         _log.warning("%s", note)

@@ -14,10 +14,11 @@ from ...golden import (
     InputError,
     NrCode,
     PolarCode,
+    RateMatchedCode,
     RayleighChannel,
 )
-from ...golden.channels import GaussianChannel
-from ...golden.codes.any_code import Code
+from ...golden.channels import BITS_PER_SYMBOL, GaussianChannel
+from ...golden.codes.any_code import Code, MatchedCode
 from ...golden.codes.construction import NR_MAX_LENGTH
 from ...golden.codes.crc import as_crc
 from ...golden.codes.limits import check_dimensions, check_length
@@ -34,7 +35,15 @@ _FROZEN_OPTIONS = (
     "frozen_bit_reversed",
     "frozen_variable",
 )
-_POLAR_OPTIONS = ("k", "frozen", *_FROZEN_OPTIONS, *_DESIGN_OPTIONS, "systematic", "crc")
+_POLAR_OPTIONS = (
+    "k",
+    "frozen",
+    *_FROZEN_OPTIONS,
+    *_DESIGN_OPTIONS,
+    "systematic",
+    "crc",
+    "rate_matching",
+)
 _NR_OPTIONS = ("payload_bits", "coded_bits", "rnti")
 CODE_OPTIONS = (*_POLAR_OPTIONS, "code", "nr", *_NR_OPTIONS)
 
@@ -44,11 +53,19 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
     if args.nr is not None:
         refuse(args, "is not for --nr, where the standard decides it", "n", "code", *_POLAR_OPTIONS)
         return _nr_code(args)
-    refuse(args, "needs --nr", *_NR_OPTIONS)
+    refuse(args, "needs --nr", "payload_bits", "rnti")
+    if args.coded_bits is None:
+        refuse(args, "needs --coded-bits", "rate_matching")
+    if args.n is not None and args.n > 2 and args.n & (args.n - 1) and args.code is None:
+        raise InputError(
+            f"N must be a power of two, not {args.n}; for any other length, give "
+            f"--coded-bits {args.n} in place of --n"
+        )
     if args.frozen is None:
         refuse(args, "needs --frozen", *_FROZEN_OPTIONS)
     if args.code is None and args.frozen is None:
-        return _construct(args, channel)
+        is_plain = args.coded_bits is None
+        return _construct(args, channel) if is_plain else _construct_matched(args, channel)
     refuse(args, "has no effect on a given set", *_DESIGN_OPTIONS)
     if args.code is not None:
         refuse(args, "and --code exclude each other", "frozen")
@@ -57,8 +74,9 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
         raise InputError("--frozen needs --n")
     else:
         code = PolarCode.from_frozen_set(args.n, _frozen_set(args))
-    if isinstance(code, NrCode):
-        refuse(args, "is not for a 5G NR code", "n", *_POLAR_OPTIONS)
+    if isinstance(code, MatchedCode):
+        kind = "5G NR code" if isinstance(code, NrCode) else "code that has its rate matching"
+        refuse(args, f"is not for a {kind}", "n", "coded_bits", *_POLAR_OPTIONS)
         return code
     code = PolarCode(
         code.n,
@@ -72,7 +90,32 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
         if value != getattr(code, name):
             hint = "" if args.frozen is None else "; see --frozen-format"
             raise InputError(f"--{name} is {value}, but the given set makes a {code} code{hint}")
-    return code
+    if args.coded_bits is None:
+        return code
+    can_shorten = code.precoder.plain.information_set[-1] < args.coded_bits
+    usual = "repeat" if args.coded_bits >= code.n else "shorten" if can_shorten else "puncture"
+    return RateMatchedCode(code, args.coded_bits, args.rate_matching or usual)
+
+
+def _design_point(channel: Channel | None) -> float | None:
+    return channel.bpsk_ebn0_db if isinstance(channel, GaussianChannel) else None
+
+
+def _construct_matched(args: Args, channel: Channel | None) -> RateMatchedCode:
+    if args.k is None:
+        raise InputError("--coded-bits needs --k, or --nr")
+    refuse(args, "is not for --coded-bits, whose codes are designed for AWGN", "design_erasure")
+    if args.construction not in (None, "ga"):
+        raise InputError(f"--coded-bits needs --construction ga, not {args.construction}")
+    return RateMatchedCode.ga(
+        args.coded_bits,
+        args.k,
+        mode=args.rate_matching,
+        n=args.n,
+        design_ebn0_db=_design_point(channel) if args.design_ebn0 is None else args.design_ebn0,
+        systematic=args.systematic,
+        crc=args.crc,
+    )
 
 
 def _nr_code(args: Args) -> NrCode:
@@ -128,8 +171,8 @@ def _construct(args: Args, channel: Channel | None) -> PolarCode:
         channel = BinaryErasureChannel(erasure)
     elif ebn0_db is not None:
         channel = None
-    elif isinstance(channel, GaussianChannel):
-        ebn0_db = channel.ebn0_db
+    else:
+        ebn0_db = _design_point(channel)
     discrete = (
         channel if isinstance(channel, BinaryErasureChannel | BinarySymmetricChannel) else None
     )
@@ -154,7 +197,7 @@ def points_from(args: Args) -> list[tuple[Code, Channel]]:
     """The channel of each point of a curve, with its code."""
     is_gaussian = args.channel in ("awgn", "rayleigh")
     needed = "ebn0" if is_gaussian else "probability"
-    unused = ("probability",) if is_gaussian else ("ebn0", "esn0", "modulation")
+    unused = ("probability",) if is_gaussian else ("ebn0", "esn0", "modulation", "max_log")
     refuse(args, f"is not for --channel {args.channel}, which takes --{needed}", *unused)
     if args.esn0 is not None:
         refuse(args, "and --esn0 exclude each other", "ebn0")
@@ -169,7 +212,11 @@ def points_from(args: Args) -> list[tuple[Code, Channel]]:
         modulation = args.modulation or ("qpsk" if isinstance(code, NrCode) else "bpsk")
         noisy = AwgnChannel if args.channel == "awgn" else RayleighChannel
         make = noisy.from_esn0 if args.esn0 else noisy
-        channels = [make(value, code.rate, modulation=modulation) for value in values]
+        if BITS_PER_SYMBOL[modulation] <= 2:
+            refuse(args, f"is for QAM; the LLRs of {modulation} are the same either way", "max_log")
+        # 5G NR's chain has done its own interleaving.
+        qam = {"max_log": args.max_log, "interleaved": not isinstance(code, NrCode)}
+        channels = [make(value, code.rate, modulation=modulation, **qam) for value in values]
     else:
         kind = BinarySymmetricChannel if args.channel == "bsc" else BinaryErasureChannel
         channels = [kind(value) for value in values]

@@ -12,7 +12,6 @@ from ...golden import (
     EngineConfig,
     InputError,
     ListEngineConfig,
-    NrCode,
     NrDecoderConfig,
     NrEncoderConfig,
     NumberFormat,
@@ -20,7 +19,7 @@ from ...golden import (
     SymbolConfig,
 )
 from ...golden.base.number_format import MAX_BITS
-from ...golden.codes.any_code import Code
+from ...golden.codes.any_code import Code, MatchedCode
 from ...golden.cores.config import CoreConfig
 from ...golden.cores.decoder.architecture import Architecture
 from ...golden.cores.decoder.architectures import (
@@ -30,7 +29,9 @@ from ...golden.cores.decoder.architectures import (
 )
 from ...golden.cores.decoder.base import AnyDecoderConfig
 from ...golden.cores.decoder.fast_listed import FastListDecoding
+from ...golden.cores.decoder.flip import ScFlip
 from ...golden.cores.decoder.listed import ListDecoding
+from ...golden.cores.decoder.scan import Scan
 from ...golden.cores.encoder import AnyEncoderConfig
 from ...golden.cores.nr import find_nr_architecture
 from ...golden.cores.nr_on_chip import WIDE_FORMAT
@@ -57,26 +58,30 @@ def number_format_from(args: Args, default: NumberFormat) -> NumberFormat:
 
 
 _LIST_OPTIONS = ListDecoding.own_options
+_OTHER_OPTIONS = (*ScFlip.own_options, *Scan.own_options)
 
 
 def default_arch(args: Args, code: Code) -> str:
-    needs_list = isinstance(code, NrCode) or code.has_checks
+    needs_list = isinstance(code, MatchedCode) or code.has_checks
     if getattr(args, "list_bits", None) is not None:
         return FastListDecoding.name
+    for kind in ScFlip, Scan:
+        if any(getattr(args, name, None) for name in kind.own_options):
+            return kind.name
     if needs_list or any(given(args, *_LIST_OPTIONS).values()):
         return ListDecoding.name
     return DEFAULT_ARCHITECTURE
 
 
 def build_decoder_config(code: Code, arch: str, **options: Any) -> AnyDecoderConfig:
-    if not isinstance(code, NrCode):
+    if not isinstance(code, MatchedCode):
         return DecoderConfig(code, arch=arch, **options)
     return NrDecoderConfig(code, arch=arch, **options)
 
 
 def architecture_for(code: Code, arch: str) -> type[Architecture]:
     kind = find_architecture(arch)
-    return find_nr_architecture(arch) if isinstance(code, NrCode) else kind
+    return find_nr_architecture(arch) if isinstance(code, MatchedCode) else kind
 
 
 def _refuse_tables(args: Args) -> None:
@@ -87,12 +92,13 @@ def _refuse_tables(args: Args) -> None:
 def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
     arch = args.arch or default_arch(args, code)
     options = given(args, "parallelism", "interleave", *SPECIAL_OPTIONS)
-    if isinstance(code, NrCode):
-        refuse(args, "is not for a 5G NR core", "pipeline_depth")
+    if isinstance(code, MatchedCode):
+        refuse(args, "is not for a core with rate matching", "pipeline_depth", *_OTHER_OPTIONS)
         if arch == FastListDecoding.name:
             _refuse_tables(args)
-        # The table-loaded core is always programmable.
-        options.pop("programmable", None)
+        # The table-loaded core is always programmable, and flags that are off count as given.
+        for name in "programmable", "dynamic":
+            options.pop(name, None)
         options |= given(args, "table_depth", "list_bits")
     else:
         refuse(args, "needs --nr", "table_depth", "list_bits")
@@ -103,12 +109,12 @@ def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
 def encoder_config_from(args: Args, code: Code) -> AnyEncoderConfig:
     refuse(args, "is for the decoder", "programmable", "program_depth", "pipeline_depth")
     if (
-        isinstance(code, NrCode)
+        isinstance(code, MatchedCode)
         and (args.arch or default_arch(args, code)) == FastListDecoding.name
     ):
         _refuse_tables(args)
         return NrEncoderConfig(code, self_configuring=True)
-    if isinstance(code, NrCode):
+    if isinstance(code, MatchedCode):
         return NrEncoderConfig(code, **given(args, "table_depth"))
     refuse(args, "needs --nr", "table_depth")
     return EncoderConfig(code, **given(args, "parallelism"))
