@@ -292,3 +292,66 @@ def engine_list(roles, starts, given, seed, list_size, number_format, correct_f)
         kept = sorted(candidates)[:list_size]
         paths = [(total - kept[0][0], parent, u) for total, _, _, parent, u in kept]
     return paths
+
+
+def decode_flip(llrs, code, flips, *, dynamic, unit=None, limit=np.inf, f=min_sum):
+    """The payload and the verdict. `unit` is the code of an LLR of 1, in fixed point."""
+    places = code.information_set.tolist()
+
+    def attempt(flipped):
+        u, sizes = np.zeros(code.n, int), {}
+        for index in places:
+            llr = _leaf_llrs(llrs[None], u[None, :index], f, limit)[0]
+            u[index], sizes[index] = (llr < 0) ^ (index in flipped), abs(llr)
+        message = (transform(u) if code.systematic else u)[places]
+        return message[: code.k], not any(crc_remainder(message, code.crc)), sizes
+
+    def doubt(size):
+        value = np.log(1 + np.exp(-0.3 * size / (unit or 1))) * (unit or 1) / 0.3
+        return round(value) if unit else value
+
+    queue, flipped, first = [], (), attempt(())[0]
+    for _ in range(flips + 1):
+        payload, is_valid, sizes = attempt(flipped)
+        if is_valid:
+            return payload, True
+        for index in places if dynamic or not flipped else ():
+            if index > max(flipped, default=-1):
+                before = sum(doubt(sizes[i]) for i in places if i <= index) * dynamic
+                queue.append((before + sum(sizes[i] for i in (*flipped, index)), (*flipped, index)))
+        if not queue:
+            break
+        queue.sort(key=lambda candidate: candidate[0])
+        flipped = queue.pop(0)[1]
+    return first, False
+
+
+def decode_scan(llrs, code, iterations, *, limit=1e30, f=min_sum):
+    """The message and the extrinsic LLRs. It walks every node that is not wholly frozen."""
+    beliefs, u = {}, np.zeros(code.n, int)
+
+    def belief(offset, size):
+        is_frozen = not code.information_mask[offset : offset + size].any()
+        return (
+            np.full(size, 2.0 * limit) if is_frozen else beliefs.get((offset, size), np.zeros(size))
+        )
+
+    def visit(values, offset):
+        size, half = len(values), len(values) // 2
+        if not code.information_mask[offset : offset + size].any():
+            return
+        if size == 1:
+            u[offset] = values[0] < 0
+            return
+        a, b = values[:half], values[half:]
+        visit(f(a, (b + belief(offset + half, half)).clip(-limit, limit)), offset)
+        passed = f(a, belief(offset, half))
+        visit((b + passed).clip(-limit, limit), offset + half)
+        right = belief(offset + half, half)
+        upper = f(belief(offset, half), (b + right).clip(-limit, limit))
+        beliefs[offset, size] = np.r_[upper, (right + passed).clip(-limit, limit)]
+
+    for _ in range(iterations):
+        visit(llrs, 0)
+    soft = belief(0, code.n)
+    return (llrs + soft < 0 if code.systematic else u)[code.information_set], soft
