@@ -68,6 +68,10 @@ class RateMatchedCode:
         object.__setattr__(self, "coded_bits", e)
         _positions(n, e, _check_mode(self.mode))
         unfrozen = self.block.precoder.plain.information_set
+        if self.block.pac:
+            if self.mode == "shorten":
+                raise InputError("a PAC code's last bits are not fixed, so puncture or repeat it")
+            unfrozen = self.block.information_set
         if len(unfrozen) > e:
             raise InputError(f"{len(unfrozen)} payload and check bits do not fit in {e} coded bits")
         if self.mode == "shorten" and unfrozen[-1] >= e:
@@ -92,15 +96,18 @@ class RateMatchedCode:
         design_ebn0_db: float | None = None,
         systematic: bool = False,
         crc: Crc | str | None = None,
+        pac: int | str | None = None,
     ) -> Self:
         """For `k` payload bits, by a Gaussian approximation that knows which bits are sent.
 
         By default `mode` follows the rule of 5G NR, and the block's length `n` is the nearest power
-        of two that suits it. The other options are as for `PolarCode.ga`.
+        of two that suits it. The other options are as for `PolarCode` and its `ga`.
         """
         e, bits = _check_coded_bits(coded_bits), require_integer("K", k, 1) + crc_width(crc)
         if mode is None:
             mode = _usual_mode(e, bits)
+            if pac is not None and mode == "shorten":
+                mode = "puncture"
             if n is not None and (mode == "repeat") != (e > n):
                 mode = "repeat" if e > n else "puncture"
         if n is None:
@@ -122,10 +129,12 @@ class RateMatchedCode:
         check_ebn0(design_ebn0_db)
         best = usable[np.argsort(log_means(design_ebn0_db), kind="stable")[-bits:]]
         origin = f"Gaussian approximation at {design_ebn0_db:g} dB"
-        return cls(PolarCode(n, best, systematic=systematic, crc=crc, origin=origin), e, mode)
+        block = PolarCode(n, best, systematic=systematic, crc=crc, origin=origin, pac=pac)
+        return cls(block, e, mode)
 
     def __str__(self) -> str:
         form = " systematic" if self.block.systematic else ""
+        form = f" PAC {self.block.pac:o}" if self.block.pac else form
         done = {"shorten": "shortened", "puncture": "punctured", "repeat": "repeated"}[self.mode]
         return f"({self.n},{self.k}) {done}{form}" + (f" {self.crc}" if self.crc else "")
 

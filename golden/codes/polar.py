@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -13,10 +13,11 @@ from ..base.errors import InputError, require_flag
 from . import construction
 from .construction import polarization
 from .construction.design_channel import design_joint, design_point
+from .convolution import DEFAULT_POLYNOMIAL, Convolution, check_polynomial
 from .crc import Crc, as_crc
 from .index_sets import check_parity_checks, encodes_systematically, sorted_indices
 from .limits import check_dimensions, check_length, crc_width
-from .precoder import Precoder
+from .precoder import PacPrecoder, Precoder
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -32,6 +33,9 @@ class PolarCode:
     `parity_checks` maps indices outside the set to earlier ones inside it: u at the former is the
     XOR of u at the latter.
 
+    With `pac`, a polynomial such as 0o133 or its octal digits as text, it is a PAC code. The
+    message and the zeros make v, and u is v convolved with the polynomial, highest bit first.
+
     A repeated or impossible index raises `InputError`, as does a set that cannot be encoded
     systematically. The class methods choose the set for `k` payload bits.
     """
@@ -42,6 +46,7 @@ class PolarCode:
     crc: Crc | None
     parity_checks: dict[int, tuple[int, ...]]
     origin: str = field(default="")
+    pac: int | None = None
 
     rate_matching: ClassVar[None] = None
 
@@ -54,6 +59,7 @@ class PolarCode:
         crc: Crc | str | None = None,
         parity_checks: Mapping[int, ArrayLike] | None = None,
         origin: str = "user's own set",
+        pac: int | str | None = None,
     ) -> None:
         n, systematic = check_length(n), require_flag("systematic", systematic)
         indices = sorted_indices(information_set, n, "information set")
@@ -63,6 +69,8 @@ class PolarCode:
             raise InputError(f"the code has no information bits{beside}: K must be at least 1")
         if systematic and parity_checks:
             raise InputError("a code with parity-check bits cannot be systematic")
+        if pac is not None and (systematic or parity_checks):
+            raise InputError("a PAC code cannot be systematic, or have parity-check bits")
         indices.flags.writeable = False
         object.__setattr__(self, "n", n)
         object.__setattr__(self, "information_set", indices)
@@ -72,6 +80,7 @@ class PolarCode:
             self, "parity_checks", check_parity_checks(parity_checks or {}, indices, n)
         )
         object.__setattr__(self, "origin", origin)
+        object.__setattr__(self, "pac", None if pac is None else check_polynomial(pac))
         if systematic and not encodes_systematically(self.information_mask):
             raise InputError(
                 "systematic encoding would be wrong on this information set, because encoding "
@@ -118,6 +127,27 @@ class PolarCode:
         return cls._best(
             reliability, k, systematic, crc, f"Gaussian approximation at {ebn0_db:g} dB"
         )
+
+    @classmethod
+    def rm(
+        cls,
+        n: int,
+        k: int,
+        *,
+        design_ebn0_db: float | None = None,
+        systematic: bool = False,
+        crc: Crc | str | None = None,
+    ) -> Self:
+        """The Reed-Muller profile: the heaviest rows, and among equal ones those that `ga` would.
+
+        It has the greatest minimum distance, and suits short codes with long lists.
+        """
+        n, k = check_dimensions(n, k, crc)
+        ebn0_db = design_point(n, k, design_ebn0_db)
+        means = construction.log_llr_means(n, k / n * 10 ** (ebn0_db / 10))
+        order = np.lexsort((means, [index.bit_count() for index in range(n)]))
+        origin = f"Reed-Muller profile, ties settled at {ebn0_db:g} dB"
+        return cls._best(np.argsort(order), k, systematic, crc, origin)
 
     @classmethod
     def bhattacharyya(
@@ -198,6 +228,10 @@ class PolarCode:
         best = np.argsort(reliability, kind="stable")[-k - crc_width(crc) :]
         return cls(len(reliability), best, systematic=systematic, crc=crc, origin=origin)
 
+    def with_pac(self, polynomial: int | str | None = DEFAULT_POLYNOMIAL) -> Self:
+        """The PAC code that has this one's set and CRC, and `polynomial`. None takes it off."""
+        return replace(self, pac=polynomial)
+
     @property
     def k(self) -> int:
         """Payload bits, without the CRC."""
@@ -205,11 +239,13 @@ class PolarCode:
 
     @property
     def has_checks(self) -> bool:
-        return bool(self.crc or self.parity_checks)
+        return bool(self.crc or self.parity_checks or self.pac)
 
     @cached_property
     def precoder(self) -> Precoder:
-        return Precoder.of(self)
+        if self.pac is None:
+            return Precoder.of(self)
+        return PacPrecoder.around(self, self.with_pac(None).precoder, Convolution(self.pac))
 
     @property
     def rate(self) -> float:
@@ -226,17 +262,21 @@ class PolarCode:
 
     @property
     def frozen_set(self) -> NDArray[np.int64]:
-        """The ascending indices at which u is always zero."""
+        """The ascending indices at which u is always zero, or in a PAC code v."""
+        if self.pac:
+            return np.flatnonzero(~self.information_mask)
         return np.flatnonzero(~self.precoder.plain.information_mask)
 
     def _without_checks(self) -> "PolarCode":
         if not self.has_checks:
             return self
+        if self.pac:
+            return type(self)(self.n, Convolution(self.pac).reach(self.information_set, self.n))
         indices = np.union1d(self.information_set, np.array(list(self.parity_checks), np.int64))
         return type(self)(self.n, indices, systematic=self.systematic)
 
     def _identity(self) -> tuple[Any, ...]:
-        checks = self.crc, *self.parity_checks.items()
+        checks = self.crc, self.pac, *self.parity_checks.items()
         return self.n, self.information_set.tobytes(), self.systematic, checks
 
     def __eq__(self, other: object) -> bool:
@@ -247,6 +287,7 @@ class PolarCode:
 
     def __str__(self) -> str:
         form = "systematic" if self.systematic else "non-systematic"
+        form = f"PAC {self.pac:o}" if self.pac else form
         return f"({self.n},{self.k}) {form}" + (f" {self.crc}" if self.crc else "")
 
     def __repr__(self) -> str:

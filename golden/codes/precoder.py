@@ -1,13 +1,14 @@
-"""From a payload to the message of a plain polar code: its CRC and its parity-check bits."""
+"""From a payload to the message of a plain polar code: its CRC, parity checks or convolution."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Bits
+from .convolution import Convolution
 from .crc import Crc
 
 Places = NDArray[np.intp]
@@ -82,6 +83,21 @@ class Precoder:
             plain, payload, crc, parity_places, crc_columns, parity_columns, syndrome, address_bits
         )
 
+    @property
+    def parity_bits(self) -> int:
+        """The width of the sum of the parity columns."""
+        return len(self.parity_places)
+
+    @property
+    def parity_selects(self) -> Columns:
+        """The bit at each parity place is the XOR of these bits of the sum up to there."""
+        return (1 << np.arange(len(self.parity_places))).astype(np.uint32)
+
+    @property
+    def feedback(self) -> Columns:
+        """For each payload bit, a mask of the ones before it that are XORed into its place."""
+        return np.zeros(len(self.payload_places), np.uint32)
+
     def precode(self, payloads: Bits) -> Bits:
         if len(self.payload_places) == self.plain.k:
             return payloads
@@ -96,6 +112,51 @@ class Precoder:
     def is_valid(self, messages: Bits) -> NDArray[np.bool_]:
         has_crc = _add_columns(messages, self.crc_columns) == self.syndrome
         return has_crc & (_add_columns(messages, self.parity_columns) == 0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PacPrecoder(Precoder):
+    """To a decoder, a PAC code's frozen bits are parity checks that share one short sum."""
+
+    convolution: Convolution
+    profile: Precoder
+    """That of the same code without its convolution, which gives the message bits of v."""
+
+    @classmethod
+    def around(cls, code: CodeShape, profile: Precoder, convolution: Convolution) -> Self:
+        plain = code._without_checks()
+        indices, columns = plain.information_set, np.zeros(code.n, np.uint32)
+        places = np.searchsorted(indices, code.information_set)
+        columns[code.information_set] = profile.crc_columns
+        return cls(
+            plain,
+            places[: code.k],
+            places[code.k :],
+            np.delete(np.arange(len(indices)), places),
+            convolution.columns_of_u(columns.tolist())[indices],
+            convolution.remainders(code.n)[indices],
+            convolution=convolution,
+            profile=profile,
+        )
+
+    @property
+    def parity_bits(self) -> int:
+        return self.convolution.memory
+
+    @property
+    def parity_selects(self) -> Columns:
+        indices = self.plain.information_set[self.parity_places]
+        return self.convolution.selects(self.plain.n)[indices]
+
+    @property
+    def feedback(self) -> Columns:
+        return self.convolution.feedback(self.plain.information_set[self.payload_places])
+
+    def precode(self, payloads: Bits) -> Bits:
+        v = np.zeros((len(payloads), self.plain.n), np.uint8)
+        messages = replace(self.profile, syndrome=self.syndrome).precode(payloads)
+        v[:, self.profile.plain.information_set] = messages
+        return self.convolution.apply(v).take(self.plain.information_set, axis=1)
 
 
 def _bits_of(sums: Columns, count: int) -> NDArray[np.integer]:

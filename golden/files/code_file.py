@@ -22,6 +22,7 @@ _KEYS = (
     "frozen_set",
     "crc",
     "parity_checks",
+    "pac",
 )
 _NR_KEYS = ("format", "format_version", "nr", "payload_bits", "coded_bits", "rnti")
 
@@ -40,7 +41,7 @@ def code_to_json(code: Code) -> Json:
         "parity_checks": {str(index): list(terms) for index, terms in code.parity_checks.items()},
         "origin": code.origin,
         "information_set": code.information_set.tolist(),
-    }
+    } | ({"pac": f"{code.pac:o}"} if code.pac else {})
 
 
 def code_from_json(content: Any) -> Code:
@@ -72,6 +73,8 @@ def code_from_json(content: Any) -> Code:
     if sets == ["frozen_set"]:
         unfrozen = PolarCode.from_frozen_set(content["n"], indices).information_set.tolist()
         indices = [index for index in unfrozen if index not in checks]
+    if not isinstance(content.get("pac"), str | None):
+        raise InputError("'pac' must be octal digits in quotes, such as \"133\"")
     origin = {"origin": str(content["origin"])} if "origin" in content else {}
     code = PolarCode(
         content["n"],
@@ -79,6 +82,7 @@ def code_from_json(content: Any) -> Code:
         systematic=systematic,
         crc=content.get("crc"),
         parity_checks=checks,
+        pac=content.get("pac"),
         **origin,
     )
     if content.get("k", code.k) != code.k:
