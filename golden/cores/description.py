@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..base.number_format import NumberFormat
+from ..codes.convolution import Convolution
 from ..codes.polar import PolarCode
 
 
@@ -43,10 +44,15 @@ def code_facts(code: PolarCode, core: str) -> dict[str, str]:
 
 
 def message_order(code: PolarCode, top: str) -> str:
+    vector, convolution = "x" if code.systematic else "u", ""
+    if code.pac:
+        terms = "".join(f" ^ v[i - {delay}]" for delay in Convolution(code.pac).delays)
+        vector, convolution = "v", f" The polar transform takes u[i] = v[i]{terms}."
     return paragraph(
-        f"Frozen bits are 0. Message bit j is {'x' if code.systematic else 'u'} at the "
+        f"Frozen bits are 0. Message bit j is {vector} at the "
         f"j-th smallest index of the information set, which `{top}.json` lists."
         + (f" The payload comes first, and then its CRC ({code.crc})." if code.crc else "")
+        + convolution
     )
 
 

@@ -24,7 +24,7 @@ from .programs.routing import Routes, insertion_routes
 from .stimulus import Frames, Random, Stimulus
 from .stream_layout import StreamLayout
 
-_INSERTER_REGISTERS, _APPENDER_REGISTERS, _MASK_REGISTERS = 3, 1, 1
+_INSERTER_REGISTERS, _APPENDER_REGISTERS, _MASK_REGISTERS, _CONVOLVER_REGISTERS = 3, 1, 1, 1
 
 
 class EncoderStimulus(Stimulus):
@@ -108,6 +108,8 @@ class EncoderConfig(AnyEncoderConfig):
         first_word = _INSERTER_REGISTERS + butterfly + OUTPUT_REGISTER
         if self.code.crc:
             first_word += _APPENDER_REGISTERS
+        if self.code.pac:
+            first_word += _CONVOLVER_REGISTERS
         if self.code.systematic:
             first_word += _MASK_REGISTERS + butterfly
         return Timing(words, first_word + (words - 1))

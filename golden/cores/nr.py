@@ -67,6 +67,7 @@ def check_table_code(code: MatchedCode) -> None:
         f"a CRC of up to {MOST_CRC_BITS} bits": crc_width(block.crc) <= MOST_CRC_BITS,
         f"up to {MOST_PARITY_BITS} parity checks": len(block.parity_checks) <= MOST_PARITY_BITS,
         "a code that is not systematic": not block.systematic,
+        "a code that is not a PAC code": not block.pac,
     }
     for limit, is_met in limits.items():
         if not is_met:

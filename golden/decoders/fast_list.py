@@ -18,7 +18,7 @@ class BoundedForks:
         nodes = fast_list_nodes(code.precoder, list_size, leaf_bits)
         rows = [(*node, word_spread(node.offset, node.size, 32)) for node in nodes]
         self._nodes = np.array(rows, np.uint32).view(np.int32)
-        self._most_steps = max(node.steps for node in nodes)
+        self._list_size, self._most_steps = list_size, max(node.steps for node in nodes)
         columns = check_columns(code.precoder)
         for leaf in (node for node in nodes if node.steps):
             here = slice(leaf.offset, leaf.offset + leaf.size)
@@ -27,9 +27,10 @@ class BoundedForks:
                 columns[leaf.offset] = np.bitwise_xor.reduce(columns[here])
         self._columns = np.column_stack([columns, columns >> 32]).astype(np.int32)
 
-    def __call__(self, llrs: Floats, *rest: Any) -> None:
+    def __call__(self, llrs: Floats, limits: Any, outputs: Any, *results: Any) -> None:
         from ..kernels.fast_list import decode_fast_lists
-        from ..kernels.path_layout import path_rows
+        from ..kernels.path_layout import list_arguments, path_rows
 
         ranks = path_rows(self._most_steps, np.int32)
-        decode_fast_lists(llrs, self._nodes, self._columns, ranks, *rest)
+        arguments = list_arguments(self._list_size, llrs.shape[1], limits, outputs)
+        decode_fast_lists(llrs, self._nodes, self._columns, ranks, *arguments, *results)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..base.arrays import refuse_nan
 from ..base.number_format import NumberFormat
 from ..codes.any_code import Code
+from ..kernels.constants import MAX_LIST_SIZE
 from .detection import Detected
 from .list_pass import Floats, ListPass, ListRule, check_list
 from .list_steps import list_steps, word_pattern
@@ -21,14 +22,22 @@ class FullForks:
     """The kernel that forks for every information bit, as a `ListRule` runs it."""
 
     def __init__(self, code: Code, list_size: int, *, exact: bool = False) -> None:
-        steps = list_steps(code.precoder, check_list(code, list_size, False), exact=exact)
+        self._list_size = check_list(code, list_size, False)
+        steps = list_steps(code.precoder, self._list_size, exact=exact)
         rows = [step._replace(pattern=word_pattern(step, 32)) for step in steps]
         self._steps, self._exact = np.array(rows, np.uint32).view(np.int32), exact or None
 
-    def __call__(self, llrs: Floats, *rest: Any) -> None:
+    def __call__(self, llrs: Floats, limits: Any, outputs: Any, *results: Any) -> None:
         from ..kernels.list_decoding import decode_lists
+        from ..kernels.long_list import decode_long_lists
+        from ..kernels.path_layout import list_arguments
 
-        decode_lists(llrs, self._steps, self._exact, *rest)
+        steps, size = self._steps, self._list_size
+        if size > MAX_LIST_SIZE:
+            decode_long_lists(llrs, steps, self._exact, size, limits, outputs, *results)
+        else:
+            arguments = list_arguments(size, llrs.shape[1], limits, outputs)
+            decode_lists(llrs, steps, self._exact, *arguments, *results)
 
 
 class FixedPointList:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..base.arrays import Bits, map_frames
 from ..base.errors import InputError, require_integer
 from ..codes.any_code import Code
-from ..kernels.constants import DISAGREEMENT, MAX_LIST_SIZE, RESIDUE
+from ..codes.precoder import PacPrecoder
+from ..kernels.constants import DISAGREEMENT, MAX_LONG_LIST_SIZE, RESIDUE
 from .detection import Detected, detection
 from .protocol import Decoded
 from .successive import SuccessivePass
@@ -22,20 +23,22 @@ _NO_DETAILS = np.empty((0, 2))
 Floats = NDArray[np.float32]
 
 
-def check_list(code: Code, list_size: int, adaptive: bool) -> int:
+def check_list(code: Code, list_size: int, adaptive: bool, most: int = MAX_LONG_LIST_SIZE) -> int:
     precoder = code.precoder
     if precoder.plain.n > MAX_LIST_LENGTH:
         raise InputError(f"list decoding takes N up to {MAX_LIST_LENGTH}, not {precoder.plain.n}")
     if adaptive and not len(precoder.crc_places):
         raise InputError("adaptive decoding needs a CRC, to tell when Fast-SSC has failed")
-    return require_integer("the list size", list_size, 1, MAX_LIST_SIZE)
+    if adaptive and isinstance(precoder, PacPrecoder):
+        raise InputError("adaptive decoding tries Fast-SSC first, which cannot decode a PAC code")
+    return require_integer("the list size", list_size, 1, most)
 
 
 class ListRule(NamedTuple):
     """What tells one list decoder from another."""
 
     run: Callable[..., None]
-    """Takes the frames, and then a kernel's arguments from `shape` on."""
+    """Takes the frames, and then a kernel's `limits`, `outputs`, `results` and `details`."""
     llr_limit: float
     metric_limit: float
     recover: Callable[[Floats], Floats] | None = None
@@ -60,6 +63,7 @@ class ListPass:
     ) -> None:
         self._list_size = check_list(code, list_size, first_try is not None)
         self._code, self._rule, self._first_try, self._jobs = code, rule, first_try, jobs
+        self._feedback = code.precoder.feedback
 
     def run(self, llrs: Floats) -> Decoded:
         results = map_frames(
@@ -103,24 +107,19 @@ class ListPass:
         return results
 
     def _decode_lists(self, llrs: Floats, details: NDArray[np.float64] = _NO_DETAILS) -> Bits:
-        from ..kernels.path_layout import path_layout, path_rows
-        from ..kernels.target import VECTOR_BYTES
+        from ..kernels.checks import undo_convolution
 
-        precoder, (shape, is_wide, network) = self._code.precoder, path_layout(self._list_size)
-        plain = precoder.plain
-        indices, n = plain.information_set[precoder.payload_places], plain.n
+        precoder, plain = self._code.precoder, self._code.precoder.plain
+        indices = plain.information_set[precoder.payload_places]
         syndrome = np.uint32(precoder.syndrome).view(np.int32)
         results = np.empty((len(llrs), len(indices) + 1), np.uint8)
-        llr_rows = path_rows(2 * n, np.float32)
         self._rule.run(
             np.ascontiguousarray(llrs),
-            shape,
             (np.float32(self._rule.llr_limit), np.float32(self._rule.metric_limit)),
-            VECTOR_BYTES,
-            is_wide,
             (indices, plain.systematic, syndrome, precoder.address_bits),
-            (llr_rows, path_rows(n // 32, np.int32), path_rows(n, np.int32), network),
             results,
             details,
         )
+        if self._feedback.any():
+            undo_convolution(results, self._feedback)
         return results

@@ -23,9 +23,7 @@ def list_steps(precoder: Precoder, list_size: int, *, exact: bool = False) -> li
     """
     code = precoder.plain
     is_open, selects = code.information_mask, np.zeros(code.n, np.int64)
-    selects[code.information_set[precoder.parity_places]] = 1 << np.arange(
-        len(precoder.parity_places)
-    )
+    selects[code.information_set[precoder.parity_places]] = precoder.parity_selects
     columns = check_columns(precoder).tolist()
     steps: list[ListStep] = []
     for offset, size in _leaves(precoder, merge=list_size > 1 and not exact):

@@ -28,3 +28,16 @@ def combine(
         for sent, position in enumerate(positions):
             total = totals[frame, position] + llrs[frame, sent]
             totals[frame, position] = min(max(total, -limit), limit)
+
+
+@kernel
+def undo_convolution(rows: NDArray[np.uint8], feedback: NDArray[np.uint32]) -> None:
+    """In place. Each bit has the XOR of those before it that its `feedback` names taken out."""
+    for row in rows:
+        history = 0
+        for place, mask in enumerate(feedback):
+            taken = history & mask
+            for span in 8, 4, 2, 1:
+                taken ^= taken >> span
+            row[place] ^= taken & 1
+            history = (history << 1 | row[place]) & 0xFFFF

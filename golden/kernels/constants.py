@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 MAX_LIST_SIZE = 32
 """A list's paths lie in one vector of this many lanes."""
+MAX_LONG_LIST_SIZE = 256
+"""The list that forks for every bit has a second kernel, which takes several such vectors."""
 
 DRAW_BITS = 16
 XORSHIFT = (13, 17, 5)
@@ -88,9 +90,14 @@ class ListStep(NamedTuple):
     """A mask of the bits in the leaf's codeword that b sets."""
     forks: int
     parity: int
-    """If it does not fork, b is this bit of the path's parity sums, or 0."""
+    """If it does not fork, b is the XOR of these bits of the path's parity sums."""
     crc_column: int
     parity_column: int
+
+
+# The columns of an array of them.
+STEP_OFFSET, STEP_SIZE, STEP_TOP, STEP_LANES, STEP_PATTERN = range(5)
+STEP_FORKS, STEP_PARITY, STEP_CRC_COLUMN, STEP_PARITY_COLUMN = range(5, len(ListStep._fields))
 
 
 class ListLeaf(IntEnum):

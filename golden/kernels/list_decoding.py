@@ -5,17 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .constants import ListStep
+from .constants import (
+    STEP_CRC_COLUMN,
+    STEP_FORKS,
+    STEP_LANES,
+    STEP_OFFSET,
+    STEP_PARITY,
+    STEP_PARITY_COLUMN,
+    STEP_PATTERN,
+    STEP_SIZE,
+    STEP_TOP,
+)
 from .jit import Pointer, Vector, inline, kernel, require_width
-from .list_tree import begin, costs, descend, end_leaf, load_frames, report, survivors
+from .list_tree import begin, costs, descend, end_leaf, load_frames, odd_lanes, report, survivors
 from .paths import PATHS, lane_numbers, permute
 from .simd import minimum, pointer_to, store
-
-# The columns of `steps`.
-_OFFSET, _SIZE, _TOP = map(ListStep._fields.index, ("offset", "size", "top"))
-_LANES, _PATTERN, _FORKS = map(ListStep._fields.index, ("lanes", "pattern", "forks"))
-_PARITY, _CRC_COLUMN = map(ListStep._fields.index, ("parity", "crc_column"))
-_PARITY_COLUMN = ListStep._fields.index("parity_column")
 
 
 @inline
@@ -34,20 +38,23 @@ def _walk(
     word = crc = parity = lanes & 0
     metrics = begin(sums, left_origins, n, shape[1], metric_limit)
     for number in range(len(steps)):
-        offset, size = np.intp(steps[number, _OFFSET]), np.intp(steps[number, _SIZE])
-        top = np.intp(steps[number, _TOP])
+        offset, size = np.intp(steps[number, STEP_OFFSET]), np.intp(steps[number, STEP_SIZE])
+        top = np.intp(steps[number, STEP_TOP])
         if top:
             descend(llrs, sums, left_origins, word, (offset, size, top), limit, exact, is_wide)
             origins = lanes
-        zero, one = costs(llrs, size, steps[number, _LANES], origins, exact, is_wide)
+        zero, one = costs(llrs, size, steps[number, STEP_LANES], origins, exact, is_wide)
         zero, one = minimum(metrics + zero, metric_limit), minimum(metrics + one, metric_limit)
-        forks, must_be_one = steps[number, _FORKS] != 0, 0 - (parity & steps[number, _PARITY])
+        forks, must_be_one = (
+            steps[number, STEP_FORKS] != 0,
+            odd_lanes(parity, steps[number, STEP_PARITY]),
+        )
         parents, is_one, metrics = survivors(zero, one, forks, must_be_one, shape, network, is_wide)
         origins = permute(origins, parents, is_wide)
-        word = permute(word, parents, is_wide) ^ (is_one & steps[number, _PATTERN])
-        crc = permute(crc, parents, is_wide) ^ (is_one & steps[number, _CRC_COLUMN])
-        parity = permute(parity, parents, is_wide) ^ (is_one & steps[number, _PARITY_COLUMN])
-        if number + 1 == len(steps) or steps[number + 1, _TOP]:
+        word = permute(word, parents, is_wide) ^ (is_one & steps[number, STEP_PATTERN])
+        crc = permute(crc, parents, is_wide) ^ (is_one & steps[number, STEP_CRC_COLUMN])
+        parity = permute(parity, parents, is_wide) ^ (is_one & steps[number, STEP_PARITY_COLUMN])
+        if number + 1 == len(steps) or steps[number + 1, STEP_TOP]:
             word = end_leaf(sums, left_origins, origins, word, (offset, size, n), is_wide)
     return crc
 

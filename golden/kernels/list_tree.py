@@ -105,11 +105,28 @@ def costs(
     for i in range(size):
         if lanes >> i & 1:
             llr = permute(load(llrs, size + i), origins, is_wide)
-            zero, one = zero + maximum(0.0 - llr, 0.0), one + maximum(llr, 0.0)
-            if exact is not None:
-                doubt = log1p(decay(minimum(absolute(llr), 60.0))[0])
-                zero, one = zero + doubt, one + doubt
+            zero, one = costs_of(llr, zero, one, exact)
     return zero, one
+
+
+@inline
+def costs_of(llr: Vector, zero: Vector, one: Vector, exact: Any) -> tuple[Vector, Vector]:
+    """`zero` and `one`, each with what that decision on `llr` adds to a metric."""
+    zero, one = zero + maximum(0.0 - llr, 0.0), one + maximum(llr, 0.0)
+    if exact is not None:
+        doubt = log1p(decay(minimum(absolute(llr), 60.0))[0])
+        zero, one = zero + doubt, one + doubt
+    return zero, one
+
+
+@inline
+def odd_lanes(words: Vector, mask: int) -> Vector:
+    """Negative in the lanes that have an odd number of the bits of `mask`."""
+    words = words & mask
+    if mask:
+        for span in 16, 8, 4, 2, 1:
+            words = words ^ (words << span)
+    return words
 
 
 @inline

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .interleave import vector_rows
 from .paths import PATHS, REGISTER_PATHS
+from .target import VECTOR_BYTES
 
 
 class PathLayout(NamedTuple):
@@ -22,6 +23,13 @@ def path_layout(list_size: int) -> PathLayout:
     network = _sorting_network(bits, PATHS)
     is_wide = True if (1 << bits) > REGISTER_PATHS else None
     return PathLayout((list_size, bits, len(network) - bits), is_wide, network)
+
+
+def list_arguments(list_size: int, n: int, limits: Any, outputs: Any) -> tuple[Any, ...]:
+    """Those of `decode_lists` and `decode_fast_lists`, from `shape` to `workspace`."""
+    shape, is_wide, network = path_layout(list_size)
+    rows = path_rows(2 * n, np.float32), path_rows(n // 32, np.int32), path_rows(n, np.int32)
+    return shape, limits, VECTOR_BYTES, is_wide, outputs, (*rows, network)
 
 
 def _sorting_network(bits: int, paths: int) -> NDArray[np.int32]:

@@ -28,6 +28,7 @@ class Architecture(ABC):
     """The fields of `DecoderConfig` that it takes, of those that not every architecture does."""
     takes_checks: ClassVar[bool] = False
     """Whether it decodes codes with a CRC or parity checks, and so gives a verdict."""
+    takes_pac: ClassVar[bool] = False
     scales_blocks: ClassVar[bool] = False
     """Whether it sets its own level, so that only saturation and rounding at the input matter."""
     most_parallelism: ClassVar[int] = 256

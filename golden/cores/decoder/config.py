@@ -54,8 +54,8 @@ class DecoderConfig(AnyDecoderConfig):
 
     The "list" decoder keeps `list_size` paths (default 8), each with `parallelism` elements and a
     metric of `metric_bits` (default: one more than the internal bits). Its default number format is
-    `LIST_FORMAT`. It takes a code with a CRC or parity checks. If it is `adaptive`, which only the
-    model can be, it tries Fast-SSC first.
+    `LIST_FORMAT`. It takes a code with a CRC or parity checks, or a PAC code. Only the model takes
+    more than 8 paths, up to 256, or is `adaptive`, which is to try Fast-SSC first.
 
     The "fast-list" decoder has the same options, but forks only on the weakest bits of a node, and
     takes about half the clocks. By default its input and its metrics have one more bit. Below
@@ -100,6 +100,8 @@ class DecoderConfig(AnyDecoderConfig):
         self._set(**kind(self).settled_options())
 
     def _refuse_what_is_not_taken(self, kind: type[Architecture]) -> None:
+        if self.code.pac and not kind.takes_pac:
+            raise InputError(f"a PAC code needs the list decoder, not {self.arch}")
         if self.code.has_checks and not kind.takes_checks:
             takers = _either(architectures_for_checks())
             raise InputError(f"a CRC or parity checks need {takers}, not {self.arch}")

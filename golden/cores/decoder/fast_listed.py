@@ -11,6 +11,7 @@ from ...decoders.fast_list import BoundedForks
 from ...decoders.fast_list_nodes import FAST_LEAF_BITS
 from ...decoders.list_pass import ListRule
 from ...decoders.list_steps import LEAF_BITS
+from ...kernels.constants import MAX_LIST_SIZE
 from ..config import Timing
 from ..programs.fast_list_program import (
     FAST_CUTS,
@@ -28,6 +29,8 @@ class FastListDecoding(ListDecoding):
     name = "fast-list"
     default_format = FAST_LIST_FORMAT
     most_interleave = max(FAST_CUTS)
+    most_paths = MAX_LIST_SIZE
+    takes_pac = False
     sweep: ClassVar[Mapping[str, list[int]]] = {
         **ListDecoding.sweep,
         "parallelism": [16, 32],

@@ -11,6 +11,7 @@ from ...decoders.list_decoding import FixedPointList, FullForks, float_algorithm
 from ...decoders.list_pass import ListRule, check_list
 from ...decoders.list_steps import LEAF_BITS
 from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
+from ...kernels.constants import MAX_LONG_LIST_SIZE
 from ..config import MAX_HARDWARE_LENGTH, Timing, require_hardware_length
 from ..description import Advice
 from ..programs.list_program import (
@@ -38,6 +39,7 @@ class ListDecoding(Architecture):
     own_options = ("list_size", "metric_bits", "adaptive")
     most_interleave = max(CUTS)
     takes_checks = True
+    takes_pac = True
     sweep: ClassVar[Mapping[str, list[int]]] = {
         "parallelism": [8, 16],
         "channel_bits": [5, 6],
@@ -46,6 +48,7 @@ class ListDecoding(Architecture):
     }
 
     geometry_kind: ClassVar[Any] = ListGeometry
+    most_paths: ClassVar[int] = MAX_LONG_LIST_SIZE
     metric_headroom: ClassVar[int] = 1
     """The bits by which a metric is wider than an LLR, unless `metric_bits` is given."""
 
@@ -65,7 +68,7 @@ class ListDecoding(Architecture):
         size = _DEFAULT_LIST_SIZE if size is None else size
         return {
             "metric_bits": require_integer("metric bits", bits, 2, MAX_METRIC_BITS),
-            "list_size": check_list(config.code, size, config.adaptive),
+            "list_size": check_list(config.code, size, config.adaptive, self.most_paths),
         }
 
     def model(self, jobs: int | None) -> FixedPointAlgorithm:
@@ -101,7 +104,7 @@ class ListDecoding(Architecture):
     @cached_property
     def geometry(self) -> Any:
         code = self.config.code
-        crc_bits, parity_bits = len(code.precoder.crc_places), len(code.precoder.parity_places)
+        crc_bits, parity_bits = len(code.precoder.crc_places), code.precoder.parity_bits
         return self._geometry_for(code.n, crc_bits, parity_bits, code.systematic)
 
     def _geometry_for(

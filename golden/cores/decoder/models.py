@@ -107,7 +107,7 @@ class Decoder:
 
 
 class FloatDecoder:
-    """Decodes `code` in float32: SC, or with `list_size` paths, up to 32.
+    """Decodes `code` in float32: SC, or with `list_size` paths, up to 256.
 
     f is min-sum or, if `exact`, box-plus. An `adaptive` decoder tries Fast-SSC first, and the list
     only where the CRC then fails. Min-sum does not mind `llr_scale`, but box-plus needs true LLRs:
