@@ -4,6 +4,7 @@ from typing import Any
 
 from amaranth.lib import data, wiring
 
+from ...golden.codes.convolution import Convolution
 from ...golden.cores.config import require_config
 from ...golden.cores.encoder import EncoderConfig
 from ..parts.language import Cat, Module, Signal, Wire
@@ -11,6 +12,7 @@ from ..parts.logic import add_part, bits_to_int, register, rom
 from ..parts.streams import StreamCore, beat_stream
 from .appender import CrcAppender
 from .butterfly import Words, add_transform
+from .convolver import add_convolution
 from .inserter import Inserter
 
 
@@ -45,6 +47,9 @@ class EncoderCore(StreamCore):
         job = "Multiplies a frame by F^(kron n), a word a clock."
         stalled = add_part(m, "butterfly", job, enable=source.ready)
         words = Words(Cat(inserter.word, inserter.error), inserter.valid)
+        if config.code.pac:
+            is_last = self._count(stalled, words) == frame_words - 1
+            words = add_convolution(stalled, words, is_last, Convolution(config.code.pac))
         words = add_transform(stalled, words, frame_words, "first")
         if config.code.systematic:
             words = add_transform(

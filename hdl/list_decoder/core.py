@@ -1,5 +1,6 @@
 """The top level of the list decoders."""
 
+from functools import partial
 from typing import Any
 
 from ...golden.base.errors import InputError
@@ -12,10 +13,16 @@ from ..parts.language import Const, Module
 from ..parts.list_datapath.assembly import add_fast_list_decoder, add_list_decoder
 from ..parts.list_datapath.fast_datapath import column_table
 from ..parts.list_datapath.fast_instructions import turn_table
-from ..parts.list_datapath.layouts import beat_table, instruction_table, message_rows, message_table
+from ..parts.list_datapath.layouts import (
+    beat_table,
+    instruction_table,
+    message_rows,
+    message_table,
+    pac_message_table,
+)
 from ..parts.list_datapath.sequencer import ListSequencer
 from ..parts.list_datapath.traceback import trace_table
-from ..parts.list_datapath.unloader import BeatUnloader, ListUnloader
+from ..parts.list_datapath.unloader import BeatUnloader, ListUnloader, PacUnloader
 from ..parts.logic import register
 from ..parts.streams import StreamCore
 from ..parts.tables import TableStore, add_pace
@@ -55,6 +62,11 @@ class ListDecoderCore(StreamCore):
                 "instructions": instruction_table(geometry, program),
                 "messages": message_table(geometry, message_rows([payload])),
             }
+            if code.pac:
+                add_decoder = partial(add_list_decoder, unloader_kind=PacUnloader)
+                tables["messages"] = pac_message_table(
+                    geometry, payload, code.precoder.feedback.tolist()
+                )
         m.submodules.tables = store = TableStore(tables)
         return add_decoder(m, geometry, tables, store, config.input_layout.symbol_bits)
 

@@ -17,12 +17,17 @@ from .unloader import BeatUnloader, ListUnloader
 
 
 def add_list_decoder(
-    m: Module, geometry: ListGeometry, tables: Tables, store: TableStore, llr_bits: int
+    m: Module,
+    geometry: ListGeometry,
+    tables: Tables,
+    store: TableStore,
+    llr_bits: int,
+    unloader_kind: type[ListUnloader] = ListUnloader,
 ) -> tuple[ListSequencer, ListUnloader]:
     """Everything from words of LLRs to the output stream."""
     sequencer = ListSequencer(geometry, tables["instructions"], llr_bits)
     datapath = ListDatapath(geometry, tables["instructions"].layout, llr_bits)
-    unloader = ListUnloader(geometry, tables["messages"])
+    unloader = unloader_kind(geometry, tables["messages"])
     connect_list_blocks(m, store, sequencer, datapath, unloader)
     return sequencer, unloader
 

@@ -22,7 +22,7 @@ class ListDatapath(PathLoop):
         leaf = lanes_of(llrs, geometry.number_format.internal_bits)[:LEAF_BITS]
         costs = [gate(code.lanes[i] & (llr[-1] != bit), llr[:-1]) for i, llr in enumerate(leaf)]
         total = wire(m, add_all(costs) + metric, "total")
-        required = (path.checks[geometry.crc_bits :] & code.parity).any()
+        required = (path.checks[geometry.crc_bits :] & code.parity).xor()
         return wire(m, Cat(self.saturated(total), ~code.forks & (required != bit)), "key")
 
     def changes(self, m: Module, op: Op, flips: Wire) -> Path:

@@ -47,7 +47,19 @@ def instruction_table(
 def message_table(
     geometry: ListGeometry, rows: Iterable[Sequence[int]], depth: int | None = None
 ) -> Table:
-    return Table.of({"position": geometry.levels, "ends_block": 1, "last": 1}, rows, depth)
+    return Table.of(_message_fields(geometry), rows, depth)
+
+
+def pac_message_table(
+    geometry: ListGeometry, positions: Sequence[int], feedback: Sequence[int]
+) -> Table:
+    """Each row also names the earlier payload bits that the convolution put into its bit of u."""
+    rows = [(*row, mask) for row, mask in zip(message_rows([positions]), feedback, strict=True)]
+    return Table.of(_message_fields(geometry) | {"feedback": geometry.parity_bits}, rows)
+
+
+def _message_fields(geometry: ListGeometry) -> dict[str, int]:
+    return {"position": geometry.levels, "ends_block": 1, "last": 1}
 
 
 def message_rows(blocks: Sequence[Sequence[int]]) -> Iterator[tuple[int, bool, bool]]:

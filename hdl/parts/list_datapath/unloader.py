@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ....golden.base.integers import low_bits
 from ....golden.cores.programs.list_program import MESSAGE_LANES, ListGeometry
 from ..language import Cat, Module, Signal, Wire
-from ..logic import add_queue, gate, index_bits, next_in_ring, ram
+from ..logic import add_queue, gate, index_bits, next_in_ring, ram, wire
 from ..streams import Block, beat_stream
 from ..tables import Table, add_bit_packer, add_table_walk
 from .layouts import decided_layout, note_layout
@@ -98,7 +98,27 @@ class ListUnloader(Block):
         """Drive `source`, but for its flags. `valid` and `last` are of the row that last moved."""
         position = self.messages.row.position
         bit = add_decided_bit(m, self, self._geometry, "words", Cat(position, buffer), moves)
+        bit = self.payload_bit(m, bit, moves, valid)
         add_bit_packer(m, self.source, MESSAGE_LANES, bit, valid, last)
+
+    def payload_bit(self, m: Module, decided: Wire, moves: Wire, valid: Wire) -> Wire:
+        """From the chosen path's bit at the position of the row that last moved."""
+        return decided
+
+
+class PacUnloader(ListUnloader):
+    """Undoes a PAC code's convolution as it sends. Its table is a `pac_message_table`."""
+
+    def payload_bit(self, m: Module, decided: Wire, moves: Wire, valid: Wire) -> Wire:
+        feedback = Signal(self._geometry.parity_bits)
+        # No row names a bit of an earlier frame, so this is never cleared.
+        history = Signal(self._geometry.parity_bits)
+        bit = wire(m, decided ^ (history & feedback).xor(), "payload_bit")
+        with m.If(moves):
+            m.d.sync += feedback.eq(self.messages.row.feedback)
+        with m.If(valid & self.source.ready):
+            m.d.sync += history.eq(Cat(bit, history[:-1]))
+        return bit
 
 
 class BeatUnloader(ListUnloader):
