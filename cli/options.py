@@ -130,7 +130,7 @@ def add_code_options(parser: Parser) -> None:
     )
     add(
         "--construction",
-        choices=("nr", "ga", "bhattacharyya", "tal-vardy", "monte-carlo"),
+        choices=("nr", "ga", "rm", "bhattacharyya", "tal-vardy", "monte-carlo"),
         help="how to choose the frozen set (default: nr up to N = 1024, then ga)",
     )
     add(
@@ -144,6 +144,13 @@ def add_code_options(parser: Parser) -> None:
     add("--code", type=Path, metavar="FILE", help="a code file, or a generated core's manifest")
     add("--systematic", action="store_true", help="the message appears in the codeword")
     add("--crc", metavar="NAME", help="crc6, crc11, crc16, crc24a/b/c, crc32, or as 8:0x07")
+    add(
+        "--pac",
+        nargs="?",
+        const="133",
+        metavar="POLYNOMIAL",
+        help="convolve before the transform, with this polynomial in octal (default: 133)",
+    )
     add = parser.add_argument_group("how to take --frozen").add_argument
     add(
         "--frozen-format",
@@ -183,7 +190,12 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         metavar="NAME",
         help="%(choices)s (default: fast, or list if other options need it)",
     )
-    add("--list-size", type=int, metavar="L", help="paths: 1 to 32, in RTL 2, 4 or 8 (default: 8)")
+    add(
+        "--list-size",
+        type=int,
+        metavar="L",
+        help="paths: up to 256 (fast-list: 32), in RTL 2, 4 or 8 (default: 8)",
+    )
     add(
         "--metric-bits",
         type=int,

@@ -43,6 +43,7 @@ _POLAR_OPTIONS = (
     "systematic",
     "crc",
     "rate_matching",
+    "pac",
 )
 _NR_OPTIONS = ("payload_bits", "coded_bits", "rnti")
 CODE_OPTIONS = (*_POLAR_OPTIONS, "code", "nr", *_NR_OPTIONS)
@@ -64,8 +65,10 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
     if args.frozen is None:
         refuse(args, "needs --frozen", *_FROZEN_OPTIONS)
     if args.code is None and args.frozen is None:
-        is_plain = args.coded_bits is None
-        return _construct(args, channel) if is_plain else _construct_matched(args, channel)
+        if args.coded_bits is not None:
+            return _construct_matched(args, channel)
+        code = _construct(args, channel)
+        return code if args.pac is None else code.with_pac(args.pac)
     refuse(args, "has no effect on a given set", *_DESIGN_OPTIONS)
     if args.code is not None:
         refuse(args, "and --code exclude each other", "frozen")
@@ -85,6 +88,7 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
         crc=args.crc or code.crc,
         parity_checks=code.parity_checks,
         origin=code.origin,
+        pac=code.pac if args.pac is None else args.pac,
     )
     for name, value in given(args, "n", "k").items():
         if value != getattr(code, name):
@@ -92,7 +96,7 @@ def code_from(args: Args, channel: Channel | None = None) -> Code:
             raise InputError(f"--{name} is {value}, but the given set makes a {code} code{hint}")
     if args.coded_bits is None:
         return code
-    can_shorten = code.precoder.plain.information_set[-1] < args.coded_bits
+    can_shorten = not code.pac and code.precoder.plain.information_set[-1] < args.coded_bits
     usual = "repeat" if args.coded_bits >= code.n else "shorten" if can_shorten else "puncture"
     return RateMatchedCode(code, args.coded_bits, args.rate_matching or usual)
 
@@ -115,6 +119,7 @@ def _construct_matched(args: Args, channel: Channel | None) -> RateMatchedCode:
         design_ebn0_db=_design_point(channel) if args.design_ebn0 is None else args.design_ebn0,
         systematic=args.systematic,
         crc=args.crc,
+        pac=args.pac,
     )
 
 
@@ -183,9 +188,9 @@ def _construct(args: Args, channel: Channel | None) -> PolarCode:
         "systematic": args.systematic,
         "crc": args.crc,
     }
-    if method == "ga":
+    if method in ("ga", "rm"):
         refuse(args, "is not for Gaussian approximation", "design_erasure")
-        return PolarCode.ga(n, k, **design)
+        return (PolarCode.ga if method == "ga" else PolarCode.rm)(n, k, **design)
     if method in ("tal-vardy", "monte-carlo"):
         construct = PolarCode.tal_vardy if method == "tal-vardy" else PolarCode.monte_carlo
         return construct(n, k, channel=discrete.law if discrete else None, **design)
