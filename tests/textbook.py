@@ -115,6 +115,40 @@ def _leaf_llrs(llrs, u, f, limit):
     return _leaf_llrs(g, u[:, a.shape[1] :], f, limit)
 
 
+def convolve(v, polynomial):
+    """A PAC code's u, by a product with the upper-triangular Toeplitz matrix of Arikan (2019)."""
+    n, digits = v.shape[-1], map(int, f"{polynomial:b}")
+    return v @ sum(digit * np.eye(n, k=k, dtype=int) for k, digit in enumerate(digits)) % 2
+
+
+def encode_pac(payload, code):
+    v = np.zeros(code.n, int)
+    v[code.information_set] = [*payload, *(crc_remainder(payload, code.crc) if code.crc else ())]
+    return transform(convolve(v, code.pac))
+
+
+def decode_pac(llrs, code, list_size, *, exact=False, limit=np.inf):
+    """One frame, by a list of prefixes of v (Yao, Fazeli and Vardy, 2021): payload and verdict."""
+    paths, metrics = np.zeros((1, 0), int), np.zeros(1)
+    for index in range(code.n):
+        values = (0, 1) if index in code.information_set else (0,)
+        paths = np.vstack([np.column_stack([paths, np.full(len(paths), bit)]) for bit in values])
+        u, f = convolve(paths, code.pac), box_plus if exact else min_sum
+        leaves = _leaf_llrs(np.tile(llrs, (len(u), 1)), u[:, :-1], f, limit)
+        costs = (np.logaddexp if exact else np.maximum)(0, (2 * u[:, -1] - 1) * leaves)
+        metrics = np.tile(metrics, len(values)) + costs
+        best = np.argsort(metrics, kind="stable")[:list_size]
+        paths, metrics = paths[best], metrics[best]
+    return _first_with_crc(paths[:, code.information_set], code)
+
+
+def _first_with_crc(messages, code):
+    for message in messages:
+        if not code.crc or (crc_remainder(message[: code.k], code.crc) == message[code.k :]).all():
+            return message[: code.k], True
+    return messages[0, : code.k], False
+
+
 def decode_list(llrs, code, list_size, *, exact=False, limit=np.inf):
     """One frame, bit by bit (Balatsoukas-Stimming et al., 2015): payload and CRC verdict."""
     paths, metrics = np.zeros((1, 0), int), np.zeros(1)
@@ -129,10 +163,7 @@ def decode_list(llrs, code, list_size, *, exact=False, limit=np.inf):
         best = np.argsort(metrics, kind="stable")[:list_size]
         paths, metrics = np.column_stack([paths, bits])[best], metrics[best]
     messages = (transform(paths) if code.systematic else paths)[:, code.information_set]
-    for message in messages:
-        if not code.crc or (crc_remainder(message[: code.k], code.crc) == message[code.k :]).all():
-            return message[: code.k], True
-    return messages[0, : code.k], False
+    return _first_with_crc(messages, code)
 
 
 def decode_fast_list(llrs, code, config):
