@@ -207,8 +207,10 @@ class Designer:
             errors = self.decoding_errors()
             is_helped = errors * _PREDICTION_WEIGHT < against_prior - _CHEAP_TO_SEND
             uses[within_budget(np.where(is_helped, errors, np.inf), budget)] = Use.INFERRED
-        if is_compact:
-            uses[against_prior < _CERTAIN] = Use.LIKELIEST
+        # Only a layer with nothing to say is left out. Elsewhere, one earlier fault or a rounded
+        # LLR can overturn an index that looks certain, and leaving it out would ruin the block.
+        if is_compact and against_prior.max() < _CERTAIN:
+            uses[:] = Use.LIKELIEST
         uses[is_drawn] = Use.DRAWN
         width = check_width(self.list_size, int((uses == Use.INFERRED).sum()))
         surprises = surprises_for(np.r_[against_prior[uses == Use.SENT], [0.5] * width])

@@ -15,6 +15,7 @@ from polarforge.schemes import (
     Superposition,
     run_scheme,
 )
+from polarforge.schemes.layer import Layer
 
 ENGINE = GoldenEngine()
 RNG = np.random.default_rng
@@ -101,7 +102,7 @@ def test_superposition():
         )
 
 
-def test_martons_side_bits_travel_in_the_counted_trailer():
+def test_martons_side_bits_travel_in_the_counted_trailer(monkeypatch):
     scheme = Marton(n=8192, channel_2=[[0.9, 0.1], [0.1, 0.9]] * 2, block_error=1e-7)
     messages = messages_for(scheme)
     x = scheme.sender(ENGINE).encode(messages)
@@ -114,8 +115,16 @@ def test_martons_side_bits_travel_in_the_counted_trailer():
     for number, bits in enumerate((v1, v2), 1):
         y = flipped(bits, np.where(v1 == v2, 0.01, 0.15) if number == 1 else 0.1, number)
         assert np.array_equal(scheme.receiver(ENGINE, number).decode(y), messages[number - 1])
-    y[:, 8192:] = 0
-    assert (scheme.receiver(ENGINE, 2).decode(y) != messages[1]).any(axis=1).mean() > 0.5
+
+    # So careful a design's messages outlive a few wrong side bits, but V2 itself cannot.
+    found, receive = [], Layer.receive
+    monkeypatch.setattr(
+        Layer, "receive", lambda *a, **k: found.append(receive(*a, **k)) or found[-1]
+    )
+    for is_whole in True, False:
+        y[:, 8192:] *= is_whole
+        scheme.receiver(ENGINE, 2).decode(y)
+        assert ((found[-1][0] == v2[:, :8192]).all(axis=1) == is_whole).all()
 
 
 def converse(scheme, parties):
@@ -164,3 +173,10 @@ def test_a_sink_computes_and_from_the_packets_alone():
     assert np.array_equal(sink.result(), bits.all(axis=0))
     with pytest.raises(InputError, match="wrong length"):
         scheme.sink(ENGINE).listen([b"abc"])
+
+
+@pytest.mark.extended
+def test_a_long_conversation_survives_a_conflict_in_its_first_round():
+    result = run_scheme(InteractiveComputation(n=1 << 16, rounding="map"), ENGINE, 8)
+    assert result.counts.ber < 2e-4
+    assert sum(result.rates) < 1.52
