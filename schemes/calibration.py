@@ -29,7 +29,7 @@ Design = tuple[list[Layer], Tables]
 
 # A pilot ends at this many lost blocks, or after so many symbols.
 _ERRORS, _SYMBOLS = 50, 1 << 24
-_FEWEST_EXPECTED = 2
+_FEW_EXPECTED, _FEWEST_EXPECTED = 15, 2
 _BATCH_SYMBOLS = 1 << 18
 _PILOT_SEED = 0x70696C6F74
 # A list aims at this share of `block_error`, which leaves room for the pilot's own noise.
@@ -56,6 +56,9 @@ class _Count(NamedTuple):
     def is_above(self, rate: float) -> bool:
         from scipy.special import bdtrc
 
+        # A pilot this short would take twice the rate for chance, so it gets no benefit of doubt.
+        if self.blocks * rate < _FEW_EXPECTED and self.lost > max(1, self.blocks * rate):
+            return True
         return self.lost > 0 and bdtrc(self.lost - 1, self.blocks, rate) < _SIGNIFICANCE
 
 

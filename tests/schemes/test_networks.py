@@ -190,7 +190,7 @@ def test_a_sender_with_a_common_sequence_for_each_of_two_other_receivers():
     )
     scheme = make_scheme(
         "network",
-        n=512,
+        n=8192,
         gains=[[1, 0, 0], [0.6, 1, 0], [0.6, 0, 1]],
         wants=[[1], [2], [3]],
         commons=[[[2], [3]], [], []],
