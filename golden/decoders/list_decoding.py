@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..base.arrays import refuse_nan
 from ..base.number_format import NumberFormat
 from ..codes.any_code import Code
+from ..codes.precoder import PacPrecoder
 from ..kernels.constants import MAX_LIST_SIZE
 from .detection import Detected
 from .list_pass import Floats, ListPass, ListRule, check_list
@@ -26,6 +27,9 @@ class FullForks:
         steps = list_steps(code.precoder, self._list_size, exact=exact)
         rows = [step._replace(pattern=word_pattern(step, 32)) for step in steps]
         self._steps, self._exact = np.array(rows, np.uint32).view(np.int32), exact or None
+        # The kernels settle ties differently, so other codes keep the sorted one while it fits.
+        is_pac = isinstance(code.precoder, PacPrecoder)
+        self._is_long = self._list_size > (MAX_LIST_SIZE // 2 if is_pac else MAX_LIST_SIZE)
 
     def __call__(self, llrs: Floats, limits: Any, outputs: Any, *results: Any) -> None:
         from ..kernels.list_decoding import decode_lists
@@ -33,7 +37,7 @@ class FullForks:
         from ..kernels.path_layout import list_arguments
 
         steps, size = self._steps, self._list_size
-        if size > MAX_LIST_SIZE:
+        if self._is_long:
             decode_long_lists(llrs, steps, self._exact, size, limits, outputs, *results)
         else:
             arguments = list_arguments(size, llrs.shape[1], limits, outputs)

@@ -1,7 +1,7 @@
-"""Lists too long for one vector of paths, one frame at a time.
+"""Lists of one or more whole vectors of paths, one frame at a time.
 
 A row holds a value for each path, in several vectors. The steps are those of `list_decoding`, but
-the paths are never sorted: a threshold picks the survivors, which keep their order.
+the paths are never sorted: one that survives keeps its place.
 """
 
 from typing import Any
@@ -34,10 +34,17 @@ from .simd import (
     pointer_to,
     store,
 )
+from .survivors import ABSENT, as_metric, exchanges, least_key, spare_lanes
 
 # The rows of a list's state. A path's origin is its place when the leaf's LLRs were worked out.
 _ORIGIN, _WORD, _CRC, _PARITY = range(4)
-STATE_ROWS = 4
+_STATE_ROWS = 4
+_CHANGES = (_WORD, STEP_PATTERN), (_CRC, STEP_CRC_COLUMN), (_PARITY, STEP_PARITY_COLUMN)
+
+
+@inline
+def _rows(count: int, width: int, dtype: Any) -> NDArray[Any]:
+    return np.zeros((count, width), dtype)
 
 
 @inline
@@ -120,76 +127,65 @@ def _end_leaf(
 
 
 @inline
-def _threshold(keys: NDArray[np.int32], wanted: int) -> tuple[int, int]:
-    """A key that so many are at most, and how many of those equal to it must be among them.
-
-    The keys are the bits of floats, which are in the same order. Each pass halves their range.
-    """
-    low, high, below = np.int32(0x7FFFFFFF), np.int32(0), 0
-    for path in range(len(keys) // 2):
-        better = min(keys[path], keys[path + len(keys) // 2])
-        low, high = min(low, better), max(high, better)
-    while low < high:
-        middle = np.float32(0.5) * (_as_float(low) + _as_float(high))
-        guess = min(np.float32(middle).view(np.int32), np.int32(high - 1))
-        count, under, over = np.int32(0), low, high
-        for path in range(len(keys)):
-            key = keys[path]
-            count = np.int32(count + (key <= guess))
-            under = max(under, key if key <= guess else np.int32(0))
-            over = min(over, key if key > guess else np.int32(0x7FFFFFFF))
-        if count == wanted:
-            return guess + 1, 0
-        if count > wanted:
-            high = under
+def _decide(
+    state: Pointer,
+    metrics: tuple[Pointer, Pointer],
+    leaf: tuple[Pointer, Pointer],
+    step: NDArray[np.int32],
+    sizes: tuple[int, int],
+    metric_limit: Any,
+    exact: Any,
+) -> None:
+    """Each path takes the bit that it must or prefers. `worse` is its metric with the other."""
+    (totals, worse), (llrs, gathered), (width, list_size) = metrics, leaf, sizes
+    for part in range(width // PATHS):
+        zero = one = float_from_bits(lane_numbers() & 0)
+        for i in range(step[STEP_SIZE]):
+            if step[STEP_LANES] >> i & 1:
+                row = _row(llrs, step[STEP_SIZE] + i, width)
+                # After a leaf's first step, its paths have moved.
+                if not step[STEP_TOP]:
+                    origins = advance(_row(state, _ORIGIN, width), part * PATHS)
+                    _gather(gathered, row, origins, PATHS)
+                llr = load(row, part) if step[STEP_TOP] else load(gathered, 0)
+                zero, one = costs_of(llr, zero, one, exact)
+        is_spare, absent = (
+            spare_lanes(part, list_size),
+            float_from_bits((lane_numbers() & 0) + ABSENT),
+        )
+        zero = select(is_spare, absent, minimum(load(totals, part) + zero, metric_limit))
+        one = select(is_spare, absent, minimum(load(totals, part) + one, metric_limit))
+        if step[STEP_FORKS]:
+            is_one = is_negative(one - zero)
+            store(worse, part, maximum(zero, one))
         else:
-            low, below = over, count
-    return low, wanted - below
-
-
-@inline
-def _as_float(key: Any) -> Any:
-    return np.int32(key).view(np.float32)
+            parity = load(_row(state, _PARITY, width), part)
+            is_one = is_negative(odd_lanes(parity, step[STEP_PARITY]))
+        store(totals, part, select(is_one, one, zero))
+        for number, column in _CHANGES:
+            values = _row(state, number, width)
+            store(values, part, load(values, part) ^ (is_one & step[column]))
 
 
 @inline
 def _fork(
-    candidates: NDArray[np.float32],
-    metrics: NDArray[np.float32],
-    states: tuple[Pointer, Pointer],
-    chosen: Pointer,
+    state: Pointer,
+    metrics: tuple[Pointer, Pointer],
+    spare: Pointer,
     step: NDArray[np.int32],
-    width: int,
+    sizes: tuple[int, int],
 ) -> None:
-    """`candidates` are each path's metric after a 0, and then after a 1. The first wins a tie."""
-    (old, new), size, keys = states, len(metrics), candidates.view(np.int32)
-    threshold, ties = _threshold(keys, size)
-    kept = 0
-    for candidate in range(2 * size):
-        is_tied = (keys[candidate] == threshold) & (ties > 0)
-        chosen[kept] = candidate
-        kept, ties = kept + ((keys[candidate] < threshold) | is_tied), ties - is_tied
+    """A path that forks puts a copy with the other bit in the place of one that is dropped."""
+    (totals, worse), (width, list_size) = metrics, sizes
+    dropped, forked = spare, _row(spare, 1, width)
     pattern, crc, parity = step[STEP_PATTERN], step[STEP_CRC_COLUMN], step[STEP_PARITY_COLUMN]
-    for path in range(size):
-        candidate = chosen[path]
-        is_one = -np.int32(candidate >= size)
-        parent, metrics[path] = candidate - (size & is_one), candidates[np.uintp(candidate)]
-        new[_ORIGIN * width + path] = old[_ORIGIN * width + parent]
-        new[_WORD * width + path] = old[_WORD * width + parent] ^ (pattern & is_one)
-        new[_CRC * width + path] = old[_CRC * width + parent] ^ (crc & is_one)
-        new[_PARITY * width + path] = old[_PARITY * width + parent] ^ (parity & is_one)
-
-
-@inline
-def _follow(state: Pointer, part: int, is_one: Any, step: NDArray[np.int32], width: int) -> None:
-    """Without a fork, each path stays in its place."""
-    for row, column in (
-        (_WORD, STEP_PATTERN),
-        (_CRC, STEP_CRC_COLUMN),
-        (_PARITY, STEP_PARITY_COLUMN),
-    ):
-        values = _row(state, row, width)
-        store(values, part, load(values, part) ^ (is_one & step[column]))
+    for number in range(exchanges(totals, worse, list_size, dropped, forked)):
+        new, old = advance(state, dropped[number]), advance(state, forked[number])
+        totals[dropped[number]] = worse[forked[number]]
+        new[_ORIGIN * width] = old[_ORIGIN * width]
+        new[_WORD * width] = old[_WORD * width] ^ pattern
+        new[_CRC * width] = old[_CRC * width] ^ crc
+        new[_PARITY * width] = old[_PARITY * width] ^ parity
 
 
 @inline
@@ -199,63 +195,33 @@ def _walk(
     limits: tuple[Any, Any],
     exact: Any,
     tree: tuple[Pointer, Pointer, Pointer, Pointer],
-    lists: tuple[NDArray[np.float32], NDArray[np.float32], Pointer, Pointer],
-) -> Pointer:
-    """Leave each path's codeword in the tree, and its metric in `lists`. Returns their state."""
+    lists: tuple[Pointer, tuple[Pointer, Pointer], Pointer],
+) -> None:
+    """Leave each path's codeword in the `tree`, and its state and metric in `lists`."""
     (n, width, list_size), (limit, metric_limit), (llrs, _, _, spare_llrs) = sizes, limits, tree
-    metrics, candidates, state, spare = lists
-    other, totals = _row(state, STATE_ROWS, width), pointer_to(metrics)
-    if_zero, if_one = pointer_to(candidates), advance(pointer_to(candidates), list_size)
+    (state, metrics, spare), parts = lists, width // PATHS
     for number in range(len(steps)):
         step = steps[number]
-        offset, size, top = (
-            np.intp(step[STEP_OFFSET]),
-            np.intp(step[STEP_SIZE]),
-            np.intp(step[STEP_TOP]),
-        )
-        origins = _row(state, _ORIGIN, width)
-        if top:
-            _descend(tree, _row(state, _WORD, width), (offset, size, top), (n, width), limit, exact)
-            for part in range(width // PATHS):
-                store(origins, part, lane_numbers() + part * PATHS)
-        # Backwards, so that the spare lanes of the 0s are stored ahead of the 1s that lie there.
-        for part in range(width // PATHS - 1, -1, -1):
-            zero = one = float_from_bits(lane_numbers() & 0)
-            for i in range(size):
-                if step[STEP_LANES] >> i & 1:
-                    leaf = advance(_row(llrs, size + i, width), 0 if not top else part * PATHS)
-                    if not top:
-                        _gather(spare_llrs, leaf, advance(origins, part * PATHS), PATHS)
-                        leaf = spare_llrs
-                    zero, one = costs_of(load(leaf, 0), zero, one, exact)
-            zero = minimum(load(totals, part) + zero, metric_limit)
-            one = minimum(load(totals, part) + one, metric_limit)
-            if step[STEP_FORKS]:
-                store(if_zero, part, zero)
-                store(if_one, part, one)
-            else:
-                is_one = is_negative(
-                    odd_lanes(load(_row(state, _PARITY, width), part), step[STEP_PARITY])
-                )
-                store(totals, part, select(is_one, one, zero))
-                _follow(state, part, is_one, step, width)
+        offset, size = np.intp(step[STEP_OFFSET]), np.intp(step[STEP_SIZE])
+        if step[STEP_TOP]:
+            leaf = offset, size, np.intp(step[STEP_TOP])
+            _descend(tree, _row(state, _WORD, width), leaf, (n, width), limit, exact)
+            for part in range(parts):
+                store(_row(state, _ORIGIN, width), part, lane_numbers() + part * PATHS)
+        _decide(state, metrics, (llrs, spare_llrs), step, (width, list_size), metric_limit, exact)
         if step[STEP_FORKS]:
-            _fork(
-                candidates[: 2 * list_size], metrics[:list_size], (state, other), spare, step, width
-            )
-            state, other = other, state
-        keys, least = metrics.view(np.int32), np.int32(0x7FFFFFFF)
-        for path in range(list_size):
-            least = min(least, keys[path])
-        for part in range(width // PATHS):
-            store(totals, part, maximum(load(totals, part) - _as_float(least), 0.0))
+            _fork(state, metrics, spare, step, (width, list_size))
+        least = as_metric(least_key(metrics[0], parts))
+        for part in range(parts):
+            store(metrics[0], part, load(metrics[0], part) - least)
         if number + 1 == len(steps) or steps[number + 1, STEP_TOP]:
             _end_leaf(tree, state, spare, (offset + size, size), (n, width))
-    return state
 
 
 @inline
-def _best(metrics: NDArray[np.float32], crcs: Pointer, syndrome: int, address_bits: int) -> int:
+def _best(
+    metrics: NDArray[np.float32], crcs: NDArray[np.int32], syndrome: int, address_bits: int
+) -> int:
     """The path of the least metric, of those whose CRC holds if there are any."""
     best, has_crc = 0, False
     for path in range(len(metrics)):
@@ -279,38 +245,29 @@ def decode_long_lists(
     """The arguments are as for `decode_lists`."""
     n, width = frames.shape[1], (list_size + PATHS - 1) & -PATHS
     words = max(1, n >> 5)
-    llrs, (metrics, spare_llrs) = (
-        np.zeros((2 * n, width), np.float32),
-        np.zeros((2, width), np.float32),
+    llrs, (metrics, worse, spare_llrs) = (
+        _rows(2 * n, width, np.float32),
+        _rows(3, width, np.float32),
     )
-    sums, left_origins = (
-        np.zeros((words, width), np.int32),
-        np.zeros((_level(n) + 1, width), np.int32),
-    )
-    states, spare = np.zeros((2 * STATE_ROWS, width), np.int32), np.zeros(width + 1, np.int32)
-    candidates = np.zeros(2 * width, np.float32)
-    chosen_sums, chosen_crc = np.zeros((words, PATHS), np.int32), np.zeros(PATHS, np.int32)
+    sums, left_origins = _rows(words, width, np.int32), _rows(_level(n) + 1, width, np.int32)
+    state, spare = _rows(_STATE_ROWS, width, np.int32), _rows(2, width, np.int32)
+    chosen_sums, chosen_crc = _rows(words, PATHS, np.int32), _rows(1, PATHS, np.int32)
     for frame in range(len(frames)):
-        for i in range(n):
-            llrs[n + i] = frames[frame, i]
-        # All paths start equal, and all but the first with the worst metric.
-        sums[:], states[:], metrics[:] = 0, 0, limits[1]
-        metrics[0] = 0
-        for path in range(width):
-            left_origins[:, path] = path
         tree = pointer_to(llrs), pointer_to(sums), pointer_to(left_origins), pointer_to(spare_llrs)
-        lists = metrics, candidates, pointer_to(states), pointer_to(spare)
-        crcs = _row(_walk(steps, (n, width, list_size), limits, exact, tree, lists), _CRC, width)
-        best = _best(metrics[:list_size], crcs, outputs[2], outputs[3])
+        lists = pointer_to(state), (pointer_to(metrics), pointer_to(worse)), pointer_to(spare)
+        zeros = lane_numbers() & 0
+        for part in range(width // PATHS):
+            for i in range(n):
+                store(_row(tree[0], n + i, width), part, float_from_bits(zeros) + frames[frame, i])
+            for level in range(len(left_origins)):
+                store(_row(tree[2], level, width), part, lane_numbers() + part * PATHS)
+        # All paths start equal, and all but the first with the worst metric.
+        sums[:], state[:], metrics[:] = 0, 0, limits[1]
+        metrics[0] = 0
+        _walk(steps, (n, width, list_size), limits, exact, tree, lists)
+        best = _best(metrics[:list_size], state[_CRC], outputs[2], outputs[3])
         for word in range(words):
             chosen_sums[word, 0] = sums[word, best]
-        chosen_crc[0], own = crcs[best], slice(frame, frame + 1)
-        report(
-            frames[own],
-            pointer_to(chosen_sums),
-            pointer_to(chosen_crc),
-            (1, 0, 0),
-            outputs,
-            results[own],
-            details[own],
-        )
+        chosen_crc[0, 0], own = state[_CRC, best], slice(frame, frame + 1)
+        chosen = pointer_to(chosen_sums), pointer_to(chosen_crc)
+        report(frames[own], *chosen, (1, 0, 0), outputs, results[own], details[own])

@@ -179,6 +179,24 @@ def sign_bits(_: Any, vector: Any) -> Any:
     return types.int64(vector), generate
 
 
+def _define_reduction(name: str) -> Compiled:
+    @intrinsic
+    def reduce(_: Any, vector: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            signature = ir.FunctionType(vector.llvm.element, [vector.llvm])
+            full_name = f"llvm.vector.reduce.{name}.v{vector.lanes}{vector.llvm.element}"
+            function = cgutils.get_or_insert_function(builder.module, signature, full_name)
+            return builder.call(function, values)
+
+        return vector.dtype(vector), generate
+
+    return reduce
+
+
+# Of the lanes of an integer vector.
+least_lane, greatest_lane, sum_of_lanes = map(_define_reduction, ("smin", "smax", "add"))
+
+
 @intrinsic
 def mask_of(_: Any, word: Any, pointer: Any) -> Any:
     """The mask, for the vectors at `pointer`, that is -1 in the lanes whose bit is set."""

@@ -136,7 +136,7 @@ def test_fixed_point_is_within_a_tenth_of_a_db():
         (lambda: PolarCode(8, [5, 7], parity_checks={7: [5]}), "information set too"),
         (lambda: DecoderConfig(PolarCode.nr(32, 9, crc="crc6")), "need the list decoder"),
         (lambda: DecoderConfig(PolarCode.nr(32, 9), list_size=4), "need the list decoder"),
-        (lambda: FloatDecoder(PolarCode.nr(32, 9), list_size=33), "from 1 to 32"),
+        (lambda: FloatDecoder(PolarCode.nr(32, 9), list_size=257), "from 1 to 256"),
         (lambda: FloatDecoder(PolarCode.nr(32, 9), adaptive=True), "needs a CRC"),
         (lambda: DecoderConfig(PolarCode.nr(32, 9), arch="list", list_size=3).timing, "2, 4 or 8"),
     ],

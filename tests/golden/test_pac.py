@@ -71,7 +71,7 @@ def test_the_encoder_agrees_with_the_textbook(seed):
 
 @pytest.mark.parametrize(
     ("list_size", "exact"),
-    [(1, False), (4, False), (8, True), (45, False), (64, True), (256, False)],
+    [(1, False), (4, False), (8, True), (20, False), (45, False), (64, True), (256, False)],
 )
 def test_the_float_list_agrees_with_the_textbook(list_size, exact):
     for seed in range(7):
@@ -148,7 +148,10 @@ def test_a_code_file_keeps_the_polynomial(tmp_path):
     ("seed", "simulator"),
     [
         (3, "icarus"),
-        *(pytest.param(*each, marks=pytest.mark.extended) for each in [(1, "verilator"), (4, "icarus")]),
+        *(
+            pytest.param(*each, marks=pytest.mark.extended)
+            for each in [(1, "verilator"), (4, "icarus")]
+        ),
         *(
             pytest.param(seed, simulator, marks=pytest.mark.slow)
             for seed in range(5, 12)
