@@ -229,6 +229,12 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
     add("--program-depth", type=int, metavar="I", help="the instructions that it can hold")
     add("--table-depth", type=int, metavar="R", help="the rows of a 5G NR core's table")
     add(
+        "--longest-block",
+        type=int,
+        metavar="N",
+        help="that it may load (default: 1024, or its own)",
+    )
+    add(
         "--channel-bits",
         type=int,
         metavar="B",

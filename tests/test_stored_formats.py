@@ -91,6 +91,16 @@ def test_the_third_manifest_holds_a_bus():
     assert options == RtlOptions(bus="axi", bus_width=32, ram="block", initial_values=False)
 
 
+def test_the_fourth_manifest_holds_a_longest_block():
+    config = files.load_config(FIXTURES / "manifest-4.json")
+    assert (config.longest_block, config.code.n, config.code.mode) == (2048, 40, "puncture")
+    assert manifest_stamp(config)["format_version"] == 4
+
+
+def test_a_stored_pac_code():
+    assert files.load_code(FIXTURES / "code-1-pac.json") == PolarCode.rm(16, 11).with_pac(0o133)
+
+
 def test_a_5g_checkpoint_of_the_first_release_resumes(cli):
     Path("run").mkdir()
     shutil.copy(FIXTURES / "checkpoint-1-nr.json", "run/checkpoint.json")

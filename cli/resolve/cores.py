@@ -58,6 +58,7 @@ def number_format_from(args: Args, default: NumberFormat) -> NumberFormat:
 
 
 _LIST_OPTIONS = ListDecoding.own_options
+_TABLE_OPTIONS = ("table_depth", "longest_block")
 _OTHER_OPTIONS = (*ScFlip.own_options, *Scan.own_options)
 
 
@@ -86,7 +87,7 @@ def architecture_for(code: Code, arch: str) -> type[Architecture]:
 
 def _refuse_tables(args: Args) -> None:
     why = "is for a table-loaded core; those of --arch fast-list work out their own codes"
-    refuse(args, why, "programmable", "program_depth", "table_depth")
+    refuse(args, why, "programmable", "program_depth", *_TABLE_OPTIONS)
 
 
 def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
@@ -99,9 +100,9 @@ def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
         # The table-loaded core is always programmable, and flags that are off count as given.
         for name in "programmable", "dynamic":
             options.pop(name, None)
-        options |= given(args, "table_depth", "list_bits")
+        options |= given(args, *_TABLE_OPTIONS, "list_bits")
     else:
-        refuse(args, "needs --nr", "table_depth", "list_bits")
+        refuse(args, "needs --nr or --coded-bits", *_TABLE_OPTIONS, "list_bits")
     number_format = number_format_from(args, architecture_for(code, arch).default_format)
     return build_decoder_config(code, arch, number_format=number_format, **options)
 
@@ -115,12 +116,12 @@ def encoder_config_from(args: Args, code: Code) -> AnyEncoderConfig:
         _refuse_tables(args)
         return NrEncoderConfig(code, self_configuring=True)
     if isinstance(code, MatchedCode):
-        return NrEncoderConfig(code, **given(args, "table_depth"))
-    refuse(args, "needs --nr", "table_depth")
+        return NrEncoderConfig(code, **given(args, *_TABLE_OPTIONS))
+    refuse(args, "needs --nr or --coded-bits", *_TABLE_OPTIONS)
     return EncoderConfig(code, **given(args, "parallelism"))
 
 
-_DECODER_OPTIONS = ("arch", "interleave", "table_depth", "list_bits", *SPECIAL_OPTIONS)
+_DECODER_OPTIONS = ("arch", "interleave", *_TABLE_OPTIONS, "list_bits", *SPECIAL_OPTIONS)
 _FORMAT_OPTIONS = ("channel_bits", "internal_bits", "fraction_bits")
 _CORE_OPTIONS = {
     "decoder": (*CODE_OPTIONS, *_DECODER_OPTIONS, *_FORMAT_OPTIONS),

@@ -28,6 +28,9 @@ SECOND_MANIFEST = {"manifest_version": 2}
 Otherwise the checkpoints of earlier releases would no longer match their configurations.
 """
 
+FOURTH_MANIFEST = {"manifest_version": 4}
+"""Likewise, of a field that versions 1 to 3 lack."""
+
 MODEL_ONLY = {"manifest_version": 1}
 """Likewise, of a field that only decoders without a core set, so that no manifest holds it."""
 

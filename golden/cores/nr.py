@@ -14,7 +14,7 @@ from ..codes.nr import MAX_BLOCK_BITS, RNTI_BITS, NrCode
 from ..decoders.list_steps import LEAF_BITS
 from ..decoders.wide_recovery import FITTED_BITS
 from .bit_fields import Fields, total_bits
-from .config import SECOND_MANIFEST, CoreConfig, Timing
+from .config import FOURTH_MANIFEST, SECOND_MANIFEST, CoreConfig, Timing
 from .decoder.architecture import Architecture
 from .decoder.base import AnyDecoderConfig
 from .decoder.listed import ListDecoding
@@ -56,13 +56,11 @@ _TABLE_DEPTH, _PROGRAM_DEPTH = 20480, 4096
 _BY_ARCHITECTURE: Any = ...
 
 
-def check_table_code(code: MatchedCode) -> None:
-    """The cores are built for the sizes of 5G NR, which a code of any length may pass."""
+def check_table_code(code: MatchedCode, longest: int = MAX_BLOCK_BITS) -> None:
+    """The cores are built for the checks of 5G NR, which a code of any length may pass."""
     block = code.block
     limits = {
-        f"a block of {_SHORTEST_BLOCK} to {LONGEST_BLOCK} bits": _SHORTEST_BLOCK
-        <= block.n
-        <= LONGEST_BLOCK,
+        f"a block of {_SHORTEST_BLOCK} to {longest} bits": _SHORTEST_BLOCK <= block.n <= longest,
         f"up to {MAX_BLOCK_BITS} coded bits": len(code.rate_matching.positions) <= MAX_BLOCK_BITS,
         f"a CRC of up to {MOST_CRC_BITS} bits": crc_width(block.crc) <= MOST_CRC_BITS,
         f"up to {MOST_PARITY_BITS} parity checks": len(block.parity_checks) <= MOST_PARITY_BITS,
@@ -79,6 +77,7 @@ class _NrConfig(CoreConfig):
     code: Any
     _: KW_ONLY
     table_depth: int = _TABLE_DEPTH
+    longest_block: int = field(default=LONGEST_BLOCK, metadata=FOURTH_MANIFEST)
 
     _request_fields: ClassVar[Fields]
 
@@ -91,7 +90,13 @@ class _NrConfig(CoreConfig):
             raise InputError("a core that works out its own codes knows those of 5G NR alone")
         self._check_field_types()
         depth = require_integer("table depth", self.table_depth, _SHORTEST_BLOCK, MAX_DEPTH)
-        self._set(table_depth=depth)
+        longest = require_power_of_two(
+            "the longest block", self.longest_block, LONGEST_BLOCK, MAX_BLOCK_BITS
+        )
+        longest = min(max(longest, self.code.block.n), MAX_BLOCK_BITS)
+        self._set(table_depth=depth, longest_block=longest)
+        if not self.programmable and longest != LONGEST_BLOCK:
+            raise InputError("longer blocks are for the table-loaded core")
         if not self.programmable and depth != _TABLE_DEPTH:
             raise InputError("a table depth is for the table-loaded core; this one has no tables")
 
@@ -143,7 +148,8 @@ class _NrListDecoding(ListDecoding):
 
     @cached_property
     def geometry(self) -> ListGeometry:
-        return self._geometry_for(LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS, systematic=False)
+        longest = self.config.longest_block
+        return self._geometry_for(longest, MOST_CRC_BITS, MOST_PARITY_BITS, systematic=False)
 
     @property
     def timing(self) -> Timing:
@@ -183,7 +189,8 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     With `arch` "list", the core takes an LLR a clock and runs up to 32 codes that a host loads as
     tables. It starts with `code` alone. All its codes together may have `program_depth`
     instructions, and `table_depth` LLRs a frame. The defaults hold any one code. `parallelism` is 8
-    or 16, and more is reduced.
+    or 16, and more is reduced. No code's polar block may be longer than `longest_block`, which is
+    raised to that of `code`, up to 8192.
 
     With "fast-list", the core takes eight LLRs a clock, and works out any code from the
     `NrRequest` that comes with a frame. Its `parallelism` is always 16. It adds copies of a bit in
@@ -221,11 +228,14 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
             lanes = ON_CHIP_PARALLELISM
         elif self.list_bits is not None:
             raise InputError(f"for list bits you need the fast-list decoder, not {self.arch}")
+        depth = require_integer("program depth", self.program_depth, 1, MAX_DEPTH)
+        if depth == _PROGRAM_DEPTH:
+            depth *= self.longest_block // LONGEST_BLOCK
         self._set(
             **kind(self).settled_list_options(),
             parallelism=min(lanes, _SHORTEST_BLOCK // 2),
             interleave=require_integer("interleave", self.interleave, 1, kind.most_interleave),
-            program_depth=require_integer("program depth", self.program_depth, 1, MAX_DEPTH),
+            program_depth=depth,
         )
 
     def _make_architecture(self) -> Architecture:
@@ -259,6 +269,7 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
         if self.list_bits is None:
             facts["Table depth"] = str(self.table_depth)
             facts["Program depth"] = str(self.program_depth)
+            facts["Longest block"] = str(self.longest_block)
             sections = self._input_sections() + _selection(top)
         else:
             facts |= {"Architecture": self.arch, "List bits": str(self.list_bits)}
@@ -276,7 +287,8 @@ class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
 
     By default the core works a bit a clock, on up to 32 codes that a host loads as tables. It
     starts with `code` alone. A code takes one of the `table_depth` rows for each bit that goes into
-    a polar code or comes out of the core. The default holds any one code.
+    a polar code or comes out of the core. The default holds any one code. `longest_block` is as for
+    `NrDecoderConfig`.
 
     A `self_configuring` core sends up to eight bits a clock, and works out any code from the
     `NrRequest` that comes with a frame.
@@ -317,7 +329,7 @@ class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
         facts, symbols = {"Code": str(self)}, ("payload bit", "rate-matched bit")
         if self.self_configuring:
             return Description(facts, symbols, [], request_section(), ENCODER_PORTS)
-        facts["Table depth"] = str(self.table_depth)
+        facts |= {"Table depth": str(self.table_depth), "Longest block": str(self.longest_block)}
         return Description(facts, symbols, [], _selection(top))
 
     @property

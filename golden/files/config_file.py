@@ -43,7 +43,8 @@ def manifest_of(config: CoreConfig, options: RtlOptions, facts: Json) -> Json:
     """`facts` are for people and other tools, and are not read back."""
     content = manifest_stamp(config) | facts
     if options != PLAIN_RTL:
-        content |= {"format_version": _FIRST_WITH_RTL_OPTIONS, "rtl": asdict(options)}
+        version = max(content["format_version"], _FIRST_WITH_RTL_OPTIONS)
+        content |= {"format_version": version, "rtl": asdict(options)}
     return content | config_to_json(config)
 
 

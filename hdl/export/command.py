@@ -8,6 +8,7 @@ from ...golden.base.number_format import NumberFormat
 from ...golden.codes.nr import NrCode
 from ...golden.codes.polar import PolarCode
 from ...golden.cores.decoder.fast_listed import FastListDecoding
+from ...golden.cores.nr_on_chip import LONGEST_BLOCK
 from ...golden.cores.rtl_options import PLAIN_RTL
 from .source import Exported, default_top
 
@@ -65,6 +66,8 @@ def _core_flags(config: Any) -> dict[str, Any]:
         flags |= asdict(number_format)
     if flags.pop("self_configuring", False):
         flags["arch"] = FastListDecoding.name
+    if flags.get("longest_block") == LONGEST_BLOCK:
+        del flags["longest_block"]
     if config.is_self_configuring:
         flags |= {"table_depth": None, "program_depth": None}
     return flags

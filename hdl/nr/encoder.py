@@ -11,7 +11,6 @@ from ..parts.logic import add_part, gate, index_bits, pick, ram, register, wire
 from ..parts.streams import beat_stream
 from ..parts.tables import add_bit_packer, add_table_walk
 from .base import NrCore, Selection
-from .tables import MOST_PAYLOAD_BEATS, POSITION_BITS
 
 
 class NrEncoderCore(NrCore):
@@ -32,7 +31,9 @@ class NrEncoderCore(NrCore):
         self.add_output(m, source)
         store, advance = self.add_tables(m), source.ready
         selection = self.add_selection(m, store, source.valid & advance & source.payload.last)
-        framer = self.add_framer(m, selection.code.last_beat, MOST_PAYLOAD_BEATS)
+        # A 5G NR frame may have two blocks, and any other has one.
+        most_beats = max(2 * LONGEST_BLOCK, self.config.longest_block) // MESSAGE_LANES
+        framer = self.add_framer(m, selection.code.last_beat, most_beats)
 
         beats = framer.source
         is_loading = Signal()
@@ -43,9 +44,9 @@ class NrEncoderCore(NrCore):
             m.d.sync += error.eq(beats.payload.error | selection.code.is_unknown)
         is_walking = add_table_walk(m, store.steps, selection.code.steps, is_loaded, advance)
 
-        write, read = ram(m, "payload", MESSAGE_LANES, MOST_PAYLOAD_BEATS)
+        write, read = ram(m, "payload", MESSAGE_LANES, most_beats)
         lane_bits, row = index_bits(MESSAGE_LANES), store.steps.row
-        count = Signal(range(MESSAGE_LANES * MOST_PAYLOAD_BEATS))
+        count = Signal(range(MESSAGE_LANES * most_beats))
         m.d.sync += count.eq(gate(is_walking, count + (advance & row.takes)))
         m.d.comb += [
             beats.ready.eq(is_loading),
@@ -86,16 +87,13 @@ def _add_checks(m: Module, row: Wire, payload: Wire, selection: Selection, clear
 
 def _add_codeword(m: Module, row: Wire, u: Wire, clear: Wire) -> tuple[Wire, Wire, Wire]:
     """u at i flips x at every j whose bits are all in i. Gives a sent bit, `valid` and `last`."""
-    low_bits = POSITION_BITS // 2
+    low_bits = len(row.position) // 2
     low, high = (
         register(m, Cat(part & j == j for j in range(1 << len(part))), "flipped")
         for part in (row.position[:low_bits], row.position[low_bits:])
     )
     u, row = register(m, u, "bit"), register(m, row, "at_codeword", reset=True)
-    words = [
-        Signal(len(low), name=f"word_{i}", reset_less=True)
-        for i in range(LONGEST_BLOCK >> low_bits)
-    ]
+    words = [Signal(len(low), name=f"word_{i}", reset_less=True) for i in range(len(high))]
     for word, is_flipped in zip(words, high, strict=True):
         m.d.sync += word.eq(gate(~clear & ~row.ends_block, word ^ gate(u & is_flipped, low)))
     word = register(m, pick(row.position[low_bits:], words), "word")

@@ -18,8 +18,7 @@ from ..parts.tables import Table, Tables
 
 NrConfig = NrDecoderConfig | NrEncoderConfig
 
-MOST_LLR_BEATS, MOST_PAYLOAD_BEATS = 2 * MAX_BLOCK_BITS + 1, 256
-POSITION_BITS = index_bits(LONGEST_BLOCK)
+MOST_LLR_BEATS = 2 * MAX_BLOCK_BITS + 1
 _FORMAT_VERSION = 1
 _MOST_MESSAGE_ROWS = 4096
 
@@ -85,7 +84,7 @@ def _encoder_rows(code: MatchedCode) -> Iterator[EncoderRow]:
 
 
 def _steps_table(config: NrConfig, rows: Sequence[RecoveryRow | EncoderRow]) -> Table:
-    fields = dict.fromkeys(rows[0]._fields, 1) | {"position": POSITION_BITS}
+    fields = dict.fromkeys(rows[0]._fields, 1) | {"position": index_bits(config.longest_block)}
     fields |= {"parity": MOST_PARITY_BITS} if "parity" in fields else {}
     return Table.of(fields, rows, config.table_depth)
 
@@ -127,7 +126,7 @@ def _decoder_tables(config: NrDecoderConfig, codes: Sequence[MatchedCode]) -> Ta
             [positions[is_payload].tolist() for is_payload in _is_payload(code)]
         )
     instructions = instruction_table(geometry, program, config.program_depth)
-    message_depth = min(config.table_depth, _MOST_MESSAGE_ROWS)
+    message_depth = min(config.table_depth, max(_MOST_MESSAGE_ROWS, config.longest_block))
     fields = {name: field.width for name, field in job_layout(geometry, instructions)}
     fields |= {"steps": index_bits(config.table_depth), "messages": index_bits(message_depth)}
     return {
@@ -156,7 +155,7 @@ def tables_for(config: NrConfig, codes: Sequence[Any]) -> Tables:
     if not 1 <= len(codes) <= MAX_CODES or not all(isinstance(code, MatchedCode) for code in codes):
         raise InputError(f"a 5G NR core takes from 1 to {MAX_CODES} 5G NR codes, or of any length")
     for code in codes:
-        check_table_code(code)
+        check_table_code(code, config.longest_block)
     if isinstance(config, NrDecoderConfig):
         tables = _decoder_tables(config, codes)
     else:
@@ -175,4 +174,6 @@ def signature(config: NrConfig) -> int:
     shape = [_FORMAT_VERSION, config.table_depth]
     if isinstance(config, NrDecoderConfig):
         shape += [config.parallelism, config.interleave, config.program_depth]
+    if config.longest_block != LONGEST_BLOCK:
+        shape.append(config.longest_block)
     return signature_of(*shape)

@@ -11,6 +11,7 @@ from polarforge.golden import (
     Decoder,
     Encoder,
     FloatDecoder,
+    InputError,
     NrDecoderConfig,
     NrEncoderConfig,
     PolarCode,
@@ -18,6 +19,7 @@ from polarforge.golden import (
     files,
 )
 from polarforge.golden.codes.construction.gaussian import log_llr_means, log_llr_means_of
+from polarforge.hdl import program_image
 
 MODES = ("shorten", "puncture", "repeat")
 
@@ -93,6 +95,20 @@ def test_the_cores_match_the_model(seed, simulator, verilator, icarus):
         assert cosimulate(config, **options, **scenarios).passed
 
 
+@pytest.mark.slow
+def test_the_cores_take_a_block_longer_than_those_of_5g(verilator):
+    code = RateMatchedCode.ga(2400, 2100, crc="crc24a")
+    for config in NrEncoderConfig(code), NrDecoderConfig(code, list_size=2, interleave=1):
+        assert cosimulate(config, simulator="verilator", frames=4, soak_cycles=0, out=None).passed
+
+
+def test_a_core_loads_no_block_longer_than_it_was_built_for():
+    short, long = (RateMatchedCode.ga(e, 100) for e in (200, 2400))
+    with pytest.raises(InputError, match="a block of 32 to 1024 bits"):
+        program_image(NrEncoderConfig(short), long)
+    assert len(program_image(NrEncoderConfig(short, longest_block=4096), long))
+
+
 def test_the_commands_take_it(cli):
     code = "--coded-bits 200 --k 100 --crc crc11"
     assert cli(f"construct {code} --out c.json --json").json["mode"] == "shorten"
@@ -115,7 +131,7 @@ def test_the_commands_take_it(cli):
         ("construct --coded-bits 200 --k 9 --construction nr", "needs --construction ga"),
         ("construct --coded-bits 6 --n 8 --frozen 0,1,2,4 --rate-matching shorten", "7 is not"),
         ("construct --coded-bits 40000 --k 9", "to 32768"),
-        ("generate --out o --coded-bits 2400 --k 1200", "only the model runs"),
+        ("generate --out o --coded-bits 9000 --k 1200", "only the model runs"),
         ("generate --out o --coded-bits 200 --k 100 --arch fast-list", "5G NR alone"),
         ("simulate --coded-bits 200 --k 100 --arch fast --ebn0 2", "--list-size 1 is SC"),
     ],
