@@ -13,9 +13,24 @@ def add_options(parser: Parser) -> None:
     add("files", nargs="+", type=Path, metavar="FILE", help="our results, or AFF3CT's output")
     add("--label", action="append", help="once for each file (default: from the file)")
     add("--axis", choices=("ebn0", "esn0", "probability"), help="default: one that all files have")
+    add(
+        "--bound", action="store_true", help="add the normal approximation for the first .json file"
+    )
     add("--title", default="", help="above the plot")
     default = Path("build", "plot.png")
     add("--out", type=Path, default=default, help=f".png, .svg or .pdf (default: {default})")
+
+
+def _bound(paths: list[Path], axis: str) -> list[tuple[float, float]]:
+    from ...golden import InputError
+    from ...golden.files.result_bound import read_bound
+
+    results = [path for path in paths if path.suffix.lower() == ".json"]
+    if not results:
+        raise InputError(
+            "--bound needs a .json result of simulate or compare, which names its code"
+        )
+    return read_bound(results[0], axis)
 
 
 def run(args: Args) -> Report:
@@ -41,9 +56,12 @@ def run(args: Args) -> Report:
     if axis is None:
         raise InputError(f"the files do not all have {args.axis or 'the same quantity'} as an axis")
     drawn = [Curve(name, [point[axis] for point in points], points) for name, points in named]
-    write_atomically(args.out, plot_error_rates(drawn, args.title, AXIS_LABELS[axis], kind))
+    bound = _bound(args.files, axis) if args.bound else []
+    picture = plot_error_rates(drawn, args.title, AXIS_LABELS[axis], kind, bound=bound)
+    write_atomically(args.out, picture)
     records = [{"label": name, "points": points} for name, points in named]
     data = {"files": [args.out], "axis": axis, "curves": records}
+    data |= {"normal_approximation": bound} if bound else {}
     return Report(data, f"Wrote {len(drawn)} curves to {args.out}")
 
 

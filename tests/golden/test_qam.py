@@ -1,6 +1,7 @@
 """QAM against TS 38.211 and closed forms, and the normal approximation."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -118,3 +119,14 @@ def test_a_curve_under_qam_lies_above_its_bound(cli):
     assert all(0 < p["normal_approximation"] < p["fer"] for p in points)
     assert points[1]["fer"] < 0.1
     assert "is for QAM" in cli("simulate --n 64 --k 9 --ebn0 1 --max-log").err
+
+
+def test_plot_adds_the_bound_to_a_stored_curve(cli):
+    line = "simulate --n 128 --k 64 --channel bec --probability 0.4,0.45 --max-frames 100 --out run"
+    assert cli(line).status == 0
+    drawn = cli("plot run/simulate.json --bound --json").json["normal_approximation"]
+    for erasure, fer in drawn:
+        deviations = (128 * (1 - erasure) - 64) / math.sqrt(128 * erasure * (1 - erasure))
+        assert fer == pytest.approx(math.erfc(deviations / math.sqrt(2)) / 2, rel=0.05)
+    assert len(drawn) == 2
+    assert "needs a .json" in cli("plot run/simulate.csv --bound").err
