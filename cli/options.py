@@ -238,7 +238,7 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         "--channel-bits",
         type=int,
         metavar="B",
-        help="width of an input LLR (default: 5; list, flip, scan: 6; "
+        help="width of an input LLR (default: 5; list: 6; flip, scan: 7; "
         "fast-list: 7, or 12 with --nr)",
     )
     add(

@@ -13,6 +13,9 @@ from ..description import Advice
 from ..programs.geometry import PIPELINES
 from ..stream_layout import StreamLayout
 
+MODEL_FORMAT = NumberFormat(channel_bits=7, internal_bits=8, fraction_bits=2)
+"""For decoders that have no core to keep small. It holds the LLRs of high rates."""
+
 
 class Architecture(ABC):
     """One way to decode, and the outside of its core.

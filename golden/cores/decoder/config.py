@@ -61,7 +61,7 @@ class DecoderConfig(AnyDecoderConfig):
     takes about half the clocks. By default its input and its metrics have one more bit. Below
     P = 16 its nodes are smaller, which changes its decisions a little.
 
-    Two decoders are in the model only, and default to `LIST_FORMAT`. "flip" needs a CRC, and makes
+    Two decoders are in the model only, with 7-bit inputs. "flip" needs a CRC, and makes
     up to `flips` further tries (default 16), by the `dynamic` metric if that is set. "scan" makes
     so many `iterations` (default 4), and has a soft output.
     """

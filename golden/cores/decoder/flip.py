@@ -5,8 +5,7 @@ from typing import Any
 from ...base.errors import InputError, require_integer
 from ...decoders.flip import FlipDecoder
 from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
-from .architecture import Architecture
-from .listed import LIST_FORMAT
+from .architecture import MODEL_FORMAT, Architecture
 
 MAX_FLIPS = 256
 _DEFAULT_FLIPS = 16
@@ -15,7 +14,7 @@ _LONGEST = 32768
 
 class ScFlip(Architecture):
     name = "flip"
-    default_format = LIST_FORMAT
+    default_format = MODEL_FORMAT
     own_options = ("flips", "dynamic")
     takes_checks = True
 

@@ -5,8 +5,7 @@ from typing import Any
 from ...base.errors import require_integer
 from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
 from ...decoders.scan import ScanDecoder
-from .architecture import Architecture
-from .listed import LIST_FORMAT
+from .architecture import MODEL_FORMAT, Architecture
 
 MAX_ITERATIONS = 100
 _DEFAULT_ITERATIONS = 4
@@ -15,7 +14,7 @@ _LONGEST = 32768
 
 class Scan(Architecture):
     name = "scan"
-    default_format = LIST_FORMAT
+    default_format = MODEL_FORMAT
     own_options = ("iterations",)
 
     def settled_options(self) -> dict[str, Any]:
