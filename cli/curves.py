@@ -106,10 +106,10 @@ class Sweep:
             title += f": {config.arch}, {config.number_format}"
         if "float" in points[0].counts:
             title += f"; float is {'exact' if args.exact else 'min-sum'}"
-        if getattr(config, "flips", None):
-            title += f"; {config.flips}{' dynamic' if config.dynamic else ''} flips"
-        if getattr(config, "iterations", None):
-            title += f"; {config.iterations} iterations"
+        if flips := getattr(config, "flips", None):
+            title += f"; {flips}{' dynamic' if args.dynamic else ''} flips"
+        if iterations := getattr(config, "iterations", None):
+            title += f"; {iterations} iterations"
         if config.list_size:
             title += f"; list of {config.list_size}"
         if self.llr_scale != 1:

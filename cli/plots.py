@@ -75,15 +75,16 @@ def plot_error_rates(
             (line,) = axes.plot(x[seen], y[seen], **style)
             axes.vlines(x[seen], low[seen], high[seen], color=line.get_color(), linewidth=1)
             if rate == "fer" and not seen.all():
-                bound = f"{style['label']}: no errors, upper bound"
-                axes.plot(x[~seen], high[~seen], "v", color=line.get_color(), label=bound)
+                name = f"{style['label']}: no errors, upper bound"
+                axes.plot(x[~seen], high[~seen], "v", color=line.get_color(), label=name)
         points = [point for curve in curves for point in curve.points]
         if not any(point[rate] for point in points):
             axes.set_ylim(min(point["fer_interval"][1] for point in points) / 40, 1)
         axes.set(yscale="log", xlabel=x_label, ylabel=label)
         if bound and rate == "fer":
-            # It falls far faster than any curve, and must not stretch the axis.
-            axes.set_ylim(axes.get_ylim())
+            # It may fall far faster than any curve, and must not squash them.
+            (bottom, top), least = axes.get_ylim(), min(fer for _, fer in bound)
+            axes.set_ylim(min(bottom, max(least / 2, bottom / 1000)), top)
             axes.plot(*zip(*bound, strict=True), "k:", label="normal approximation")
         axes.grid(which="both", alpha=0.25)
         # Names come from users' files, so no $ or leading underscore in them is markup.
