@@ -145,7 +145,7 @@ class PolarCode:
         n, k = check_dimensions(n, k, crc)
         ebn0_db = design_point(n, k, design_ebn0_db)
         means = construction.log_llr_means(n, k / n * 10 ** (ebn0_db / 10))
-        order = np.lexsort((means, [index.bit_count() for index in range(n)]))
+        order = np.lexsort((means, np.array([index.bit_count() for index in range(n)])))
         origin = f"Reed-Muller profile, ties settled at {ebn0_db:g} dB"
         return cls._best(np.argsort(order), k, systematic, crc, origin)
 

@@ -7,9 +7,9 @@ which are in the same order. Both rows fill whole vectors, with `ABSENT` in the 
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 
-from .jit import Pointer, Vector, inline
+from .jit import Compiled, Pointer, Vector, inline
 from .paths import PATHS, lane_numbers, load
 from .simd import (
     bits_of_float,
@@ -24,6 +24,7 @@ from .simd import (
 ABSENT = 0x7F000000
 """A key above every metric."""
 _SIGN = 1 << 31
+_trailing_zeros: Compiled = numbers.trailing_zeros
 
 
 @inline
@@ -52,7 +53,7 @@ def _threshold(
     """The key of the last survivor, which lies from `low` to `high`, or one short of the next."""
     while low < high:
         middle = np.float32(0.5) * (as_metric(low) + as_metric(high))
-        guess = min(np.float32(middle).view(np.int32), high - 1)
+        guess = min(int(np.float32(middle).view(np.int32)), high - 1)
         # The sum wraps, so that keys above the guess are negative and the nearest are the extremes.
         shift = _SIGN - 1 - guess
         above = nearest_above = nearest_below = lane_numbers() & 0
@@ -79,7 +80,7 @@ def _append(places: Pointer, count: int, row: Pointer, parts: int, first: int, l
         keys = bits_of_float(load(row, part))
         found = sign_bits((first - 1 - keys) & (keys - (last + 1)))
         while found:
-            places[count] = part * PATHS + trailing_zeros(found)
+            places[count] = part * PATHS + _trailing_zeros(found)
             count, found = count + 1, found & (found - 1)
     return count
 
