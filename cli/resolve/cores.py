@@ -15,6 +15,7 @@ from ...golden import (
     NrDecoderConfig,
     NrEncoderConfig,
     NumberFormat,
+    RateMatchedCode,
     RtlOptions,
     SymbolConfig,
 )
@@ -74,15 +75,21 @@ def default_arch(args: Args, code: Code) -> str:
     return DEFAULT_ARCHITECTURE
 
 
-def build_decoder_config(code: Code, arch: str, **options: Any) -> AnyDecoderConfig:
-    if not isinstance(code, MatchedCode):
+def _needs_nr_config(code: Code, arch: str) -> bool:
+    if isinstance(code, RateMatchedCode):
+        return not find_architecture(arch).takes_any_length
+    return isinstance(code, MatchedCode)
+
+
+def build_decoder_config(code: Any, arch: str, **options: Any) -> AnyDecoderConfig:
+    if not _needs_nr_config(code, arch):
         return DecoderConfig(code, arch=arch, **options)
     return NrDecoderConfig(code, arch=arch, **options)
 
 
 def architecture_for(code: Code, arch: str) -> type[Architecture]:
     kind = find_architecture(arch)
-    return find_nr_architecture(arch) if isinstance(code, MatchedCode) else kind
+    return find_nr_architecture(arch) if _needs_nr_config(code, arch) else kind
 
 
 def _refuse_tables(args: Args) -> None:
@@ -93,7 +100,7 @@ def _refuse_tables(args: Args) -> None:
 def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
     arch = args.arch or default_arch(args, code)
     options = given(args, "parallelism", "interleave", *SPECIAL_OPTIONS)
-    if isinstance(code, MatchedCode):
+    if _needs_nr_config(code, arch):
         refuse(args, "is not for a core with rate matching", "pipeline_depth", *_OTHER_OPTIONS)
         if arch == FastListDecoding.name:
             _refuse_tables(args)
@@ -102,7 +109,7 @@ def decoder_config_from(args: Args, code: Code) -> AnyDecoderConfig:
             options.pop(name, None)
         options |= given(args, *_TABLE_OPTIONS, "list_bits")
     else:
-        refuse(args, "needs --nr or --coded-bits", *_TABLE_OPTIONS, "list_bits")
+        refuse(args, "needs --nr, or --coded-bits and a list", *_TABLE_OPTIONS, "list_bits")
     number_format = number_format_from(args, architecture_for(code, arch).default_format)
     return build_decoder_config(code, arch, number_format=number_format, **options)
 

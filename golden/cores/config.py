@@ -181,4 +181,6 @@ def require_hardware_length(core: str, n: int, shortest: int, longest: int) -> N
 
 def require_polar(code: object, for_nr: str) -> None:
     if not isinstance(code, PolarCode):
-        raise InputError(f"the code must be a PolarCode, not {code!r}; an NrCode takes {for_nr}")
+        raise InputError(
+            f"the code must be a PolarCode, not {code!r}; rate matching takes {for_nr}"
+        )

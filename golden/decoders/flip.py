@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Bits, map_frames, refuse_nan
 from ..base.number_format import NumberFormat
+from ..codes.any_length import RateMatchedCode, block_of
 from ..codes.polar import PolarCode
 from ..kernels.constants import EngineArithmetic, Role
 from .protocol import FLOAT_LIMIT, Decoded
@@ -29,7 +30,7 @@ class FlipDecoder:
 
     def __init__(
         self,
-        code: PolarCode,
+        code: PolarCode | RateMatchedCode,
         number_format: NumberFormat | None,
         flips: int,
         *,
@@ -37,7 +38,8 @@ class FlipDecoder:
         exact: bool = False,
         jobs: int | None,
     ) -> None:
-        self._code, self._format, self._jobs = code, number_format, jobs
+        self._code, self._format, self._jobs = block_of(code), number_format, jobs
+        self._matching = code.rate_matching
         self._flips, self._is_dynamic = flips, dynamic
         limit = (
             number_format.dtype.type(number_format.internal_limit) if number_format else FLOAT_LIMIT
@@ -68,6 +70,10 @@ class FlipDecoder:
         )
 
     def _decode(self, values: NDArray[Any], results: Bits) -> None:
+        if self._matching:
+            values = self._matching.recover(
+                values.astype(np.float32), float(self._arithmetic.limit)
+            )
         precoder, messages = self._code.precoder, self._first_try.run_as_is(values)
         is_valid = precoder.is_valid(messages)
         failed, group = np.flatnonzero(~is_valid), max(16, _GROUP_BITS // self._code.n)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Bits, map_frames, refuse_nan
 from ..base.number_format import NumberFormat
+from ..codes.any_length import RateMatchedCode, block_of
 from ..codes.polar import PolarCode
 from ..kernels.constants import ScanStep
 from .protocol import FLOAT_LIMIT, Decoded
@@ -62,18 +63,19 @@ class ScanDecoder:
 
     def __init__(
         self,
-        code: PolarCode,
+        code: PolarCode | RateMatchedCode,
         number_format: NumberFormat | None,
         iterations: int,
         *,
         exact: bool = False,
         jobs: int | None,
     ) -> None:
-        self._code, self._format, self._jobs = code, number_format, jobs
+        self._code, self._format, self._jobs = block_of(code), number_format, jobs
+        self._matching = code.rate_matching
         self._iterations, self._rule = iterations, exact or None
         self._limit = np.float32(number_format.internal_limit if number_format else FLOAT_LIMIT)
         # Twice the limit outweighs any LLR that it is added to.
-        schedule = _Schedule(code.information_mask, 2 * float(self._limit))
+        schedule = _Schedule(self._code.information_mask, 2 * float(self._limit))
         self._schedule = (
             np.array(schedule.steps, np.int32),
             np.array(schedule.free_nodes, np.int32),
@@ -109,6 +111,19 @@ class ScanDecoder:
         )
 
     def _scan(self, frames: Floats, wants_soft: bool) -> tuple[Bits, Floats]:
+        if self._matching is None:
+            return self._scan_blocks(frames, wants_soft)
+        blocks, places = (
+            self._matching.recover(frames, float(self._limit)),
+            self._matching.positions,
+        )
+        bits, soft = self._scan_blocks(blocks, wants_soft)
+        if wants_soft:
+            # A repeated bit's other copies are news to it too.
+            soft = (soft[:, places] + (blocks[:, places] - frames)).clip(-self._limit, self._limit)
+        return bits, soft
+
+    def _scan_blocks(self, frames: Floats, wants_soft: bool) -> tuple[Bits, Floats]:
         from ..kernels.interleave import staging_block, vector_rows
         from ..kernels.scan import scan_frames
 

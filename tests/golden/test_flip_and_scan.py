@@ -15,6 +15,7 @@ from polarforge.golden import (
     InputError,
     NumberFormat,
     PolarCode,
+    RateMatchedCode,
 )
 
 WIDE = NumberFormat(channel_bits=16, internal_bits=16, fraction_bits=8)
@@ -135,3 +136,28 @@ def test_what_they_do_not_do_is_said(cli, line, message):
 def test_only_scan_has_a_soft_output():
     with pytest.raises(InputError, match="only the scan decoder"):
         Decoder(DecoderConfig(PolarCode.nr(8, 4))).decode_soft(np.full(8, 2.5))
+
+
+@pytest.mark.parametrize(
+    ("coded_bits", "mode"), [(50, "shorten"), (50, "puncture"), (70, "repeat")]
+)
+def test_both_take_a_code_of_any_length(coded_bits, mode):
+    def block_llrs(llrs):
+        if mode == "repeat":
+            return llrs[:64] + np.pad(llrs[64:], (0, 58))
+        return np.r_[llrs, [127] * 14] if mode == "shorten" else np.r_[[0] * 14, llrs]
+
+    checked, plain = (RateMatchedCode.ga(coded_bits, 20, mode=mode, crc=c) for c in ("crc6", None))
+    flip, scan = DecoderConfig(checked, arch="flip"), DecoderConfig(plain, arch="scan")
+    for codes in codes_of(received(checked, 12, 2)[1], flip.number_format):
+        own = Decoder(flip).decode_checked(codes.astype(int), quantized=True)
+        bits, is_valid = textbook.decode_flip(
+            block_llrs(codes), checked.block, 16, dynamic=False, limit=127
+        )
+        assert (own.bits.tolist(), own.crc_ok) == (bits.tolist(), is_valid)
+    for codes in codes_of(received(plain, 4, 2)[1], scan.number_format):
+        own, whole = Decoder(scan).decode_soft(codes.astype(int), quantized=True), block_llrs(codes)
+        bits, soft = textbook.decode_scan(whole, plain.block, 4, limit=127)
+        sent = np.arange(coded_bits) % 64 + (14 if mode == "puncture" else 0)
+        assert np.array_equal(own.bits, bits)
+        assert np.array_equal(4 * own.extrinsic, ((whole + soft)[sent] - codes).clip(-127, 127))

@@ -122,8 +122,8 @@ def test_a_curve_under_qam_lies_above_its_bound(cli):
 
 
 def test_plot_adds_the_bound_to_a_stored_curve(cli):
-    line = "simulate --n 128 --k 64 --channel bec --probability 0.01,0.4,0.45 --max-frames 100 --out run"
-    assert cli(line).status == 0
+    line = "simulate --n 128 --k 64 --channel bec --probability 0.01,0.4,0.45 --max-frames 100"
+    assert cli(f"{line} --out run").status == 0
     drawn = cli("plot run/simulate.json --bound --json").json["normal_approximation"]
     for erasure, fer in drawn[1:]:
         deviations = (128 * (1 - erasure) - 64) / math.sqrt(128 * erasure * (1 - erasure))

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from ...base.errors import InputError
 from ...base.number_format import NumberFormat
+from ...codes.any_length import block_of
 from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
 from ...decoders.successive import FloatSc
 from ..config import Timing
@@ -32,6 +33,8 @@ class Architecture(ABC):
     takes_checks: ClassVar[bool] = False
     """Whether it decodes codes with a CRC or parity checks, and so gives a verdict."""
     takes_pac: ClassVar[bool] = False
+    takes_any_length: ClassVar[bool] = False
+    """Whether its model does the rate recovery of a `RateMatchedCode` itself."""
     scales_blocks: ClassVar[bool] = False
     """Whether it sets its own level, so that only saturation and rounding at the input matter."""
     most_parallelism: ClassVar[int] = 256
@@ -45,7 +48,7 @@ class Architecture(ABC):
     def settled_options(self) -> dict[str, Any]:
         """Checks the configuration's options, and gives those that get a default or are reduced."""
         config = self.config
-        lanes = min(config.parallelism, config.code.n // 2)
+        lanes = min(config.parallelism, block_of(config.code).n // 2)
         return {"parallelism": lanes, "interleave": config.interleave or default_interleave(lanes)}
 
     @abstractmethod

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from ...base.errors import InputError, require_integer, require_power_of_two
 from ...base.number_format import NumberFormat
+from ...codes.any_length import RateMatchedCode
 from ...codes.polar import PolarCode
 from ..config import MODEL_ONLY, require_polar
 from ..description import Description, code_facts, message_order, programming_section
@@ -63,7 +64,7 @@ class DecoderConfig(AnyDecoderConfig):
 
     Two decoders are in the model only, with 7-bit inputs. "flip" needs a CRC, and makes
     up to `flips` further tries (default 16), by the `dynamic` metric if that is set. "scan" makes
-    so many `iterations` (default 4), and has a soft output.
+    so many `iterations` (default 4), and has a soft output. Both also take a `RateMatchedCode`.
     """
 
     code: PolarCode
@@ -86,7 +87,8 @@ class DecoderConfig(AnyDecoderConfig):
 
     def __post_init__(self) -> None:
         kind = find_architecture(self.arch)
-        require_polar(self.code, "NrDecoderConfig")
+        if not (kind.takes_any_length and isinstance(self.code, RateMatchedCode)):
+            require_polar(self.code, "NrDecoderConfig")
         if self.number_format is _BY_ARCHITECTURE:
             self._set(number_format=kind.default_format)
         self._check_field_types()

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...base.errors import InputError, require_integer
+from ...codes.any_length import block_of
 from ...decoders.flip import FlipDecoder
 from ...decoders.protocol import FixedPointAlgorithm, FloatAlgorithm
 from .architecture import MODEL_FORMAT, Architecture
@@ -16,10 +17,10 @@ class ScFlip(Architecture):
     name = "flip"
     default_format = MODEL_FORMAT
     own_options = ("flips", "dynamic")
-    takes_checks = True
+    takes_checks = takes_any_length = True
 
     def settled_options(self) -> dict[str, Any]:
-        code, flips = self.config.code, self.config.flips
+        code, flips = block_of(self.config.code), self.config.flips
         if not code.crc or code.parity_checks:
             raise InputError(
                 "SC-Flip needs a CRC, to tell when a try has failed, and no parity checks"
