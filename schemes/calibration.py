@@ -163,7 +163,8 @@ class BudgetedScheme(Scheme):
             count = candidate._pilot(self.block_error, attempt, 2 * _ERRORS)
             if not count.is_above(self.block_error):
                 return candidate.layers, candidate.tables
-            budget *= max(_AIM * self.block_error / count.faults, 0.02)
+            # A few lost blocks say that the design misses, but hardly by how much.
+            budget *= max(_AIM * self.block_error / count.faults, 1 / (1 + 2 * count.lost), 0.02)
         raise InputError(
             f"no design of N = {self.n} meets block_error = {self.block_error:g}: the most careful "
             f"one lost {count.lost} of {count.blocks} blocks; raise block_error, or give the rates"

@@ -125,3 +125,10 @@ def test_shares_of_the_limit_at_1024(name, share):
     reached = sum(result.rates) / sum(result.limits.values())
     assert reached <= share if scheme.is_source_code else reached >= share
     assert result.counts.fer <= 0.01
+
+
+@pytest.mark.slow
+def test_a_list_serves_wyner_ziv_with_strong_side_information():
+    keys = {"sigma_y": 3, "sigma_z": 1, "distortion": 0.1, "block_error": 1e-3}
+    result = run_scheme(make_scheme("wyner-ziv", n=1 << 18, list_size=8, **keys), ENGINE, 8)
+    assert (result.figures["gap_db"] <= 0.6, result.counts.frame_errors) == (True, 0)
