@@ -100,7 +100,11 @@ class BudgetedScheme(Scheme):
     def _calibrated(self) -> Design:
         if self._is_first_edition or self.block_error >= 1 or not self._needs_pilot:
             return self._design_for(self.block_error)
-        return self._tightened(self._list_budget() if self.list_size > 1 else self.block_error)
+        if self.list_size > 1:
+            return self._tightened(self._list_budget())
+        # Long codes lose up to twice their bound in fixed point, which a short pilot cannot see.
+        is_short = self._most_pilot_blocks * self.block_error < _FEW_EXPECTED
+        return self._tightened(self.block_error / 2 if is_short else self.block_error)
 
     def _with_design(self, budget: float) -> Self:
         candidate = copy.copy(self)
