@@ -12,7 +12,7 @@ from abc import abstractmethod
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -68,6 +68,9 @@ class BudgetedScheme(Scheme):
 
     block_error: float = 0.005
 
+    _bound_excess: ClassVar[float] = 2
+    """A long code may lose so many times its budget, which a short pilot cannot see."""
+
     @abstractmethod
     def _design_for(self, budget: float) -> Design: ...
 
@@ -102,9 +105,8 @@ class BudgetedScheme(Scheme):
             return self._design_for(self.block_error)
         if self.list_size > 1:
             return self._tightened(self._list_budget())
-        # Long codes lose up to twice their bound in fixed point, which a short pilot cannot see.
         is_short = self._most_pilot_blocks * self.block_error < _FEW_EXPECTED
-        return self._tightened(self.block_error / 2 if is_short else self.block_error)
+        return self._tightened(self.block_error / (self._bound_excess if is_short else 1))
 
     def _with_design(self, budget: float) -> Self:
         candidate = copy.copy(self)

@@ -57,6 +57,7 @@ class GelfandPinsker(BudgetedScheme):
     """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "gelfand-pinsker"
+    _bound_excess = 1
     carries_list = True
 
     def _check(self) -> None:

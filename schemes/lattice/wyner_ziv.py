@@ -42,6 +42,7 @@ class WynerZiv(BudgetedScheme):
     """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "wyner-ziv"
+    _bound_excess = 1
     carries_list = True
     is_source_code = True
 
