@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from . import target
 from .interleave import vector_rows
 from .paths import PATHS, REGISTER_PATHS
-from .target import VECTOR_BYTES
 
 
 class PathLayout(NamedTuple):
@@ -29,7 +29,7 @@ def list_arguments(list_size: int, n: int, limits: Any, outputs: Any) -> tuple[A
     """Those of `decode_lists` and `decode_fast_lists`, from `shape` to `workspace`."""
     shape, is_wide, network = path_layout(list_size)
     rows = path_rows(2 * n, np.float32), path_rows(n // 32, np.int32), path_rows(n, np.int32)
-    return shape, limits, VECTOR_BYTES, is_wide, outputs, (*rows, network)
+    return shape, limits, target.VECTOR_BYTES, is_wide, outputs, (*rows, network)
 
 
 def _sorting_network(bits: int, paths: int) -> NDArray[np.int32]:
