@@ -30,6 +30,7 @@ Design = tuple[list[Layer], Tables]
 # A pilot ends at this many lost blocks, or after so many symbols.
 _ERRORS, _SYMBOLS = 50, 1 << 24
 _FEW_EXPECTED, _FEWEST_EXPECTED = 15, 2
+_LONG_BLOCK = 8192
 _BATCH_SYMBOLS = 1 << 18
 _PILOT_SEED = 0x70696C6F74
 # A list aims at this share of `block_error`, which leaves room for the pilot's own noise.
@@ -106,7 +107,8 @@ class BudgetedScheme(Scheme):
         if self.list_size > 1:
             return self._tightened(self._list_budget())
         is_short = self._most_pilot_blocks * self.block_error < _FEW_EXPECTED
-        return self._tightened(self.block_error / (self._bound_excess if is_short else 1))
+        is_unseen = is_short and self.block_symbols >= _LONG_BLOCK
+        return self._tightened(self.block_error / (self._bound_excess if is_unseen else 1))
 
     def _with_design(self, budget: float) -> Self:
         candidate = copy.copy(self)
