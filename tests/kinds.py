@@ -32,7 +32,7 @@ _CONFIGS = [
     DecoderConfig(PolarCode.nr(32, 20), arch="fast-list", list_size=2),
     # Its last word of u adds nothing to the CRC.
     DecoderConfig(PolarCode(32, range(5, 16), crc="crc6"), arch="fast-list", list_size=2),
-    ListEngineConfig(16, list_size=2, number_format=NumberFormat(5, 6, 1)),
+    ListEngineConfig(16, list_size=2, number_format=NumberFormat()),
     NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601), self_configuring=True),
     NrDecoderConfig(NrCode("uci", 12, 40), arch="fast-list", list_size=2, interleave=1),
 ]

@@ -1,5 +1,6 @@
 """A new architecture needs its module and its registration, and nothing else."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +66,7 @@ def test_one_with_a_core(cli, monkeypatch):
 
 def test_every_architecture_has_a_core_or_says_that_it_has_none():
     for name in ARCHITECTURES:
-        config = DecoderConfig(CODE, arch=name)
+        config = DecoderConfig(replace(CODE, crc="1:0x1") if name == "flip" else CODE, arch=name)
         assert Decoder(config).decode(-np.ones(16)).all()
         if name not in CORE_CLASSES:
             with pytest.raises(InputError, match="model only"):
