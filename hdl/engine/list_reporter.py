@@ -39,7 +39,8 @@ class ListReporter(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, geometry, decided, source = Module(), self._geometry, self.decided, self.source
-        index, word_level = Signal(range(geometry.n)), index_bits(geometry.parallelism)
+        index = Signal(range(geometry.n))
+        word_level = index_bits(geometry.parallelism)
         has_ended = self.has_decided & decided.last
         walk = add_walk(m, index, geometry.n - 1, geometry.buffers, has_ended, source.ready)
         has_failed = Signal(geometry.buffers, reset_less=True)
