@@ -11,7 +11,7 @@ from ..base.integers import ceil_div
 
 Floats = NDArray[np.float32]
 
-# Amplitudes are padded to this, which suits any vector width and the noise's groups.
+# Amplitudes are padded to this, which suits the demapper's vectors and the noise's groups.
 _GROUP = 32
 
 
@@ -59,7 +59,6 @@ def transmit_qam(
     """`width` is the bits on each axis, and `esn0` is linear. Random bits fill a last symbol."""
     from ..kernels.demapping import transmit_amplitudes
     from ..kernels.noise import awgn_in_place
-    from ..kernels.target import VECTOR_BYTES
 
     if not bits.size:
         return np.zeros(bits.shape, np.float32)
@@ -77,5 +76,5 @@ def transmit_qam(
     noise, llrs = words.view(np.float32).reshape(count, -1), np.empty(frames.shape, np.float32)
     exact = None if max_log else True
     frames = np.require(frames, requirements=["C", "W"])
-    transmit_amplitudes(frames, order, levels(width), gains, noise, exact, VECTOR_BYTES, llrs)
+    transmit_amplitudes(frames, order, levels(width), gains, noise, exact, llrs)
     return np.ascontiguousarray(llrs[:, :length]).reshape(bits.shape)

@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .elementary import decay, log
-from .jit import Pointer, Vector, inline, kernel, require_width
-from .simd import absolute, is_negative, load, minimum, pointer_to, store, to_float
+from .jit import Pointer, Vector, inline, kernel
+from .simd import absolute, define_load, is_negative, minimum, pointer_to, store, to_float
 
 # Beyond this the far points' terms near the end of float32's range, so the max-log LLR stands in.
 _FAR = 60.0
+# Several registers at once, so that the processor has other work while each long series runs.
+_LANES = 32
+load = define_load(_LANES)
 
 
 @inline
@@ -55,15 +58,13 @@ def transmit_amplitudes(
     gains: NDArray[np.float32],
     noise: NDArray[np.float32],
     exact: bool | None,
-    vector_bytes: int,
     llrs: NDArray[np.float32],
 ) -> None:
-    """`order`, of shape (label bits, amplitudes), holds places in a frame, in whole vectors.
+    """`order`, of shape (label bits, amplitudes), holds places in a frame, for a multiple of 32.
 
     `bits` and `llrs` reach as far as it does. `gains` has a row for each frame or one for all.
     """
-    require_width(vector_bytes)
-    (width, amplitudes), lanes = order.shape, vector_bytes // 4
+    (width, amplitudes), lanes = order.shape, _LANES
     table = np.array(levels, np.float32)
     sent, labels = np.empty(amplitudes, np.float32), np.empty(amplitudes, np.uint8)
     terms, found = np.ones(2 * len(levels) * lanes, np.float32), np.empty(width * lanes, np.float32)
