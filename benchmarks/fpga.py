@@ -28,6 +28,7 @@ from polarforge.schemes import LatticeQuantizer
 NR = PolarCode.nr(1024, 512)
 CHECKED = PolarCode.nr(1024, 512, crc="crc11")
 UCI = NrCode("uci", 512, 1024)
+PAC = PolarCode.rm(128, 64).with_pac()
 LONG = PolarCode.ga(16384, 8192)
 PLAIN, AXI = RtlOptions(), RtlOptions(bus="axi")
 SEVEN_BITS = DecoderConfig(
@@ -70,6 +71,7 @@ ROWS = {
     "encoder": Row(EncoderConfig(NR)),
     "list-2": Row(DecoderConfig(CHECKED, arch="list", list_size=2, parallelism=16), seeds=(1,)),
     "list-8": Row(DecoderConfig(CHECKED, arch="list", parallelism=16, interleave=6), seeds=(1,)),
+    "pac-8": Row(DecoderConfig(PAC, arch="list", parallelism=8), seeds=(1,)),
     "fast-list-4": Row(fast_list(4), seeds=(1,)),
     "fast-list-8": Row(fast_list(8), seeds=(1,)),
     "nr-fast-decoder": Row(
