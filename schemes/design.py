@@ -91,7 +91,8 @@ class Designer:
         return self._profiles[axes]
 
     def _polarize(self, axes: Axes) -> Polarization:
-        return tal_vardy(marginal(self.joint, (self.target, *axes)), self.n)
+        # A certain bit's probability may add up to a rounding error over 1.
+        return tal_vardy(np.minimum(marginal(self.joint, (self.target, *axes)), 1), self.n)
 
     def decoding_errors(self) -> Reals:
         """Summed over the receivers, since a block is lost if any of them errs."""
