@@ -116,7 +116,7 @@ def _leaf_llrs(llrs, u, f, limit):
 
 
 def convolve(v, polynomial):
-    """A PAC code's u, by a product with the upper-triangular Toeplitz matrix of Arikan (2019)."""
+    """A PAC code's u, by a product with an upper-triangular Toeplitz matrix."""
     n, digits = v.shape[-1], map(int, f"{polynomial:b}")
     return v @ sum(digit * np.eye(n, k=k, dtype=int) for k, digit in enumerate(digits)) % 2
 
@@ -128,7 +128,7 @@ def encode_pac(payload, code):
 
 
 def decode_pac(llrs, code, list_size, *, exact=False, limit=np.inf):
-    """One frame, by a list of prefixes of v (Yao, Fazeli and Vardy, 2021): payload and verdict."""
+    """One frame, by a list of prefixes of v: payload and verdict."""
     paths, metrics = np.zeros((1, 0), int), np.zeros(1)
     for index in range(code.n):
         values = (0, 1) if index in code.information_set else (0,)

@@ -1,4 +1,4 @@
-"""The convolution ahead of the polar transform in a PAC code (Arikan, arXiv 1908.09594).
+"""The convolution ahead of the polar transform in a PAC code.
 
 The message and frozen zeros make v, and u[i] is the XOR of c[k] v[i - k]. The polynomial c is
 written in octal with c[0] first, so 133 is 1 + D^2 + D^3 + D^5 + D^6.
