@@ -12,7 +12,7 @@ from abc import abstractmethod
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -69,8 +69,10 @@ class BudgetedScheme(Scheme):
 
     block_error: float = 0.005
 
-    _bound_excess: ClassVar[float] = 2
-    """A long code may lose so many times its budget, which a short pilot cannot see."""
+    @property
+    def _bound_excess(self) -> float:
+        """A long code may lose so many times its budget, which a short pilot cannot see."""
+        return 2
 
     @abstractmethod
     def _design_for(self, budget: float) -> Design: ...

@@ -57,7 +57,11 @@ class GelfandPinsker(BudgetedScheme):
     """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "gelfand-pinsker"
-    _bound_excess = 1
+
+    @property
+    def _bound_excess(self) -> float:
+        return 1
+
     carries_list = True
 
     def _check(self) -> None:

@@ -42,7 +42,11 @@ class WynerZiv(BudgetedScheme):
     """Of the partition chain. By default they reach five deviations of the signal."""
 
     name = "wyner-ziv"
-    _bound_excess = 1
+
+    @property
+    def _bound_excess(self) -> float:
+        return 1
+
     carries_list = True
     is_source_code = True
 

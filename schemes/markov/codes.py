@@ -24,6 +24,7 @@ from .model import GILBERT_ELLIOTT, MarkovModel
 from .preprocess import column_groups, error_profiles
 
 MAX_BLOCK_SYMBOLS = 1 << 24
+_LONG_COLUMN = 1 << 14
 
 
 @dataclass(kw_only=True, eq=False)
@@ -75,6 +76,11 @@ class _MarkovScheme(BudgetedScheme):
     @property
     def _has_given_rates(self) -> bool:
         return self._rate is not None
+
+    @property
+    def _bound_excess(self) -> float:
+        """The bound is for sampled beliefs and independent rows; long columns show its error."""
+        return 10 if self.n > _LONG_COLUMN else super()._bound_excess
 
     def _check_rows_are_alike(self) -> None:
         """The design takes a column's rows as independent draws from the stationary chain."""
