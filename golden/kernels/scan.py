@@ -12,16 +12,11 @@ from numpy.typing import NDArray
 from .butterfly import xor_rows
 from .constants import ScanStep
 from .interleave import deinterleave, interleave, stage, store_bits
-from .jit import Pointer, Vector, inline, kernel, require_width
-from .nodes import f
-from .simd import is_negative, load, maximum, minimum, pointer_to, store
+from .jit import Pointer, inline, kernel, require_width
+from .nodes import add, f
+from .simd import is_negative, load, pointer_to, store
 
 _LEFT, _RIGHT, _UP = int(ScanStep.LEFT), int(ScanStep.RIGHT), int(ScanStep.UP)
-
-
-@inline
-def _add(a: Vector, b: Vector, limit: Any) -> Vector:
-    return maximum(minimum(a + b, limit), -limit)
 
 
 @inline
@@ -33,17 +28,17 @@ def _iterate(
         kind, half, own, left, right = steps[number]
         for i in range(half):
             if kind == _LEFT:
-                helped = _add(load(llrs, 3 * half + i), load(beliefs, right + i), limit)
+                helped = add(load(llrs, 3 * half + i), load(beliefs, right + i), limit)
                 store(llrs, half + i, f(load(llrs, 2 * half + i), helped, rule))
             elif kind == _RIGHT:
                 passed = f(load(llrs, 2 * half + i), load(beliefs, left + i), rule)
-                store(llrs, half + i, _add(load(llrs, 3 * half + i), passed, limit))
+                store(llrs, half + i, add(load(llrs, 3 * half + i), passed, limit))
             elif kind == _UP:
                 from_left, from_right = load(beliefs, left + i), load(beliefs, right + i)
-                helped = _add(load(llrs, 3 * half + i), from_right, limit)
+                helped = add(load(llrs, 3 * half + i), from_right, limit)
                 passed = f(load(llrs, 2 * half + i), from_left, rule)
                 store(beliefs, own + i, f(from_left, helped, rule))
-                store(beliefs, own + half + i, _add(from_right, passed, limit))
+                store(beliefs, own + half + i, add(from_right, passed, limit))
             else:
                 # A node with nothing frozen: `half` is its whole size, and `own` its first index.
                 store(bits, own + i, is_negative(load(llrs, half + i)))
