@@ -45,6 +45,12 @@ def extreme_codes(size: int, limit: int, rng: Random) -> Frames:
     return np.array([*constant, *mixed, rng.integers(-limit - 1, limit + 1, size)])
 
 
+def nearly_saturated_codes(count: int, size: int, limit: int, rng: Random) -> Frames:
+    """Frames on which one step of a large magnitude decides, the most negative code's clamp too."""
+    shortfall = rng.integers(np.resize([3, max(3, limit // 4)], (count, 1)), size=(count, size))
+    return np.minimum((limit + 1 - shortfall) * rng.choice([-1, 1], (count, size)), limit)
+
+
 def unsent_codes(count: int, size: int, limit: int, rng: Random) -> Frames:
     """Frames that hold no codeword, so that every decision on them is a close one.
 

@@ -14,13 +14,22 @@ from ...codes.encoder import Encoder, NearMissEncoder
 from ...decoders.soft_bits.levels import input_level, suited_gain
 from ..config import CoreConfig, Timing, check_requestable
 from ..description import Advice, number_format_section, paragraph
-from ..stimulus import CRC_FAILED, Frames, Random, Stimulus, extreme_codes, unsent_codes
+from ..stimulus import (
+    CRC_FAILED,
+    Frames,
+    Random,
+    Stimulus,
+    extreme_codes,
+    nearly_saturated_codes,
+    unsent_codes,
+)
 from ..stream_layout import StreamLayout
 from .architecture import Architecture
 from .architectures import find_architecture
 from .recovery import Recovery
 from .verdict import checked_timing, payload_layout
 
+_NEARLY_SATURATED_FRAMES = 4
 _EBN0_SPREAD_DB = (0.0, 2.0, 4.0, 8.0)
 
 
@@ -154,6 +163,7 @@ class DecoderStimulus(Stimulus):
         for bit in range(len(code.precoder.crc_places)):
             codeword = NearMissEncoder(code, bit).encode(rng.integers(0, 2, (1, code.k), np.uint8))
             frames.append(np.where(codeword, -limit, limit))
+        frames.append(nearly_saturated_codes(_NEARLY_SATURATED_FRAMES, code.n, limit, rng))
         return np.vstack(frames)
 
     def marginal(self, count: int, rng: Random) -> Frames:
