@@ -12,7 +12,7 @@ from ..parts.code_table import CodeTableCore, numbered_table, tables_signature
 from ..parts.image_port import Image
 from ..parts.language import Module, Signal
 from ..parts.logic import register
-from ..parts.rate_matching.recovery import SelectedRateRecovery, schedule_fields
+from ..parts.rate_matching.selected_recovery import SelectedRateRecovery, schedule_fields
 from ..parts.serial_datapath.assembly import add_serial_decoder
 from ..parts.serial_datapath.loader import SerialLoader
 from ..parts.serial_datapath.tables import CompiledCodes, compile_codes

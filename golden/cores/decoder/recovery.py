@@ -19,6 +19,8 @@ from .architecture import Architecture
 
 RECOVERY_REGISTERS = 2
 """In the fixed front end: one for a beat as it comes, and one for the word that it makes."""
+SELECTED_REGISTERS = 4
+"""For a table of codes: two more, around the shift that the code's puncturing asks for."""
 
 
 class Recovery:
@@ -145,9 +147,9 @@ class SelectedRecovery(Recovery):
         """The next frame's code is looked up once the last word of this one has gone on."""
         plan = matching_of(self.config.code)
         period, latency = self.config.architecture.timing
-        recovering = LOOK_UP_CYCLES + RECOVERY_REGISTERS + plan.recovery_steps
+        recovering = LOOK_UP_CYCLES + SELECTED_REGISTERS + plan.recovery_steps
         adding = plan.recovery_steps - plan.words
-        return Timing(max(period, recovering), RECOVERY_REGISTERS + adding + latency)
+        return Timing(max(period, recovering), SELECTED_REGISTERS + adding + latency)
 
     @property
     def sections(self) -> list[str]:
