@@ -18,7 +18,7 @@ from .engine import EngineCore, ListEngineCore
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
-from .nr_on_chip import NrDownlinkCore, NrFastDecoderCore, NrFastEncoderCore
+from .nr_on_chip import NrFastDecoderCore, NrFastEncoderCore, NrSerialDecoderCore
 from .parts.fitting import FittedCore
 from .parts.image_port import Image
 from .parts.logic import with_job
@@ -40,7 +40,7 @@ CORE_CLASSES: dict[str, Any] = {
     "nr_decoder": NrDecoderCore,
     "nr_encoder": NrEncoderCore,
     "nr_decoder_on_chip": NrFastDecoderCore,
-    "nr_downlink_decoder": NrDownlinkCore,
+    "nr_serial_decoder": NrSerialDecoderCore,
     "nr_encoder_on_chip": NrFastEncoderCore,
     "encoder": EncoderCore,
     "encoder_table": TableEncoderCore,

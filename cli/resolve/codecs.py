@@ -11,7 +11,7 @@ from ...golden.cores.decoder.architectures import declared_options
 from ...golden.cores.decoder.base import AnyDecoderConfig
 from ...golden.cores.encoder import AnyEncoderConfig
 from ...golden.cores.nr.config import NrEncoderConfig
-from ...golden.cores.nr.downlink import DOWNLINK_FORMAT
+from ...golden.cores.nr.serial import DOWNLINK_FORMAT
 from ..options import FORMAT_OPTIONS, Args
 from .checks import chosen, given, note_changed, note_unused, refuse
 from .formats import number_format_from

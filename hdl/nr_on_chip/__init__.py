@@ -1,7 +1,7 @@
 """The 5G NR cores that work out each frame's code for themselves."""
 
 from .decoder import NrFastDecoderCore
-from .downlink import NrDownlinkCore
 from .encoder import NrFastEncoderCore
+from .serial import NrSerialDecoderCore
 
-__all__ = ["NrDownlinkCore", "NrFastDecoderCore", "NrFastEncoderCore"]
+__all__ = ["NrFastDecoderCore", "NrFastEncoderCore", "NrSerialDecoderCore"]

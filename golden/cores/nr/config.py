@@ -33,7 +33,6 @@ from ..encoder import AnyEncoderConfig
 from ..programs.list_program import MESSAGE_LANES
 from ..stimulus import Stimulus
 from ..stream_layout import StreamLayout
-from .downlink import DOWNLINK_FORMAT, MOST_LLRS_PER_BEAT, SerialOnChipRecovery
 from .loaded import SHORTEST_BLOCK, LoadedRecovery, check_table_code, selection_sections
 from .on_chip import (
     DECODER_PORTS,
@@ -46,6 +45,7 @@ from .on_chip import (
     request_section,
 )
 from .requests import DECODER_REQUEST, ENCODER_REQUEST, RECEIVER_REQUEST, REPORT, NrRequest
+from .serial import DOWNLINK_FORMAT, MOST_LLRS_PER_BEAT, SerialOnChipRecovery
 from .timing import LANES, MOST_SETUP_CYCLES, encoder_timing
 
 SELECTOR_BITS = RNTI_BITS + CODE_NUMBER_BITS
@@ -244,7 +244,7 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
 
     @property
     def hardware(self) -> str:
-        return "nr_downlink_decoder" if self.downlink else super().hardware
+        return "nr_serial_decoder" if self.downlink else super().hardware
 
     @property
     def _recovery_kind(self) -> type[Recovery]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.nr.downlink import DOWNLINK_BLOCK
+from ....golden.cores.nr.serial import DOWNLINK_BLOCK
 from ....golden.decoders.list_steps import LEAF_BITS
 from ....golden.kernels.constants import ListLeaf
 from ...parts.language import Cat, Module, Signal, Wire

@@ -1,6 +1,6 @@
 """The 5G NR front end of the serial list: descrambling, rate recovery and construction on chip.
 
-The names of the constants are those of the blocks of `polarforge.hdl.nr_on_chip.downlink`.
+The names of the constants are those of the blocks of `polarforge.hdl.nr_on_chip.serial`.
 """
 
 from functools import cached_property

@@ -6,8 +6,8 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.base.number_format import NumberFormat
-from ....golden.cores.nr.downlink import ACCUMULATOR_REGISTERS, DOWNLINK_BLOCK, READ_LANES
 from ....golden.cores.nr.requests import MOST_KEPT_LLRS
+from ....golden.cores.nr.serial import ACCUMULATOR_REGISTERS, DOWNLINK_BLOCK, READ_LANES
 from ...parts.arithmetic import lanes_of
 from ...parts.language import Cat, Const, Module, Mux, Signal, Wire, signed
 from ...parts.logic import gate, index_bits, pick, ram, register, wire

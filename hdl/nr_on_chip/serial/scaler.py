@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.nr.downlink import READ_LANES, SCALER_REGISTERS
+from ....golden.cores.nr.serial import READ_LANES, SCALER_REGISTERS
 from ....golden.cores.programs.serial_program import BEAT_LANES, SerialGeometry
 from ...parts.language import Cat, Const, Module, Signal
 from ...parts.logic import add_all, gate, index_bits, register

@@ -32,7 +32,7 @@ _SHORTEST_HALF = (1 << SHORTEST_LEVEL) // BEAT_LANES // 2
 """The beats in half of the shortest block."""
 
 
-class NrDownlinkCore(SelfConfiguringCore):
+class NrSerialDecoderCore(SelfConfiguringCore):
     """Scrambled LLRs of DCI or PBCH in; the payload and a report out, as `run_requests` gives them.
 
     `config` is a `downlink` `NrDecoderConfig` for "serial-list". `s_axis_tuser` gives each frame

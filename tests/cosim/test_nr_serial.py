@@ -11,7 +11,7 @@ from polarforge.cosim import RtlDecoder
 from polarforge.cosim.bench.requests import random_requests, short_codes
 from polarforge.golden import Decoder, InputError, NrCode, NrDecoderConfig, NumberFormat, files, nr
 from polarforge.golden.cores.nr.timing import LOOKING_UP
-from polarforge.hdl.nr_on_chip.downlink.programs import NODE_BITS
+from polarforge.hdl.nr_on_chip.serial.programs import NODE_BITS
 
 pytestmark = pytest.mark.usefixtures("verilator")
 

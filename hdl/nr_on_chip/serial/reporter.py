@@ -14,8 +14,8 @@ from ....golden.codes.nr_broadcast import (
 )
 from ....golden.codes.nr_scrambling import MAX_CELL_ID
 from ....golden.cores.bit_fields import field_starts, total_bits
-from ....golden.cores.nr.downlink import BCH_PASSES, PAYLOAD_REGISTERS
 from ....golden.cores.nr.requests import REPORT
+from ....golden.cores.nr.serial import BCH_PASSES, PAYLOAD_REGISTERS
 from ....golden.cores.programs.serial_program import BEAT_LANES, SerialGeometry
 from ...parts.language import Cat, Const, Module, Mux, Signal, Wire
 from ...parts.logic import (
