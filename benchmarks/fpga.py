@@ -102,6 +102,11 @@ ROWS = {
     ),
     "nr-downlink": Row(DOWNLINK),
     "nr-downlink-25f": Row(DOWNLINK, "ulx3s-25f"),
+    "nr-serial": Row(NrDecoderConfig(UCI, arch="serial-list")),
+    "nr-serial-25f": Row(NrDecoderConfig(UCI, arch="serial-list"), "ulx3s-25f", seeds=(1,)),
+    "nr-downlink-encoder-25f": Row(
+        NrEncoderConfig(DOWNLINK.code, downlink=True), "ulx3s-25f", seeds=(1,)
+    ),
     "nr-fast-encoder": Row(NrEncoderConfig(UCI, self_configuring=True), seeds=(1,)),
     "nr-decoder": Row(NrDecoderConfig(UCI), seeds=(1,)),
     "nr-encoder": Row(NrEncoderConfig(UCI), seeds=(1,)),
@@ -110,7 +115,7 @@ ROWS = {
 }
 _ON_ZYNQ = (
     "fast", "programmable", "unrolled-128", "list-2", "fast-list-4", "serial-list-8", "encoder",
-    "nr-encoder", "nr-fast-encoder", "nr-decoder", "nr-downlink",
+    "nr-encoder", "nr-fast-encoder", "nr-decoder", "nr-downlink", "nr-serial",
     "engine", "lattice", "symbol-3",
 )  # fmt: skip
 ROWS |= {f"zynq-{name}": Row(ROWS[name].design, "zynq-7020", (1,)) for name in _ON_ZYNQ}

@@ -239,21 +239,21 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         type=int,
         metavar="B",
         help="width of an input LLR (default: 5; list: 6; flip, scan: 7; "
-        "fast-list, serial-list: 7, or 12 with --nr, or 8 with --downlink)",
+        "fast-list, serial-list: 7, or with --nr 12 and 8)",
     )
     add(
         "--internal-bits",
         type=int,
         metavar="B",
-        help="width inside (default: channel + 1; fast-list, serial-list: 7, or 16 with --nr, "
-        "or 12 with --downlink)",
+        help="width inside (default: channel + 1; fast-list, serial-list: 7, or with --nr 16 "
+        "and 13; --downlink: 12)",
     )
     add(
         "--fraction-bits",
         type=int,
         metavar="B",
         help="bits after the point (default: 1; lists, flip, scan: 2; NR's fast-list: 6; "
-        "--downlink: 3)",
+        "NR's serial-list: 3)",
     )
     _add_architecture_options(parser)
     _add_rate_matching_options(parser, choose_core=choose_core)
@@ -295,9 +295,14 @@ def _add_rate_matching_options(parser: Parser, *, choose_core: bool) -> None:
     add(
         "--downlink",
         action="store_true",
-        help="5G NR's small serial-list decoder: DCI and PBCH only, with descrambling",
+        help="the smallest 5G NR cores: DCI and PBCH only, with their scrambling",
     )
-    add("--llrs-per-beat", type=int, metavar="N", help="with --downlink: 1, 2 or 4 (default: 4)")
+    add(
+        "--llrs-per-beat",
+        type=int,
+        metavar="N",
+        help="of 5G NR's serial-list: 1, 2 or 4 (default: 4)",
+    )
 
 
 def add_fixed_code_option(add: Callable[..., Any]) -> None:

@@ -71,8 +71,16 @@ class HostScrambler:
             return None
         return self.scrambling.identity, self.scrambling.l_max
 
+    def is_left_to(self, config: Any, backend: str) -> bool:
+        """Whether the core of `config` does this work in its Verilog."""
+        return backend == "rtl" and config.takes_scrambling and self.scrambling is not None
+
     def before_encoding(self, payloads: Any) -> Any:
-        if self.scrambling is None or self.cell is None:
+        return payloads if self.cell is None else nr.scramble_bch(payloads, *self.cell)
+
+    def checked(self, payloads: Any) -> Any:
+        """A BCH payload must not contradict the block's index."""
+        if self.scrambling is None:
             return payloads
         group, low = divmod(self.scrambling.ssb_index, _BLOCKS_IN_GROUP)
         if group and (payloads[:, -len(_GROUP_WEIGHTS) :] @ _GROUP_WEIGHTS != group).any():
@@ -81,7 +89,7 @@ class HostScrambler:
                 f"must end in {group:03b}, its index over {_BLOCKS_IN_GROUP}; correct it, or give "
                 f"--ssb-index {low} to send each payload's own"
             )
-        return nr.scramble_bch(payloads, *self.cell)
+        return payloads
 
     def after_encoding(self, coded: Any) -> Any:
         if self._sequence is None:

@@ -19,7 +19,7 @@ from ..golden.cores.nr.frames import (
     Reply,
     RequestedFrame,
     plan_frames,
-    require_descrambler,
+    require_scrambler,
     slowest_code,
 )
 from ..golden.cores.nr.requests import NrRequest, read_reports
@@ -92,12 +92,12 @@ class NativeCore:
         """Clocks from the first input beat to the last output beat of back-to-back frames."""
         return self.stream(np.zeros((frames, self.config.input_layout.symbols), np.uint8)).clocks
 
-    def _run(self, symbols: NDArray[Any]) -> Decoded:
+    def _run(self, symbols: NDArray[Any], selector: int | None = None) -> Decoded:
         def work(frames: NDArray[Any], result: Bits) -> None:
             # Each thread's result is a slice of the whole, and its place there is its first frame.
             whole: Any = result if result.base is None else result.base
             with counting_frames_from((result.ctypes.data - whole.ctypes.data) // length):
-                result[:, :-1], users = self.process(frames)
+                result[:, :-1], users = self.process(frames, selector)
             result[:, -1] = users & CRC_FAILED == 0
 
         inputs, length = self.config.input_layout.symbols, self.config.output_layout.symbols + 1
@@ -122,6 +122,13 @@ class NativeCore:
         except HardwareFault as fault:
             fault.inputs = frames[: (fault.frame or 0) + 1].copy()
             raise
+
+    def _request(self, scrambling: Scrambling | None, **options: Any) -> NrRequest:
+        code = self.config.code
+        if scrambling is not None:
+            require_scrambler(self.config)
+            check_scrambled(code.channel, code.n)
+        return NrRequest.of(code, scrambling=scrambling, **options)
 
     def _alike(self, frames: NDArray[Any], selector: int | None) -> Traffic:
         config, count = self.config, len(frames)
@@ -235,7 +242,7 @@ class RtlDecoder(NativeCore):
         """As `golden.Decoder.detect`, with its `llrs`, `rntis`, `threshold` and `quantized`.
 
         Only a self-configuring 5G NR core reports this, and it takes up to four RNTIs. A
-        `downlink` one undoes the frames' `scrambling`, and for PBCH that of the payload too.
+        "serial-list" one undoes the frames' `scrambling`, and for PBCH that of the payload too.
         """
         code = self.config.code
         if not self.config.is_self_configuring:
@@ -243,10 +250,7 @@ class RtlDecoder(NativeCore):
                 "only a 5G NR fast-list or serial-list core reports an RNTI and a reliability"
             )
         asked = {"rntis": wanted_rntis(code, rntis), "threshold": threshold}
-        request = NrRequest.of(code, scrambling=scrambling, **asked)
-        if scrambling:
-            require_descrambler(self.config)
-            check_scrambled(code.channel, code.n)
+        request = self._request(scrambling, **asked)
         codes = decoder_codes(self.front_end, llrs, quantized)
         bits, users = self.process(np.atleast_2d(codes), request.word)
         return read_reports(bits, users) if codes.ndim == 2 else read_reports(bits[0], users[0])
@@ -262,7 +266,11 @@ class RtlEncoder(NativeCore):
     config: AnyEncoderConfig
     _config_kind = AnyEncoderConfig
 
-    def encode(self, messages: ArrayLike) -> Bits:
-        """Bits of shape (frames, K) or (K,) to codewords of shape (frames, N) or (N,)."""
+    def encode(self, messages: ArrayLike, *, scrambling: Scrambling | None = None) -> Bits:
+        """The `messages`, of shape (frames, K) or (K,), as codewords of shape (frames, N) or (N,).
+
+        A core that `scrambles` also applies their `scrambling`, and for PBCH that of the payload.
+        """
+        selector = None if scrambling is None else self._request(scrambling).word
         values = as_frames(messages, self.config.code.k, "message bits")
-        return self._run(as_bits(values, "message bits")).bits
+        return self._run(as_bits(values, "message bits"), selector).bits

@@ -119,12 +119,12 @@ def _detection_options(args: Args) -> dict[str, Any]:
         refuse(args, "gives no RNTI and no reliability", "adaptive")
         reporters = FastListDecoding.name, SerialListDecoding.name
         if args.config is None:
-            args.arch = args.arch or reporters[bool(args.downlink)]
+            args.arch = args.arch or reporters[bool(args.downlink or args.llrs_per_beat)]
         arch = args.arch or decoder_from(args).arch
         if args.backend == "rtl" and arch not in reporters:
             raise InputError(
                 "only the core of --arch fast-list reports an RNTI and a reliability, and that "
-                "of --downlink"
+                "of --arch serial-list"
             )
     return options
 
@@ -163,8 +163,7 @@ def _decode(args: Args) -> Report:
     source, scrambler = SoftInput(args, config.code), HostScrambler.of(args, config.code)
     _check_options(args, source.holds_codes)
     decoders = _decoders(args, configs, source.llr_scale)
-    is_downlink_core = args.backend == "rtl" and getattr(config, "downlink", False)
-    core_descrambles = is_downlink_core and scrambler.scrambling is not None
+    core_descrambles = scrambler.is_left_to(config, args.backend)
     if core_descrambles:
         asked["scrambling"] = scrambler.scrambling
     trials = SizeTrials(configs, decoders, asked)

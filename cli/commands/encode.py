@@ -35,8 +35,13 @@ def run(args: Args) -> Report:
 
         encoder = rtl_codec(args, RtlEncoder, config, jobs=args.jobs, harness=harness)
     pieces = in_pieces(source.batches(config.input_layout), config.code.n)
-    coded = (encoder.encode(scrambler.before_encoding(piece)) for piece in pieces)
-    spool = BitSpool(scrambler.after_encoding(piece)[:, order] for piece in coded)
+
+    def encode(payloads: Any) -> Any:
+        if scrambler.is_left_to(config, args.backend):
+            return encoder.encode(payloads, scrambling=scrambler.scrambling)
+        return scrambler.after_encoding(encoder.encode(scrambler.before_encoding(payloads)))
+
+    spool = BitSpool(encode(scrambler.checked(piece))[:, order] for piece in pieces)
     return report_bits(args, spool, **harness_of(encoder))
 
 

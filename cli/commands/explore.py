@@ -71,9 +71,8 @@ def _configs(args: Args) -> list[Any]:
     own_arch, fixed_code = stored.pop("arch", None), stored.pop("fixed_code", False)
     names = (args.arch or own_arch or arch_from(args, code)).split(",")
     fixed_code = fixed_code or args.fixed_code
-    archs: list[Any] = [
-        Stages.of(code, name, fixed_code=fixed_code, needs_core=True) for name in names
-    ]
+    kind = {"fixed_code": fixed_code, "downlink": bool(stored.get("downlink"))}
+    archs: list[Any] = [Stages.of(code, name, needs_core=True, **kind) for name in names]
     preferred = {name: values for arch in archs for name, values in arch.sweep.items()}
     preferred |= {name: [stored[name]] for name in _DEFAULTS if stored.get(name) is not None}
     # Those that cannot be swept belong to the manifest's own architecture.

@@ -9,16 +9,16 @@ from ...golden.codes.nr import NrCode
 from ...golden.cores.choice import TABLE_OPTIONS, Stages, default_architecture
 from ...golden.cores.decoder.architectures import declared_options
 from ...golden.cores.decoder.base import AnyDecoderConfig
+from ...golden.cores.decoder.serial_listed import SerialListDecoding
 from ...golden.cores.encoder import AnyEncoderConfig
 from ...golden.cores.nr.config import NrEncoderConfig
-from ...golden.cores.nr.serial import DOWNLINK_FORMAT
 from ..options import FORMAT_OPTIONS, Args
-from .checks import chosen, given, note_changed, note_unused, refuse
+from .checks import chosen, note_changed, note_unused, refuse
 from .formats import number_format_from
 from .manifests import codec_from, decoder_from, note_left_out
 
-_DOWNLINK_OPTIONS = ("downlink", "llrs_per_beat")
-_FRONT_END_OPTIONS = ("table_depth", "longest_block", "list_bits", *_DOWNLINK_OPTIONS)
+_SERIAL_OPTIONS = ("downlink", "llrs_per_beat")
+_FRONT_END_OPTIONS = ("table_depth", "longest_block", "list_bits", *_SERIAL_OPTIONS)
 _SIZED_FROM_CODES = "is not for this core, whose tables are sized from its codes; leave it out"
 _BESIDE_CONFIG = (
     "and --config exclude each other; to change the core, take only its code with --code"
@@ -51,7 +51,12 @@ def encoder_config_from(args: Args, code: Code) -> AnyEncoderConfig:
     if isinstance(running, AnyEncoderConfig):
         return running
     if core.selector_bits and not core.has_code_table:
-        return NrEncoderConfig(code, self_configuring=core.is_self_configuring)
+        return NrEncoderConfig(
+            code,
+            self_configuring=core.is_self_configuring,
+            scrambles=core.takes_scrambling,
+            downlink=core.downlink,
+        )
     return EncoderConfig(code)
 
 
@@ -68,13 +73,13 @@ def _running(args: Args, core: Any, code: Code) -> Any:
 
 def arch_from(args: Args, code: Code) -> str:
     return args.arch or default_architecture(
-        code, chosen(args, "list_bits", "downlink", *declared_options())
+        code, chosen(args, "list_bits", *_SERIAL_OPTIONS, *declared_options())
     )
 
 
 def _refuse_other_front_ends(args: Args, stages: Stages) -> None:
     if not isinstance(stages.code, NrCode):
-        refuse(args, "needs --nr dci or --nr pbch", *_DOWNLINK_OPTIONS)
+        refuse(args, "needs --nr", *_SERIAL_OPTIONS)
     if not isinstance(stages.code, MatchedCode):
         refuse(args, "needs --coded-bits", "fixed_code")
         refuse(args, "needs --nr, or --coded-bits and a list", *_FRONT_END_OPTIONS)
@@ -94,7 +99,9 @@ def decoder_of_options(
     args: Args, code: Code, *, needs_core: bool, more_codes: Sequence[Code] = ()
 ) -> AnyDecoderConfig:
     arch = arch_from(args, code)
-    stages = Stages.of(code, arch, fixed_code=args.fixed_code, needs_core=needs_core)
+    stages = Stages.of(
+        code, arch, fixed_code=args.fixed_code, needs_core=needs_core, downlink=args.downlink
+    )
     _refuse_other_front_ends(args, stages)
     options = chosen(args, "parallelism", "interleave", *_FRONT_END_OPTIONS, *declared_options())
     if stages.has_tables or stages.is_self_configuring:
@@ -105,12 +112,10 @@ def decoder_of_options(
         options.pop("programmable", None)
     else:
         refuse(args, "is for --nr with --arch fast-list or serial-list", "list_bits")
-        refuse(args, f"is for --arch serial-list, not {arch}", *_DOWNLINK_OPTIONS)
+        refuse(args, f"is for --arch serial-list, not {arch}", *_SERIAL_OPTIONS)
     if more_codes:
         options["more_codes"] = more_codes
-    number_format = number_format_from(
-        args, DOWNLINK_FORMAT if args.downlink else stages.default_format
-    )
+    number_format = number_format_from(args, stages.default_format)
     config = stages.decoder(number_format=number_format, **options)
     note_unused(args, f"on --arch {arch}", *stages.architecture.unused_options)
     note_changed(args, config)
@@ -118,7 +123,9 @@ def decoder_of_options(
 
 
 def encoder_of_options(args: Args, code: Code, more_codes: Sequence[Code] = ()) -> AnyEncoderConfig:
-    refuse(args, "is for the decoder", "program_depth", "pipeline_depth", *_DOWNLINK_OPTIONS)
+    refuse(args, "is for the decoder", "program_depth", "pipeline_depth")
+    if not isinstance(code, NrCode):
+        refuse(args, "needs --nr", *_SERIAL_OPTIONS)
     if args.programmable:
         return _table_encoder(args, code, more_codes)
     stages = Stages.of_encoder(code, arch_from(args, code), fixed_code=args.fixed_code)
@@ -127,8 +134,10 @@ def encoder_of_options(args: Args, code: Code, more_codes: Sequence[Code] = ()) 
     else:
         refuse(args, "needs --nr or --coded-bits", "fixed_code", "table_depth", "longest_block")
     is_fixed = not stages.has_tables and not stages.is_self_configuring
-    own = ("parallelism",) if is_fixed else ("table_depth", "longest_block")
-    config = stages.encoder(**given(args, *own))
+    if args.arch not in (None, SerialListDecoding.name):
+        refuse(args, f"is for --arch serial-list, not {args.arch}", "downlink")
+    own = ("parallelism",) if is_fixed else ("table_depth", "longest_block", "downlink")
+    config = stages.encoder(**chosen(args, *own))
     # With rate matching, these choose the kind of encoder.
     used = *own, *(("arch", "fixed_code", "list_bits") if code.rate_matching else ())
     if stages.has_tables and args.arch != stages.architecture.name:

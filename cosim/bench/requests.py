@@ -8,7 +8,7 @@ import numpy as np
 
 from ...golden.codes.encoder import Encoder
 from ...golden.codes.nr import BROADCAST_CODED_BITS, RNTI_BITS, NrCode
-from ...golden.codes.nr_scrambling import MAX_CELL_ID, Scrambling
+from ...golden.codes.nr_scrambling import MAX_CELL_ID, MAX_UPLINK_ID, Scrambling
 from ...golden.cores.nr.frames import RequestedFrame
 from ...golden.cores.nr.requests import L_MAX_CHOICES, MOST_RNTIS, NrRequest
 
@@ -60,27 +60,29 @@ def random_requests(
 def _legal_frame(config: Any, code: NrCode, rng: np.random.Generator) -> RequestedFrame:
     rntis = rng.integers(1 << RNTI_BITS, size=MOST_RNTIS + 1).tolist()
     if not config.has_verdict:
-        return NrRequest.of(code, rntis=rntis[:1]), rng.integers(0, 2, code.k)
+        request = NrRequest.of(code, rntis=rntis[:1], scrambling=_scrambling(config, code, rng))
+        return request, rng.integers(0, 2, code.k)
     # The frame's own RNTI is at any place in the list, or beyond its end.
     own = rntis[rng.integers(len(rntis))] if code.channel == "dci" else None
     asked = "any" if rng.random() < 0.2 else rntis[: int(rng.integers(1, MOST_RNTIS + 1))]
     request, llrs = _request(code, asked, rng), _received(config, replace(code, rnti=own), rng)
     if scrambling := _scrambling(config, code, rng):
-        has_sequence = code.channel == "dci" or code.n == BROADCAST_CODED_BITS[0]
+        has_sequence = code.channel != "pbch" or code.n == BROADCAST_CODED_BITS[0]
         # The ones' complement keeps the most negative code in use.
         llrs = (
             llrs ^ -scrambling.sequence(code.channel, code.n).astype(int) if has_sequence else llrs
         )
-    if config.downlink and rng.random() < _BLANK_SHARE:
+    if config.takes_scrambling and rng.random() < _BLANK_SHARE:
         llrs[:] = 0
     return replace(request, scrambling=scrambling), llrs
 
 
 def _scrambling(config: Any, code: NrCode, rng: np.random.Generator) -> Scrambling | None:
-    if not config.downlink or rng.random() > _SCRAMBLED_SHARE:
+    if not config.takes_scrambling or rng.random() > _SCRAMBLED_SHARE:
         return None
     if code.channel != "pbch":
-        return Scrambling(*rng.integers(1 << RNTI_BITS, size=2).tolist())
+        identities = MAX_UPLINK_ID + 1 if code.channel == "uci" else 1 << RNTI_BITS
+        return Scrambling(*rng.integers([identities, 1 << RNTI_BITS]).tolist())
     l_max = int(rng.choice(L_MAX_CHOICES))
     cell_id, index = rng.integers([MAX_CELL_ID + 1, l_max]).tolist()
     return Scrambling(cell_id, ssb_index=index, l_max=l_max)

@@ -44,6 +44,10 @@ def check_cell(cell_id: int, l_max: int) -> int:
     return require_integer("the cell's identity", cell_id, 0, MAX_CELL_ID)
 
 
+def check_uplink_identity(scrambling_id: int) -> int:
+    return require_integer("UCI's scrambling identity", scrambling_id, 0, MAX_UPLINK_ID)
+
+
 def pbch_sequence(cell_id: int, ssb_index: int, l_max: int) -> Bits:
     """The 864 bits that scramble PBCH, by TS 38.211, 7.3.3.1.
 
@@ -72,7 +76,7 @@ def pucch_sequence(length: int, scrambling_id: int, rnti: int) -> Bits:
     `scrambling_id`, up to 1023, is `dataScramblingIdentityPUSCH` or else the cell's identity, and
     `rnti` is the C-RNTI. PUSCH has the same sequence (6.3.1.1), over its whole codeword.
     """
-    identity = require_integer("UCI's scrambling identity", scrambling_id, 0, MAX_UPLINK_ID)
+    identity = check_uplink_identity(scrambling_id)
     rnti = require_integer("the RNTI", rnti, 0, low_bits(RNTI_BITS))
     return gold_sequence((rnti << 15) + identity, length)
 

@@ -17,7 +17,7 @@ from .decoder.listed import ListDecoding
 from .decoder.recovery import Recovery
 from .decoder.serial_listed import SerialListDecoding
 from .encoder import AnyEncoderConfig, EncoderConfig
-from .nr.config import NR_RECOVERIES, NrDecoderConfig, NrEncoderConfig
+from .nr.config import NR_RECOVERIES, NrDecoderConfig, NrEncoderConfig, nr_recovery
 from .nr.loaded import LoadedRecovery, unmet_table_limit
 from .nr.on_chip import OnChipRecovery
 
@@ -28,7 +28,7 @@ TABLE_OPTIONS = ("table_depth", "longest_block", "program_depth", "programmable"
 def default_architecture(code: Code, options: Collection[str]) -> str:
     """The first that takes the named `options`. A list comes first where it can use a check."""
     is_matched = isinstance(code, MatchedCode)
-    if "downlink" in options:
+    if "downlink" in options or "llrs_per_beat" in options:
         return SerialListDecoding.name
     if "list_bits" in options:
         return FastListDecoding.name
@@ -51,7 +51,13 @@ class Stages(NamedTuple):
 
     @classmethod
     def of(
-        cls, code: Code, arch: str, *, fixed_code: bool = False, needs_core: bool = False
+        cls,
+        code: Code,
+        arch: str,
+        *,
+        fixed_code: bool = False,
+        needs_core: bool = False,
+        downlink: bool = False,
     ) -> "Stages":
         """`fixed_code` asks for rate matching that is built in, where tables are the default.
 
@@ -61,7 +67,7 @@ class Stages(NamedTuple):
         if isinstance(code, NrCode):
             if fixed_code:
                 raise InputError("a 5G NR core has no fixed code; leave out --fixed-code")
-            recovery = NR_RECOVERIES.get(arch, recovery)
+            recovery = nr_recovery(arch, downlink) if arch in NR_RECOVERIES else recovery
         elif isinstance(code, MatchedCode) and arch == ListDecoding.name and not fixed_code:
             is_too_much = needs_core and unmet_table_limit(code)
             recovery = recovery if is_too_much else LoadedRecovery
@@ -69,8 +75,9 @@ class Stages(NamedTuple):
 
     @classmethod
     def of_encoder(cls, code: Code, arch: str, *, fixed_code: bool = False) -> "Stages":
-        """An encoder is table-loaded unless it matches "fast-list", or no table can hold it."""
-        arch = arch if arch == FastListDecoding.name else ListDecoding.name
+        """It is table-loaded unless its decoder configures itself, or no table can hold it."""
+        is_on_chip = arch == SerialListDecoding.name and isinstance(code, NrCode)
+        arch = arch if is_on_chip or arch == FastListDecoding.name else ListDecoding.name
         return cls.of(code, arch, fixed_code=fixed_code, needs_core=True)
 
     @property
@@ -103,5 +110,8 @@ class Stages(NamedTuple):
     def encoder(self, **options: Any) -> AnyEncoderConfig:
         code: Any = self.code
         if self.has_tables or self.is_self_configuring:
-            return NrEncoderConfig(code, self_configuring=self.is_self_configuring, **options)
+            scrambles = self.architecture is SerialListDecoding
+            return NrEncoderConfig(
+                code, self_configuring=self.is_self_configuring, scrambles=scrambles, **options
+            )
         return EncoderConfig(code, **options)

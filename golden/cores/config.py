@@ -114,6 +114,11 @@ class CoreConfig(ABC):
         return False
 
     @property
+    def takes_scrambling(self) -> bool:
+        """Whether a frame's request may ask the core to scramble it, or to descramble it."""
+        return False
+
+    @property
     def setup_cycles(self) -> int:
         """The most clocks for which a core that works out its own codes keeps a frame waiting."""
         return 0

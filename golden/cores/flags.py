@@ -6,6 +6,7 @@ from typing import Any
 from ..base.number_format import NumberFormat
 from .config import CoreConfig
 from .decoder.fast_listed import FastListDecoding
+from .decoder.serial_listed import SerialListDecoding
 from .nr.on_chip import LONGEST_BLOCK
 
 
@@ -21,7 +22,8 @@ def option_values(config: CoreConfig) -> dict[str, Any]:
     if config.takes_bus and own.code.rate_matching and not config.selector_bits:
         values["fixed_code"] = True
     if values.pop("self_configuring", False):
-        values["arch"] = FastListDecoding.name
+        values["arch"] = (SerialListDecoding if own.scrambles else FastListDecoding).name
+    values.pop("scrambles", None)
     if values.get("longest_block") == LONGEST_BLOCK:
         del values["longest_block"]
     if config.is_self_configuring:

@@ -61,7 +61,7 @@ def add_settings(m: Module, bus: BusWrapper, registers: RegisterFile) -> tuple[W
 
 
 def _add_request(m: Module, bus: BusWrapper, registers: RegisterFile) -> Wire:
-    """That of a decoder which descrambles. Any other core takes its low bits."""
+    """That of a decoder which descrambles. Any other core takes the bits that it has."""
     request = Signal(struct(**field_widths(RECEIVER_REQUEST)))
     m.d.comb += [
         request.rnti.eq(registers.code.rnti),

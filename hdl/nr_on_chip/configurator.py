@@ -7,8 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.base.integers import low_bits
 from ...golden.codes.crc import Crc
 from ...golden.codes.nr import PAYLOAD_BITS
-from ...golden.cores.nr.on_chip import LONGEST_BLOCK, MOST_CRC_BITS
-from ...golden.cores.nr.serial import DOWNLINK_BLOCK
+from ...golden.cores.nr.on_chip import DOWNLINK_BLOCK, LONGEST_BLOCK, MOST_CRC_BITS
 from ...golden.cores.nr.timing import LANES, REMEMBERED_CODES, SETTLING
 from ..parts.language import Cat, Module, Signal, Wire
 from ..parts.logic import any_of, gate, index_bits, ram, register, struct

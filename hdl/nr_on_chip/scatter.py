@@ -6,7 +6,7 @@ from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from ...golden.codes.crc import Crc
-from ...golden.cores.nr.on_chip import LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS
+from ...golden.cores.nr.on_chip import MOST_CRC_BITS, MOST_PARITY_BITS
 from ...golden.cores.nr.timing import COPIED_BITS, PLACED_LANES
 from ..parts.language import Cat, Module, Mux, Signal, Wire
 from ..parts.logic import gate, index_bits, pick, register, struct, wire
@@ -37,7 +37,8 @@ class Scatter(Block):
         codeword: That word. It has a bit from two clocks after `bits` on.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, longest: int) -> None:
+        self._longest = longest
         super().__init__(
             {
                 "facts": In(FACTS),
@@ -53,14 +54,14 @@ class Scatter(Block):
         m, low_bits = Module(), index_bits(COPIED_BITS)
         words = [
             Signal(COPIED_BITS, name=f"word_{i}", reset_less=True)
-            for i in range(LONGEST_BLOCK // COPIED_BITS)
+            for i in range(self._longest // COPIED_BITS)
         ]
         flipped = list(words)
         for bit, value in zip(self.bits, self._add_checks(m), strict=True):
             position = bit.target.position
             low, high = (
                 register(m, gate(value, Cat(part & j == j for j in range(1 << len(part)))), "flips")
-                for part in (position[:low_bits], position[low_bits:])
+                for part in (position[:low_bits], position[low_bits : index_bits(self._longest)])
             )
             flipped = [word ^ gate(flips, low) for word, flips in zip(flipped, high, strict=True)]
         m.d.sync += [

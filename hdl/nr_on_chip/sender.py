@@ -13,20 +13,23 @@ from ..parts.streams import Block, beat_stream
 from .addresses import LANE_BITS, TRIANGLE, AddressGenerator
 from .facts import MATCHING, SENT_BITS
 from .gearbox import Run, add_packer
+from .gold_sequence import SEQUENCE, GoldSequence
 from .sub_blocks import position_of
 
 WORD_BITS = index_bits(LONGEST_BLOCK // COPIED_BITS)
 BEAT_BITS = SENT_BITS + 1 - LANE_BITS
 
 # `padding` zeros follow the blocks, to the end of beat `last_beat`.
-FRAME = struct(
-    matching=MATCHING,
-    triangle=TRIANGLE,
-    has_blocks=1,
-    padding=LANE_BITS + 1,
-    last_beat=BEAT_BITS,
-    error=1,
-)
+_FRAME = {
+    "matching": MATCHING,
+    "triangle": TRIANGLE,
+    "has_blocks": 1,
+    "padding": LANE_BITS + 1,
+    "last_beat": BEAT_BITS,
+    "error": 1,
+}
+# `last_lane` is that of the frame's last bit.
+_SCRAMBLING = {"is_scrambled": 1, "sequence": SEQUENCE, "last_lane": LANE_BITS}
 COPIED = struct(valid=1, bits=COPIED_BITS, word=WORD_BITS, block=1)
 
 
@@ -39,11 +42,13 @@ class Sender(Block):
         source: The beats, four clocks after the steps that end them.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, scrambles: bool) -> None:
+        self._scrambles = scrambles
+        frame = struct(**_FRAME, **(_SCRAMBLING if scrambles else {}))
         super().__init__(
             {
                 "copied": In(COPIED),
-                "frames": In(stream.Signature(FRAME)),
+                "frames": In(stream.Signature(frame)),
                 "source": Out(beat_stream(LANES)),
             }
         )
@@ -51,7 +56,7 @@ class Sender(Block):
     def elaborate(self, platform: Any) -> Module:
         m, advance = Module(), self.source.ready
         m.submodules.addresses = addresses = AddressGenerator()
-        frame = Signal(FRAME, reset_less=True)
+        frame = Signal.like(self.frames.payload, name="frame", reset_less=True)
         side = Signal()
         block = Signal(reset_less=True)
         steps = addresses.source
@@ -105,6 +110,8 @@ class Sender(Block):
         is_last = self.source.payload.last
         with stalled.If(is_whole):
             stalled.d.sync += number.eq(gate(~is_last, number + 1))
+        if self._scrambles:
+            beat ^= self._add_flips(m, frame, is_whole & advance)
         m.d.comb += [
             has_ended.eq(register(stalled, is_tail, "was_tail", cycles=3, reset=True)),
             self.source.valid.eq(is_whole),
@@ -113,6 +120,21 @@ class Sender(Block):
             is_last.eq(number == frame.last_beat),
         ]
         return m
+
+    def _add_flips(self, m: Module, frame: Wire, leaves: Wire) -> Wire:
+        """What scrambles the beat that is offered, until it `leaves`. Padding stays zero."""
+        m.submodules.sequence = sequence = GoldSequence(LANES)
+        begins = register(m, self.frames.valid & self.frames.ready, "begins", reset=True)
+        m.d.comb += [
+            sequence.start.eq(begins),
+            sequence.choice.eq(frame.sequence),
+            sequence.moves.eq(leaves),
+        ]
+        last_lanes = register(
+            m, Cat(frame.last_lane >= lane for lane in range(LANES)), "last_lanes"
+        )
+        lanes = Mux(self.source.payload.last, last_lanes, -1)[:LANES]
+        return gate(frame.is_scrambled & frame.has_blocks, sequence.bits & lanes)
 
     def _add_copy(self, m: Module, stalled: Module, lane: int, address: Wire, side: Wire) -> Wire:
         """Each lane has its own copy of the codewords. Gives the bit at `address` a clock later."""

@@ -21,6 +21,7 @@ from .configurator import CODE_SLOT_BITS
 from .facts import FACTS, POSITION_BITS
 from .placer import PLACED
 from .program_writer import ProgramWriter
+from .uplink_crc import UPLINK_CRC_BITS, next_uplink_column
 
 PROGRAM_BITS = 10
 """Of an address within one code's program. A test holds the standard's codes to it."""
@@ -107,21 +108,16 @@ class DecoderTables(Block):
         ]
 
     def _add_columns(self, m: Module) -> None:
-        """A bit's column is x to the power of the number of bits after it, modulo the CRC's.
-
-        UCI's sum need only be zero, so there every column is divided by that of the first bit.
-        """
+        """A bit's column is x to the power of the number of bits after it, modulo the CRC's."""
         facts, placed = self.facts, self.placed
         powers = Crc.parse("crc24c").columns(len(INPUT_ORDER)).tolist()
         downlink = rom(m, "powers", struct(power=MOST_CRC_BITS), powers, placed.entry, 1).power
         placed = register(m, placed, "placed", reset=True)
-        uplink = Signal(11, reset_less=True)
-        short, long = (Crc.parse(name) for name in ("crc6", "crc11"))
-        halved = [(crc.polynomial | 1 << crc.bits) >> 1 for crc in (short, long)]
+        uplink = Signal(UPLINK_CRC_BITS, reset_less=True)
         with m.If(self.is_new):
             m.d.sync += uplink.eq(1)
         with m.Elif(placed.is_information):
-            m.d.sync += uplink.eq((uplink >> 1) ^ gate(uplink[0], Mux(facts.has_crc6, *halved)))
+            m.d.sync += uplink.eq(next_uplink_column(uplink, facts.has_crc6))
         crc = gate(placed.is_information, Mux(facts.matching.is_uci, uplink, downlink))
         column = Cat(crc, gate(placed.is_information | placed.is_check, placed.parity))
 

@@ -1,6 +1,7 @@
-"""The downlink receiver, through the native harness."""
+"""The 5G NR decoder on the serial list, with and without the uplink, through the native harness."""
 
 import json
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -11,7 +12,7 @@ from polarforge.cosim import RtlDecoder
 from polarforge.cosim.bench.requests import random_requests, short_codes
 from polarforge.golden import Decoder, InputError, NrCode, NrDecoderConfig, NumberFormat, files, nr
 from polarforge.golden.cores.nr.timing import LOOKING_UP
-from polarforge.hdl.nr_on_chip.serial.programs import NODE_BITS
+from polarforge.hdl.nr_on_chip.serial.programs import node_bits
 
 pytestmark = pytest.mark.usefixtures("verilator")
 
@@ -24,6 +25,23 @@ NARROW = {
     "number_format": NumberFormat(channel_bits=5, internal_bits=9, fraction_bits=2),
 }
 TWO_LANES = {"list_size": 4, "parallelism": 16, "llrs_per_beat": 2}
+UPLINK = {"downlink": False}
+NARROW_UPLINK = (
+    NARROW
+    | UPLINK
+    | {
+        "list_size": 1,
+        "number_format": NumberFormat(channel_bits=5, internal_bits=10, fraction_bits=2),
+    }
+)
+# The least and the most of each size; two blocks with a filler, a spare LLR, or both.
+UCI_EXTREMES = [
+    NrCode("uci", *sizes)
+    for sizes in [
+        (12, 21), (19, 28), (20, 31), (12, 8192), (19, 216), (1012, 1023), (1012, 1087),
+        (360, 1088), (361, 1089), (885, 1020), (1013, 1036), (1705, 1729), (1706, 16385),
+    ]
+]  # fmt: skip
 
 
 def config_of(code=PBCH, **options):
@@ -45,6 +63,13 @@ def require_agreement(core, frames):
 def random_dci(rng):
     a = int(rng.integers(1, 141))
     return NrCode("dci", a, int(rng.integers(max(a, 12) + 24, rng.choice([300, 1000, 8193]))))
+
+
+def random_uci(rng):
+    while True:
+        a = int(rng.integers(12, rng.choice([20, 60, 400, 1707])))
+        with suppress(InputError):
+            return NrCode("uci", a, a + int(rng.integers(rng.choice([40, 300, 1500, 5000]))))
 
 
 def outside_rows(reference, name):
@@ -74,6 +99,66 @@ def test_any_request_with_each_frame(options, count):
     assert {report & 0b1111 for report in reports} == {0b0000, 0b0010, 0b1000, 0b1010, 0b0111}
 
 
+@pytest.mark.parametrize(
+    ("options", "count"),
+    [
+        (UPLINK, 150),
+        extended(NARROW_UPLINK, 300),
+        slow(TWO_LANES | UPLINK, 3000),
+        slow(UPLINK, 100_000),
+    ],
+)
+def test_any_request_of_either_link(options, count):
+    rng, core, reports = np.random.default_rng(count), receiver(**options), []
+    while len(reports) < count:
+        codes = short_codes(12, rng) + [random_uci(rng) for _ in range(4)] + [random_dci(rng)]
+        codes += [PBCH, UCI_EXTREMES[rng.integers(len(UCI_EXTREMES))]]
+        frames = random_requests(core.config, codes, min(count, 300), rng)
+        reports += [reply.report for reply in require_agreement(core, frames)]
+    assert {report & 0b1111 for report in reports} == {0b0000, 0b0010, 0b1000, 0b1010, 0b0111}
+
+
+def test_the_extremes_of_uci():
+    """Each is sent whole, as noise, and at full scale, where the sums are largest."""
+    rng, frames, payloads = np.random.default_rng(0), [], []
+    for code in UCI_EXTREMES:
+        scrambling = nr.Scrambling(1023, 0xFFFF)
+        payloads.append(rng.integers(0, 2, code.k))
+        sent = nr.scramble(
+            nr.encode(payloads[-1], code.n, "uci"), scrambling.sequence("uci", code.n)
+        )
+        frames.append((nr.NrRequest.of(code, scrambling=scrambling), np.where(sent, -128, 127)))
+        frames.append((nr.NrRequest.of(code), rng.integers(-30, 31, code.n)))
+    for payload, reply in zip(
+        payloads, require_agreement(receiver(**UPLINK), frames)[::2], strict=True
+    ):
+        assert reply.detected.crc_ok and (reply.bits == payload).all()
+
+
+def test_one_bad_block_of_two_fails_the_frame():
+    code, rng = NrCode("uci", 400, 1200), np.random.default_rng(0)
+    clean = 40 - 80 * nr.encode(rng.integers(0, 2, code.k), code.n, "uci").astype(int)
+    is_first = np.arange(code.n) < code.n // 2
+    spoilt = [
+        np.where(is_spoilt, instead, clean)
+        for is_spoilt in (is_first, ~is_first)
+        for instead in (0, rng.integers(-40, 41, code.n))
+    ]
+    frames = [(nr.NrRequest.of(code), codes) for codes in (*spoilt, clean)]
+    replies = require_agreement(receiver(**UPLINK), frames)
+    assert [reply.detected.crc_ok for reply in replies] == [False] * 4 + [True]
+
+
+@pytest.mark.parametrize("stride", [41, slow(1)])
+def test_the_uplinks_construction_on_chip_is_the_models(stride):
+    rng = np.random.default_rng(stride)
+    sizes = [(a, e) for a in range(12, 21) for e in range(a + 9, 300, 3)]
+    sizes += [(a, a + more) for a in range(21, 1707, 19) for more in (22, 90, 333, 700, 1500)]
+    requests = [nr.NrRequest("uci", a, e) for a, e in sizes[::stride]]
+    frames = [(each, rng.integers(-30, 31, each.coded_bits)) for each in requests]
+    require_agreement(receiver(**UPLINK), frames)
+
+
 @pytest.mark.parametrize("stride", [23, slow(1)])
 def test_construction_on_chip_is_the_models(stride):
     """On noise, any wrong table changes the decisions."""
@@ -90,7 +175,18 @@ def test_every_program_fits_its_bank(stride):
     # From E = 512 on, E no longer changes the frozen set.
     sizes = [(a, e) for a in range(12, 141) for e in range(a + 24, 513)][::stride]
     longest = max(len(config_of(NrCode("dci", a, e)).list_program) for a, e in sizes)
-    assert 1 << NODE_BITS - 1 < longest <= 1 << NODE_BITS
+    bank = 1 << node_bits(config_of().list_geometry)
+    assert bank // 2 < longest <= bank
+
+
+def test_every_uplink_program_fits_its_bank():
+    """There are too many codes to try them all, but the longest leave much room."""
+    bank = 1 << node_bits(config_of(**UPLINK).list_geometry)
+    rng = np.random.default_rng(0)
+    codes = [*UCI_EXTREMES, *(random_uci(rng) for _ in range(300))]
+    assert (
+        bank // 2 < max(len(config_of(code, **UPLINK).list_program) for code in codes) < 0.6 * bank
+    )
 
 
 def test_every_outside_pdcch_decodes(reference):
@@ -102,6 +198,19 @@ def test_every_outside_pdcch_decodes(reference):
         )
         bits, crc_ok, rnti, _ = reply.detected
         assert (as_text(bits), crc_ok, rnti) == (row["payload"], True, row["rnti"])
+
+
+def test_every_outside_uci_decodes(reference):
+    rows = [*outside_rows(reference, "pucch"), *outside_rows(reference, "pusch_uci")]
+    rows = [row for row in rows if row["A"] >= 12]
+    assert any("scrambled" in row for row in rows)
+    frames = []
+    for row in rows:
+        scrambling = nr.Scrambling(row["n_id"], row["rnti"]) if "scrambled" in row else None
+        request = nr.NrRequest("uci", row["A"], row["E"], scrambling=scrambling)
+        frames.append((request, clean_codes(row.get("scrambled", row["coded"]))))
+    for row, reply in zip(rows, receiver(**UPLINK).run_requests(frames), strict=True):
+        assert reply.detected.crc_ok and as_text(reply.bits) == row["payload"]
 
 
 def test_every_outside_bch_gives_its_mib(reference):
@@ -145,11 +254,24 @@ def test_a_blank_frame_is_never_good():
             assert not decoder.decode_checked(blank, quantized=True).crc_ok
 
 
-@pytest.mark.parametrize("options", [{}, extended(NARROW), slow(TWO_LANES)])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        extended(NARROW),
+        extended(UPLINK),
+        extended(NARROW_UPLINK),
+        slow(TWO_LANES),
+        slow(TWO_LANES | UPLINK),
+    ],
+)
 def test_the_declared_clocks(options):
     rng, built = np.random.default_rng(0), receiver(**options)
     extremes = NrCode("dci", 1, 36), NrCode("dci", 140, 164), NrCode("dci", 12, 8192)
-    for code in PBCH, *extremes, *(random_dci(rng) for _ in range(6)):
+    codes = [PBCH, *extremes, *(random_dci(rng) for _ in range(6))]
+    if not built.config.downlink:
+        codes += [*UCI_EXTREMES, *(random_uci(rng) for _ in range(10))]
+    for code in codes:
         core = built.with_code(code)
         period, latency = core.config.timing
         assert [core.count_cycles(count) for count in (1, 11)] == [latency, latency + 10 * period]
@@ -192,8 +314,8 @@ def test_bad_input():
         "DCI and PBCH, not UCI": {"code": NrCode("uci", 12, 32)},
         "serial-list one": {"arch": "fast-list"},
         "LLRs per beat": {"llrs_per_beat": 3},
-        "give --downlink": {"downlink": False, "llrs_per_beat": 2},
-        "needs --downlink": {"downlink": False},
+        "for a serial-list decoder": {"downlink": False, "arch": "list", "llrs_per_beat": 2},
+        "--internal-bits 13": UPLINK | {"number_format": config_of().number_format},
         "--internal-bits 12": {"number_format": NumberFormat(channel_bits=8, internal_bits=11)},
     }
     for message, options in cases.items():
@@ -201,6 +323,8 @@ def test_bad_input():
             config_of(**options).check_hardware()
     with pytest.raises(InputError, match="l_max"):
         nr.NrRequest.of(PBCH, scrambling=nr.Scrambling(1))
+    with pytest.raises(InputError, match="UCI's scrambling identity"):
+        nr.NrRequest("uci", 12, 40, scrambling=nr.Scrambling(1024))
     frame = nr.NrRequest("dci", 12, 40, scrambling=nr.Scrambling(1)), np.ones(40, int)
-    with pytest.raises(InputError, match="only a downlink decoder"):
+    with pytest.raises(InputError, match="only a serial-list decoder"):
         Decoder(NrDecoderConfig(PBCH, arch="fast-list")).run_requests([frame])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...base.integers import bit_field, low_bits
 from ...codes.nr import RNTI_BITS
-from ..bit_fields import Field, Fields, field_starts, pack_fields, total_bits
+from ..bit_fields import Field, Fields, field_starts, pack_fields
 from ..code_table import CODE_NUMBER_BITS
 from ..config import CoreConfig
 from ..nr.requests import DECODER_REQUEST, MOST_RNTIS, RECEIVER_REQUEST, REPORT
@@ -128,7 +128,7 @@ def _of_a_request(config: CoreConfig) -> Iterator[BusRegister]:
         for place, name in enumerate(MORE_RNTIS):
             further = _number("A further RNTI", RNTI_BITS)
             yield BusRegister(name, 0x30 + 4 * place, Access.READ_WRITE, further)
-    if config.selector_bits == total_bits(RECEIVER_REQUEST):
+    if config.takes_scrambling:
         for place, (name, names) in enumerate(SCRAMBLING_REGISTERS.items()):
             fields = {each: RECEIVER_REQUEST[each] for each in names}
             yield BusRegister(name, 0x48 + 4 * place, Access.READ_WRITE, fields)

@@ -43,9 +43,17 @@ from .on_chip import (
     OnChipRecovery,
     decoder_sections,
     request_section,
+    scrambling_section,
 )
-from .requests import DECODER_REQUEST, ENCODER_REQUEST, RECEIVER_REQUEST, REPORT, NrRequest
-from .serial import DOWNLINK_FORMAT, MOST_LLRS_PER_BEAT, SerialOnChipRecovery
+from .requests import (
+    DECODER_REQUEST,
+    ENCODER_REQUEST,
+    RECEIVER_REQUEST,
+    REPORT,
+    SENDER_REQUEST,
+    NrRequest,
+)
+from .serial import MOST_LLRS_PER_BEAT, DownlinkRecovery, SerialOnChipRecovery
 from .timing import LANES, MOST_SETUP_CYCLES, encoder_timing
 
 SELECTOR_BITS = RNTI_BITS + CODE_NUMBER_BITS
@@ -57,6 +65,12 @@ NR_RECOVERIES: dict[str, type[Recovery]] = {
     SerialListDecoding.name: SerialOnChipRecovery,
 }
 """The front end that each architecture has a 5G NR core with."""
+
+
+def nr_recovery(arch: str, downlink: bool) -> type[Recovery]:
+    is_lean = downlink and arch == SerialListDecoding.name
+    return DownlinkRecovery if is_lean else NR_RECOVERIES[arch]
+
 
 # Clocks between frames, in which the encoder looks up the next code and drains its pipeline.
 _ENCODER_GAP = 5
@@ -128,6 +142,10 @@ class _NrConfig(CoreConfig):
         return not self.programmable
 
     @property
+    def takes_scrambling(self) -> bool:
+        return self.is_self_configuring and "is_scrambled" in self.request_fields
+
+    @property
     def setup_cycles(self) -> int:
         return 0 if self.programmable else MOST_SETUP_CYCLES
 
@@ -140,6 +158,16 @@ class _NrConfig(CoreConfig):
             return NrRequest.of(self.code).word & low_bits(self.selector_bits)
         number = require_integer("the code's number", number, 0, MAX_CODES - 1)
         return (number << RNTI_BITS) | (self.code.rnti or 0)
+
+    def _check_downlink_code(self) -> None:
+        if self.code.channel not in ("dci", "pbch"):
+            remedy = (
+                "leave out --downlink" if self.code.channel == "uci" else "give --arch list instead"
+            )
+            raise InputError(
+                f"a downlink core takes DCI and PBCH, not {self.code.channel.upper()}; "
+                f"for that, {remedy}"
+            )
 
     def with_code(self, code: MatchedCode) -> Self:
         """The model, timing and port layout of the core for the frames that select `code`."""
@@ -163,10 +191,10 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     the internal bits of `number_format`, by default 16 for an input of 12, and then scales each
     block to `list_bits` (default 7).
 
-    "serial-list" takes the same requests in a far smaller core, which must be `downlink`: it takes
-    DCI and PBCH alone, and descrambles them. It takes `llrs_per_beat`, which is 1, 2 or (by
-    default) 4. Its input is 8 bits wide by default, and its sums 12. Its `parallelism` is 8, 16 or,
-    unless you give one, 32.
+    "serial-list" takes the same requests in a far smaller core, which also descrambles. A
+    `downlink` one is smaller still, and takes DCI and PBCH alone. A beat has `llrs_per_beat`, which
+    is 1, 2 or (by default) 4. The input is 8 bits wide by default, and the sums 13, or 12 in a
+    `downlink` core. Its `parallelism` is 8, 16 or, unless you give one, 32.
 
     `list_size`, `metric_bits`, `adaptive` and `interleave` are as for `DecoderConfig`. A bad value
     raises `InputError`.
@@ -195,12 +223,11 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
             )
         is_serial = self.arch == SerialListDecoding.name
         if self.number_format is _BY_ARCHITECTURE:
-            usual = self._recovery_kind.format_for(kind)
-            self._set(number_format=DOWNLINK_FORMAT if self.downlink else usual)
+            self._set(number_format=self._recovery_kind.format_for(kind))
         if is_serial and self.parallelism is _USUAL_PARALLELISM:
             self._set(parallelism=MOST_ELEMENTS)
         super().__post_init__()
-        self._check_downlink()
+        self._check_serial_options()
         lanes = require_power_of_two("parallelism", self.parallelism, LEAF_BITS, LONGEST_BLOCK)
         if not self.programmable:
             if self.program_depth != _PROGRAM_DEPTH:
@@ -221,18 +248,15 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
         settled.pop("programmable", None)
         self._set(**settled)
 
-    def _check_downlink(self) -> None:
-        if not self.downlink:
-            if self.llrs_per_beat is not None:
-                raise InputError("LLRs per beat are for a downlink decoder; give --downlink")
-            return
+    def _check_serial_options(self) -> None:
         if self.arch != SerialListDecoding.name:
-            raise InputError(f"a downlink decoder is a serial-list one, not {self.arch}")
-        if self.code.channel not in ("dci", "pbch"):
-            raise InputError(
-                f"a downlink decoder takes DCI and PBCH, not {self.code.channel.upper()}; "
-                "for that, choose --arch list without --downlink"
-            )
+            if self.downlink:
+                raise InputError(f"a downlink decoder is a serial-list one, not {self.arch}")
+            if self.llrs_per_beat is not None:
+                raise InputError(f"LLRs per beat are for a serial-list decoder, not {self.arch}")
+            return
+        if self.downlink:
+            self._check_downlink_code()
         most = MOST_LLRS_PER_BEAT
         lanes = most if self.llrs_per_beat is None else self.llrs_per_beat
         self._set(llrs_per_beat=require_power_of_two("LLRs per beat", lanes, 1, most))
@@ -240,15 +264,15 @@ class NrDecoderConfig(_NrConfig, AnyDecoderConfig):
     @property
     def request_fields(self) -> Fields:
         """Those of `s_axis_tuser`, if the core works out its own codes."""
-        return RECEIVER_REQUEST if self.downlink else DECODER_REQUEST
+        return RECEIVER_REQUEST if self.arch == SerialListDecoding.name else DECODER_REQUEST
 
     @property
     def hardware(self) -> str:
-        return "nr_serial_decoder" if self.downlink else super().hardware
+        return "nr_serial_decoder" if self.arch == SerialListDecoding.name else super().hardware
 
     @property
     def _recovery_kind(self) -> type[Recovery]:
-        return NR_RECOVERIES[self.arch]
+        return nr_recovery(self.arch, self.downlink)
 
     @property
     def programmable(self) -> Any:
@@ -296,18 +320,28 @@ class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
     `NrDecoderConfig`.
 
     A `self_configuring` core sends up to eight bits a clock, and works out any code from the
-    `NrRequest` that comes with a frame.
+    `NrRequest` that comes with a frame. One that `scrambles` is such a core, which also takes a
+    request's scrambling. A `downlink` core is a smaller one of those, for DCI and PBCH alone.
     """
 
     self_configuring: bool = field(default=False, metadata=SECOND_MANIFEST)
+    scrambles: bool = field(default=False, metadata=SIXTH_MANIFEST)
+    downlink: bool = field(default=False, metadata=SIXTH_MANIFEST)
 
     core: ClassVar[str] = "nr_encoder"
-    downlink: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        self._check_field_types()
+        scrambles = self.scrambles or self.downlink
+        self._set(scrambles=scrambles, self_configuring=self.self_configuring or scrambles)
+        super().__post_init__()
+        if self.downlink:
+            self._check_downlink_code()
 
     @property
     def request_fields(self) -> Fields:
         """Those of `s_axis_tuser`, if the core works out its own codes."""
-        return ENCODER_REQUEST
+        return SENDER_REQUEST if self.scrambles else ENCODER_REQUEST
 
     @property
     def programmable(self) -> bool:
@@ -342,7 +376,9 @@ class NrEncoderConfig(_NrConfig, AnyEncoderConfig):
     def describe(self, top: str) -> Description:
         facts, symbols = {"Code": str(self)}, ("payload bit", "rate-matched bit")
         if self.self_configuring:
-            return Description(facts, symbols, [], request_section(), ENCODER_PORTS)
+            sections = request_section(self.request_fields)
+            sections += scrambling_section(self.downlink) if self.scrambles else []
+            return Description(facts, symbols, [], sections, ENCODER_PORTS)
         facts |= {"Table depth": str(self.table_depth), "Longest block": str(self.longest_block)}
         return Description(facts, symbols, [], selection_sections(top))
 

@@ -13,8 +13,8 @@ from ...base.errors import InputError, require_kind
 from ...base.integers import bit_field
 from ...codes.encoder import Encoder
 from ...codes.nr import BROADCAST_CODED_BITS, MAX_BLOCK_BITS, PAYLOAD_BITS, NrCode
-from ...codes.nr_broadcast import TIMING_BITS, descramble_bch
-from ...codes.nr_scrambling import descramble
+from ...codes.nr_broadcast import TIMING_BITS, descramble_bch, scramble_bch
+from ...codes.nr_scrambling import Scrambling, descramble, scramble
 from ...decoders.detection import Detected, judged
 from ..bit_fields import field_starts, pack_fields
 from ..stream_layout import StreamLayout
@@ -95,18 +95,18 @@ def slowest_code(config: Any) -> NrCode:
     return NrCode("uci", PAYLOAD_BITS["uci"][1], 2 * MAX_BLOCK_BITS)
 
 
-def require_descrambler(config: Any) -> None:
-    if not config.downlink:
+def require_scrambler(config: Any) -> None:
+    if not config.takes_scrambling:
         raise InputError(
-            "only a downlink decoder takes a scrambling; for this core, use nr.scramble or "
-            "nr.descramble, and leave it out of the request"
+            "only a serial-list decoder or an encoder that scrambles takes a scrambling; here, "
+            "use nr.scramble or nr.descramble, and leave it out of the request"
         )
 
 
 def _code_for(config: Any, request: NrRequest) -> NrCode | None:
     """None if the request is illegal in this core."""
     if request.scrambling:
-        require_descrambler(config)
+        require_scrambler(config)
     is_sidelink = request.channel == "pbch" and request.coded_bits != BROADCAST_CODED_BITS[0]
     if (config.downlink and request.channel == "uci") or (request.scrambling and is_sidelink):
         return None
@@ -133,13 +133,20 @@ def _model(config: Any, code: NrCode) -> Any:
     return config.with_code(code).architecture.model(1)
 
 
+def _sent_bits(code: NrCode, payload: Bits, scrambling: Scrambling | None) -> Bits:
+    if scrambling and scrambling.l_max:
+        payload = scramble_bch(payload, scrambling.identity, scrambling.l_max)
+    coded = Encoder(code).encode(payload)
+    return scramble(coded, scrambling.sequence(code.channel, code.n)) if scrambling else coded
+
+
 def _reply(config: Any, frame: PlannedFrame) -> Reply:
     request, code = frame.request, frame.code
     if code is None:
         report = pack_fields(REPORT, is_flagged=1, has_failed=1, is_illegal=1)
         return Reply(np.zeros(LANES, np.uint8), report if config.has_verdict else 1)
     if not config.has_verdict:
-        return Reply(Encoder(code).encode(frame.symbols), 0)
+        return Reply(_sent_bits(code, frame.symbols, request.scrambling), 0)
     llrs, scrambling = frame.symbols, request.scrambling
     if scrambling:
         llrs = np.maximum(llrs, -config.number_format.channel_limit)

@@ -15,9 +15,16 @@ from ..programs.fast_list_program import FastListGeometry
 from ..stimulus import Frames
 from ..stream_layout import StreamLayout
 from .requests import ENCODER_REQUEST, MOST_KEPT_LLRS, REPORT, report_words
-from .timing import LANES, MOST_SETUP_CYCLES, REMEMBERED_CODES, decoder_timing
+from .timing import (
+    BCH_SCRAMBLING_CYCLES,
+    LANES,
+    MOST_SETUP_CYCLES,
+    REMEMBERED_CODES,
+    decoder_timing,
+)
 
 LONGEST_BLOCK, MOST_CRC_BITS, MOST_PARITY_BITS = 1024, 24, 3
+DOWNLINK_BLOCK = 512
 ON_CHIP_PARALLELISM = 16
 """Half of the shortest block."""
 
@@ -88,6 +95,7 @@ class DetectorStimulus(DecoderStimulus):
         return found.bits, report_words(found)
 
 
+DOWNLINK_ONLY = "This core is for the downlink alone, so UCI is illegal."
 ENCODER_PORTS = {
     "s_axis_tuser": "With a frame's first beat: its request, as below",
     "m_axis_tuser": REPORT["is_flagged"].meaning,
@@ -108,6 +116,24 @@ def request_section(fields: Fields = ENCODER_REQUEST) -> list[str]:
         paragraph(
             "A request that TS 38.212 does not allow is illegal. The core then drops the beats up "
             "to `s_axis_tlast`, and sends one beat of zeros with bit 0 of `m_axis_tuser` high."
+        ),
+    ]
+
+
+def scrambling_section(downlink: bool) -> list[str]:
+    uplink = "UCI is scrambled as on PUCCH, by an identity of up to 1023 and the C-RNTI."
+    return [
+        "## Scrambling",
+        paragraph(
+            "A frame whose request `is_scrambled` leaves scrambled by TS 38.211, ready for the "
+            "modulator. A scrambled PBCH whose E is not 864 is illegal. "
+            + (DOWNLINK_ONLY if downlink else uplink)
+        ),
+        paragraph(
+            "For a scrambled PBCH the core also does the payload's own interleaving and "
+            "scrambling. Send it the BCCH-BCH message, the frame number's low four bits, the half "
+            f"frame's bit and three more. That takes {BCH_SCRAMBLING_CYCLES} clocks more than the "
+            "latency on this page."
         ),
     ]
 

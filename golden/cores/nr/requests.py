@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ...base.errors import InputError, require_flag, require_integer, require_kind
 from ...base.integers import bit_field, low_bits
 from ...codes.nr import CHANNELS, RNTI_BITS, NrCode
-from ...codes.nr_scrambling import Scrambling
+from ...codes.nr_scrambling import Scrambling, check_uplink_identity
 from ...decoders.detection import RELIABILITY_BITS, Detected, Rntis, check_rntis, check_threshold
-from ..bit_fields import Field, Fields, field_starts, pack_fields
+from ..bit_fields import Field, Fields, field_starts, pack_fields, total_bits
 
 MOST_RNTIS = 4
 MOST_KEPT_LLRS = 4096
@@ -35,16 +35,25 @@ DECODER_REQUEST: Fields = {
     "more_rntis": Field((MOST_RNTIS - 1) * RNTI_BITS, "Three further RNTIs, the first lowest"),
 }
 L_MAX_CHOICES = (4, 8, 64)
-RECEIVER_REQUEST: Fields = {
-    **DECODER_REQUEST,
-    "is_scrambled": Field(1, "Descramble the LLRs, and for PBCH the payload too"),
+_SCRAMBLING: Fields = {
+    "is_scrambled": Field(1, "The coded bits are scrambled, and for PBCH the payload too"),
     "ssb_index": Field(3, "For PBCH: the low three bits of the block's index"),
     "l_max": Field(2, "For PBCH: 0, 1 or 2 where L_max is 4, 8 or 64"),
     "unused": Field(2, "Ignored"),
-    "scrambling_id": Field(16, "PDCCH's scrambling identity, or for PBCH the cell's"),
-    "scrambling_rnti": Field(RNTI_BITS, "The RNTI of PDCCH's scrambling, or else zero"),
+    "scrambling_id": Field(16, "The scrambling identity, or for PBCH the cell's"),
+    "scrambling_rnti": Field(RNTI_BITS, "The RNTI of that scrambling; PBCH has none"),
 }
-"""That of a core that descrambles."""
+RECEIVER_REQUEST: Fields = DECODER_REQUEST | _SCRAMBLING
+"""That of a decoder that descrambles."""
+SENDER_REQUEST: Fields = {
+    **ENCODER_REQUEST,
+    "spare": Field(
+        total_bits(DECODER_REQUEST) - total_bits(ENCODER_REQUEST),
+        "Ignored, so that the decoder's request serves here too",
+    ),
+    **_SCRAMBLING,
+}
+"""That of an encoder that scrambles."""
 REPORT: Fields = {
     "is_flagged": Field(1, "`s_axis_tlast` was early or missing, or the request was illegal"),
     "has_failed": Field(1, "The CRC fails under the RNTIs asked for, or the reliability is low"),
@@ -64,8 +73,8 @@ class NrRequest:
     then flags the frame. A DCI is good under up to four `rntis`, or "any", and an encoder takes the
     first. A good frame's reliability reaches `threshold`. A frame that `is_again` brings no LLRs,
     and decodes the last ones anew. One that `is_search` is not paced, and gives zeros as soon as no
-    path can pass the CRC. A `downlink` decoder undoes the frame's `scrambling`, if it has one. A
-    value that does not fit its field raises `InputError`.
+    path can pass the CRC. A "serial-list" decoder undoes the frame's `scrambling`, and an encoder
+    that `scrambles` applies it. A value that does not fit its field raises `InputError`.
     """
 
     channel: str
@@ -99,6 +108,8 @@ class NrRequest:
             require_kind("the scrambling", self.scrambling, Scrambling)
             if (self.scrambling.l_max is None) == (self.channel == "pbch"):
                 raise InputError("the scrambling has an l_max if, and only if, it is that of PBCH")
+            if self.channel == "uci":
+                check_uplink_identity(self.scrambling.identity)
         if self.rntis != "any" and len(self.rntis) > MOST_RNTIS:
             raise InputError(
                 f"the core takes up to {MOST_RNTIS} RNTIs with a frame, not {len(self.rntis)}; "
@@ -126,7 +137,7 @@ class NrRequest:
 
     @property
     def word(self) -> int:
-        """The value of a decoder's `s_axis_tuser`. An encoder's is its low 46 bits."""
+        """The value of `s_axis_tuser`. A core whose port is narrower takes the low bits."""
         first, *more = self._rntis
         scrambling = self.scrambling or Scrambling(0)
         return pack_fields(

@@ -5,6 +5,7 @@ The names of the constants are those of the blocks of `polarforge.hdl.nr_on_chip
 
 from ...base.integers import ceil_div
 from ...codes.nr import NrCode
+from ...codes.nr_broadcast import BCH_BITS
 from ...codes.nr_interleavers import SUB_BLOCK_ORDER, triangle_side
 from ...decoders.detection import RELIABILITY_BITS
 from ..config import OUTPUT_REGISTER, Timing
@@ -38,6 +39,9 @@ PLACED_LANES, COPIED_BITS = 2, 32
 """The bits of u that the encoder sets in a clock, and those of x that it copies."""
 SCATTER_REGISTERS = 3
 _SENDER_REGISTERS = 3
+BCH_FLIP_REGISTERS = 3
+"""From the number of a BCH payload's bit to the bit that scrambles it."""
+BCH_SCRAMBLING_CYCLES = BCH_BITS // LANES + BCH_BITS + BCH_FLIP_REGISTERS
 
 
 def address_steps(code: NrCode) -> int:

@@ -1,4 +1,4 @@
-"""The 5G NR downlink receiver on the serial list: scrambled soft bits in, DCI and MIB out."""
+"""The 5G NR decoder on the serial list: scrambled soft bits in; UCI, DCI and the MIB out."""
 
 from .core import NrSerialDecoderCore
 

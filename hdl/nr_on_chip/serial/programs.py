@@ -4,11 +4,13 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.nr.serial import DOWNLINK_BLOCK
+from ....golden.cores.nr.on_chip import DOWNLINK_BLOCK
+from ....golden.cores.programs.serial_program import SerialGeometry
 from ....golden.decoders.list_steps import LEAF_BITS
 from ....golden.kernels.constants import ListLeaf
+from ...parts.arithmetic import lanes_of
 from ...parts.language import Cat, Module, Signal, Wire
-from ...parts.logic import ram, register, struct
+from ...parts.logic import gate, pick, ram, register, struct
 from ...parts.streams import Block
 from ...parts.tables import Table
 from ..configurator import CODE_SLOT_BITS
@@ -16,12 +18,16 @@ from ..facts import FACTS
 from ..placer import PLACED
 from ..tree_walk import TreeWalk
 
-NODE_BITS = 7
-"""Of an address within one code's program. A test holds the standard's codes to it."""
-
-# In nine bits, all the programs fit one block RAM. Level 8 always reads the channel, and level 0
-# never does. Only a g follows a frozen node or closes a frame, and none does both.
+# In nine bits, a block RAM holds 2048 instructions. The two kinds that no leaf has mark a split of
+# level 8 or more. A check bit's level is 0, so its `select` takes that place. Only a g follows a
+# frozen node or closes a frame, and none does both.
 _PACKED = struct(low_level=3, kind=3, reads_channel=1, is_open_g=1, has_mark=1)
+_HIGH_SPLIT = 0b110
+
+
+def node_bits(geometry: SerialGeometry) -> int:
+    """Of an address within one code's program. A test holds the standard's codes to it."""
+    return 7 if geometry.n == DOWNLINK_BLOCK else 9
 
 
 class NodePrograms(Block):
@@ -32,8 +38,8 @@ class NodePrograms(Block):
         instructions: The read port. Each code slot has a bank.
     """
 
-    def __init__(self, instructions: Table) -> None:
-        self._table = instructions
+    def __init__(self, geometry: SerialGeometry, instructions: Table) -> None:
+        self._geometry, self._table = geometry, instructions
         super().__init__(
             {
                 "facts": In(FACTS),
@@ -46,13 +52,13 @@ class NodePrograms(Block):
         )
 
     def elaborate(self, platform: Any) -> Module:
-        m, layout = Module(), self._table.layout
-        words = DOWNLINK_BLOCK // LEAF_BITS
+        m, geometry, layout = Module(), self._geometry, self._table.layout
+        words, has_checks = geometry.n // LEAF_BITS, geometry.parity_bits > 0
         walk = TreeWalk(
-            m, self.placed, self.facts.matching.mask, LEAF_BITS, words, has_checks=False
+            m, self.placed, self.facts.matching.mask, LEAF_BITS, words, has_checks=has_checks
         )
         instruction = Signal(layout, reset_less=True)
-        number = Signal(NODE_BITS, reset_less=True)
+        number = Signal(node_bits(geometry), reset_less=True)
         writes = Signal()
         is_stored = Signal()
 
@@ -99,23 +105,39 @@ class NodePrograms(Block):
                 m.d.comb += [writes.eq(1), is_stored.eq(1)]
                 m.next = "IDLE"
 
+        is_check = (instruction.kind == ListLeaf.CHECK) & has_checks
+        select = self._add_selects(m, writes & is_check) if has_checks else 0
         write, read = ram(m, "instructions_ram", _PACKED.size, self._table.depth)
         m.d.comb += [
             self.is_stored.eq(register(m, is_stored, "has_ended", reset=True)),
             write.addr.eq(Cat(number, self.code_slot)),
-            write.data.eq(_packed(m, instruction)),
+            write.data.eq(_packed(m, instruction, gate(is_check, select))),
             write.en.eq(writes),
             read.addr.eq(self.instructions.address),
         ]
         _unpack(m, _PACKED(read.data), self.instructions.row)
         return m
 
+    def _add_selects(self, m: Module, is_taken: Wire) -> Wire:
+        """The `select` of each check bit in turn. The walk comes to one after the placer has."""
+        placed, count = self.placed, self._geometry.parity_bits
+        selects = Signal(count * count, reset_less=True)
+        arrived = Signal(range(count + 1), reset_less=True)
+        taken = Signal(range(count + 1), reset_less=True)
+        with m.If(placed.is_check):
+            m.d.sync += selects.word_select(arrived, count).eq(placed.parity)
+        m.d.sync += [
+            arrived.eq(gate(~self.is_new, arrived + placed.is_check)),
+            taken.eq(gate(~self.is_new, taken + is_taken)),
+        ]
+        return pick(taken, lanes_of(selects, count))
 
-def _packed(m: Module, instruction: Wire) -> Wire:
+
+def _packed(m: Module, instruction: Wire, select: Wire) -> Wire:
     row = Signal(_PACKED, name="packed")
     m.d.comb += [
-        row.low_level.eq(instruction.level),
-        row.kind.eq(instruction.kind),
+        row.low_level.eq(instruction.level | select),
+        row.kind.eq(instruction.kind | gate(instruction.level[-1], _HIGH_SPLIT)),
         row.reads_channel.eq(instruction.reads_channel),
         row.is_open_g.eq(instruction.is_g & ~instruction.closes),
         row.has_mark.eq(instruction.follows_frozen | instruction.closes),
@@ -124,9 +146,12 @@ def _packed(m: Module, instruction: Wire) -> Wire:
 
 
 def _unpack(m: Module, row: Wire, instruction: Wire) -> None:
+    is_high = (row.kind & _HIGH_SPLIT) == _HIGH_SPLIT
+    is_check = (row.kind == ListLeaf.CHECK) & (len(instruction.select) > 0)
     m.d.comb += [
-        instruction.level.eq(Cat(row.low_level, row.reads_channel & ~row.low_level.any())),
-        instruction.kind.eq(row.kind),
+        instruction.level.eq(Cat(gate(~is_check, row.low_level), is_high)),
+        instruction.select.eq(gate(is_check, row.low_level)),
+        instruction.kind.eq(gate(~is_high, row.kind)),
         instruction.reads_channel.eq(row.reads_channel),
         instruction.is_g.eq(row.is_open_g | row.has_mark),
         instruction.follows_frozen.eq(row.is_open_g & row.has_mark),

@@ -1,8 +1,7 @@
-"""Judges each decoded frame, and sends its payload: a DCI's as it is, and PBCH's as a MIB."""
+"""Judges each decoded frame, and sends its payload: UCI or DCI as it is, and PBCH as a MIB."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from amaranth.lib.wiring import In, Out
 
 from ....golden.codes.nr_broadcast import (
@@ -10,10 +9,9 @@ from ....golden.codes.nr_broadcast import (
     CHOOSING_BITS,
     TIMING_BITS,
     bch_places,
-    scramble_bch,
 )
-from ....golden.codes.nr_scrambling import MAX_CELL_ID
 from ....golden.cores.bit_fields import field_starts, total_bits
+from ....golden.cores.nr.on_chip import DOWNLINK_BLOCK
 from ....golden.cores.nr.requests import REPORT
 from ....golden.cores.nr.serial import BCH_PASSES, PAYLOAD_REGISTERS
 from ....golden.cores.programs.serial_program import BEAT_LANES, SerialGeometry
@@ -25,48 +23,41 @@ from ...parts.logic import (
     index_bits,
     pick,
     register,
-    rom,
     struct,
     wire,
 )
 from ...parts.serial_datapath.evidence import path_evidence_layout
 from ...parts.serial_datapath.traceback import TracebackUnloader
 from ...parts.tables import add_bit_packer
-from ..placer import ENTRY_BITS
+from ..broadcast import CELL, FIELD_BITS, add_bch_flip
 from ..verdict import ASKED, Finding, add_verdict
 from .input_order import NUMBERS
 
-CELL_BITS = MAX_CELL_ID.bit_length()
-_PLACE_BITS = index_bits(BCH_BITS)
+UPLINK_NOTE = ("is_uci", "has_filler", "has_more", "is_second")
+"""Flags that have no bits in a downlink core. `has_more` marks the first of two blocks."""
 
 
 def note_layout(geometry: SerialGeometry) -> Any:
-    """What the reporter must know of a frame. `first_number` is its first row of `numbers`."""
+    """What the reporter must know of a block. `first_number` is its first row of `numbers`."""
     return struct(
         **ASKED,
         total=geometry.cost_bits,
         first_number=range(NUMBERS.depth),
-        payload_bits=ENTRY_BITS,
+        # With a filler, which is not sent.
+        payload_bits=geometry.message_bits.bit_length(),
         gives_mib=1,
-        cell_id=CELL_BITS,
-        has_64_blocks=1,
+        cell=CELL,
+        **dict.fromkeys(UPLINK_NOTE, int(geometry.n > DOWNLINK_BLOCK)),
     )
 
 
-def _scrambling_rows() -> list[int]:
-    """For each L_max, each part of the sequence and each bit: the bits of the cell's identity whose
-    XOR scrambles it, and above them a constant. The sequence is linear in the identity."""
-    rows = []
-    for l_max in 8, 64:
-        for part in range(4):
-            payload = np.zeros(BCH_BITS, np.uint8)
-            payload[CHOOSING_BITS] = divmod(part, 2)
-            plain, *others = (
-                scramble_bch(payload, cell, l_max)[bch_places()] ^ payload
-                for cell in (0, *(1 << bit for bit in range(CELL_BITS)))
-            )
-            rows += map(bits_to_int, np.column_stack([*(each ^ plain for each in others), plain]))
-    return rows
+class PayloadCount(NamedTuple):
+    """The payload bit that is read."""
+
+    index: Wire
+    block: Wire
+    is_running: Wire
+    is_last: Wire
 
 
 class PayloadReporter(TracebackUnloader):
@@ -93,28 +84,46 @@ class PayloadReporter(TracebackUnloader):
             refuses=In(1),
         )
 
+    @property
+    def payload_bank(self) -> Wire:
+        return self.note.is_second
+
     def add_sender(self, m: Module, payload: Any, is_traced: Wire, is_sending: Wire) -> Wire:
         source: Wire = self.source
         note = Signal.like(self.note, name="sending", reset_less=True)
-        evidence = Signal.like(self.evidence, name="found", reset_less=True)
-        has_path = Signal(reset_less=True)
         with m.If(is_traced):
-            has_passed = ~self.results.has_failed & ~self.evidence.is_lost
-            # A blank frame decodes to zeros, which pass PBCH's CRC.
-            m.d.sync += [
-                note.eq(self.note),
-                evidence.eq(self.evidence),
-                has_path.eq(has_passed & self.note.total.any()),
-            ]
+            m.d.sync += note.eq(self.note)
         with m.If(self.refuses):
-            m.d.sync += [note.is_illegal.eq(1), note.payload_bits.eq(1), note.gives_mib.eq(0)]
-        found = Finding(note.total, evidence.cost, has_path, evidence.address)
-        starts = register(m, is_traced | self.refuses, "starts", reset=True)
-        verdict = add_verdict(m, note, found, starts)
+            m.d.sync += [note.is_illegal.eq(1), note.payload_bits.eq(1)]
+            m.d.sync += [note[name].eq(0) for name in ("gives_mib", *UPLINK_NOTE)]
+        # The first of two blocks waits in its bank, since the report covers both.
+        has_more = self.note.has_more.any()
+        is_held = register(m, is_traced & has_more, "is_held", reset=True)
+        starts = register(m, (is_traced & ~has_more) | self.refuses, "starts", reset=True)
+        verdict = add_verdict(m, note, self._add_finding(m, is_traced), starts)
         timing = self._add_payload(m, payload, note, verdict.is_judged, verdict.is_silent)
         report = verdict.report.as_value() | timing.shift_left(field_starts(REPORT)["rnti"])
         m.d.comb += Cat(source.payload.error, source.payload.data[BEAT_LANES:]).eq(report)
-        return source.valid & source.ready & source.payload.last
+        return is_held | (source.valid & source.ready & source.payload.last)
+
+    def _add_finding(self, m: Module, is_traced: Wire) -> Finding:
+        """Of all the frame's blocks that have been traced."""
+        note, evidence = self.note, self.evidence
+        bits, is_second = len(note.total) + len(note.is_second), note.is_second.any()
+        total = Signal(bits, reset_less=True)
+        against = Signal(bits, reset_less=True)
+        has_path = Signal(reset_less=True)
+        address = Signal.like(evidence.address, reset_less=True)
+        # A blank block decodes to zeros, which pass the CRC of PBCH and of UCI.
+        has_passed = ~self.results.has_failed & ~evidence.is_lost & note.total.any()
+        with m.If(is_traced):
+            m.d.sync += [
+                total.eq(gate(is_second, total) + note.total),
+                against.eq(gate(is_second, against) + evidence.cost),
+                has_path.eq(has_passed & (has_path | ~is_second)),
+                address.eq(evidence.address),
+            ]
+        return Finding(total, against, has_path, address)
 
     def _add_payload(
         self, m: Module, payload: Any, note: Wire, starts: Wire, is_silent: Wire
@@ -127,23 +136,21 @@ class PayloadReporter(TracebackUnloader):
         source: Wire = self.source
         job = "The registers between a payload bit's number and its beat."
         stalled = add_part(m, "pipeline", job, enable=source.ready)
-        index = Signal(ENTRY_BITS, reset_less=True)
-        is_running = Signal()
-        following = wire(m, (index + 1)[:ENTRY_BITS], "following")
-        steps = Mux(note.gives_mib, BCH_PASSES * BCH_BITS, note.payload_bits)
-        is_last = wire(m, following == steps, "is_last")
-        with m.If(starts):
-            m.d.sync += [index.eq(0), is_running.eq(1)]
-        with m.Elif(is_running & source.ready):
-            m.d.sync += [index.eq(following), is_running.eq(~is_last)]
+        index, block, is_running, is_last = self._add_count(m, note, starts)
 
         def later(value: Wire, name: str) -> Wire:
             return register(stalled, value, name, cycles=PAYLOAD_REGISTERS, reset=True)
 
-        field, number_of_pass = index[:_PLACE_BITS], index[_PLACE_BITS:]
-        place = pick(field, [Const(each, _PLACE_BITS) for each in bch_places().tolist()])
+        field, number_of_pass = index[:FIELD_BITS], index[FIELD_BITS:]
+        place = pick(field, [Const(each, FIELD_BITS) for each in bch_places().tolist()])
         offset = register(stalled, Mux(note.gives_mib, place, index), "offset")
-        number = self.numbers.row.number
+        # UCI has no input interleaver.
+        in_order = Cat(
+            register(stalled, offset, "in_order"), register(stalled, block, "bank", cycles=2)
+        )
+        number = register(
+            stalled, Mux(note.is_uci.any(), in_order, self.numbers.row.number), "number"
+        )
         lane = register(stalled, number[: index_bits(BEAT_LANES)], "lane")
         m.d.comb += [
             self.numbers.address.eq(note.first_number + offset),
@@ -152,12 +159,8 @@ class PayloadReporter(TracebackUnloader):
             payload.en.eq(source.ready),
         ]
         part = Signal(len(CHOOSING_BITS))
-        address = Cat(field, part, note.has_64_blocks)
-        layout = struct(cell_mask=CELL_BITS, is_flipped=1)
-        row = rom(stalled, "scrambling", layout, _scrambling_rows(), address, 1)
-        row = register(stalled, row, "scrambling_row")
-        flips = note.gives_mib & ((row.cell_mask & note.cell_id).xor() ^ row.is_flipped)
-        bit = payload.data.bit_select(lane, 1) ^ register(stalled, flips, "flips")
+        flip = add_bch_flip(stalled, note.cell, part, register(stalled, field, "field"))
+        bit = payload.data.bit_select(lane, 1) ^ (note.gives_mib & flip)
         bit = register(stalled, gate(~is_silent, bit), "bit")
 
         is_mib = is_running & note.gives_mib
@@ -177,3 +180,20 @@ class PayloadReporter(TracebackUnloader):
             m, source, BEAT_LANES, bit, later(is_sent, "is_sent"), later(is_last, "last")
         )
         return timing.rotate_right(1)
+
+    def _add_count(self, m: Module, note: Wire, starts: Wire) -> PayloadCount:
+        source: Wire = self.source
+        index = Signal.like(note.payload_bits, name="index", reset_less=True)
+        block = Signal.like(note.is_second, name="block", reset_less=True)
+        is_running = Signal()
+        following = wire(m, (index + 1)[: len(index)], "following")
+        steps = Mux(note.gives_mib, BCH_PASSES * BCH_BITS, note.payload_bits)
+        ends_block = wire(m, following == steps, "ends_block")
+        is_last = wire(m, ends_block & (block == note.is_second), "is_last")
+        with m.If(starts):
+            m.d.sync += [index.eq(note.has_filler), block.eq(0), is_running.eq(1)]
+        with m.Elif(is_running & source.ready):
+            m.d.sync += [index.eq(following), is_running.eq(~is_last)]
+            with m.If(ends_block & note.is_second.any()):
+                m.d.sync += [index.eq(0), block.eq(1)]
+        return PayloadCount(index, block, is_running, is_last)

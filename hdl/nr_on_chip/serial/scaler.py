@@ -4,22 +4,23 @@ from typing import Any
 
 from amaranth.lib.wiring import In, Out
 
+from ....golden.cores.nr.on_chip import MOST_PARITY_BITS
 from ....golden.cores.nr.serial import READ_LANES, SCALER_REGISTERS
 from ....golden.cores.programs.serial_program import BEAT_LANES, SerialGeometry
-from ...parts.language import Cat, Const, Module, Signal
+from ...parts.language import Cat, Const, Module, Signal, Wire
 from ...parts.logic import add_all, gate, index_bits, register
 from ...parts.streams import Block
 from ..counting import add_count
 from ..facts import FACTS
 from ..gain import add_gain, add_scaled
 from ..sub_blocks import is_sent, place_of
-from .accumulator import INDEX_BITS, sums_port
+from .accumulator import sums_port
 
 _PORT_REGISTERS, _SCALING_REGISTERS = 4, 3
 
 
 class BlockScaler(Block):
-    """Reads two sums a clock. They lie in one sub-block, since the downlink's N is 64 or more.
+    """Reads two sums a clock.
 
     Members:
         facts, sums_total: Of the block. They must hold still from `start` until its last beat.
@@ -30,14 +31,15 @@ class BlockScaler(Block):
         total: With the last beat: the sum of the magnitudes of the LLRs that were sent.
     """
 
-    def __init__(self, geometry: SerialGeometry, sum_bits: int) -> None:
-        self._llr_bits = geometry.number_format.internal_bits
+    def __init__(self, geometry: SerialGeometry, sum_bits: int, has_uplink: bool) -> None:
+        self._llr_bits, self._levels = geometry.number_format.internal_bits, geometry.levels
+        self._has_uplink = has_uplink
         super().__init__(
             {
                 "facts": In(FACTS),
-                "sums_total": In(sum_bits - 1 + INDEX_BITS),
+                "sums_total": In(sum_bits - 1 + self._levels),
                 "start": In(1),
-                "port": Out(sums_port(sum_bits)),
+                "port": Out(sums_port(sum_bits, self._levels)),
                 "llrs": Out(BEAT_LANES * self._llr_bits),
                 "valid": Out(1),
                 "last": Out(1),
@@ -48,14 +50,18 @@ class BlockScaler(Block):
     def elaborate(self, platform: Any) -> Module:
         m, matching, lane_bits = Module(), self.facts.matching, index_bits(READ_LANES)
         pairs = add_count(
-            m, self.start, matching.mask[lane_bits:], INDEX_BITS - lane_bits, "reading"
+            m, self.start, matching.mask[lane_bits:], self._levels - lane_bits, "reading"
         )
-        place = register(m, place_of(m, Cat(Const(0, lane_bits), pairs.number), matching), "place")
+        places = self._add_places(m, pairs.number)
         first_sent = register(m, gate(matching.is_punctured, matching.edge), "first_sent")
-        gain = add_gain(m, matching.mask, self.facts.block_bits, self.sums_total, self._llr_bits)
+        open_bits = self.facts.block_bits
+        if self._has_uplink:
+            open_bits = register(
+                m, open_bits + gate(self.facts.has_crc6, MOST_PARITY_BITS), "open_bits"
+            )
+        gain = add_gain(m, matching.mask, open_bits, self.sums_total, self._llr_bits)
         llrs, counted = [], []
-        for lane, (index, total) in enumerate(zip(self.port.indices, self.port.sums, strict=True)):
-            own = Cat(Const(lane, lane_bits), place[lane_bits:])
+        for own, index, total in zip(places, self.port.indices, self.port.sums, strict=True):
             m.d.comb += index.eq(own - first_sent)
             was_sent = register(m, is_sent(own, matching), "was_sent", cycles=_PORT_REGISTERS)
             llr = add_scaled(m, total, was_sent, matching.is_punctured, gain, self._llr_bits)
@@ -82,3 +88,17 @@ class BlockScaler(Block):
             self.last.eq(register(m, pairs.ends, "ends", cycles=SCALER_REGISTERS, reset=True)),
         ]
         return m
+
+    def _add_places(self, m: Module, pair: Wire) -> list[Wire]:
+        """Where the sub-block interleaver puts each position of a `pair`, a clock later."""
+        matching, lane_bits = self.facts.matching, index_bits(READ_LANES)
+        lanes = [Const(lane, lane_bits) for lane in range(READ_LANES)]
+
+        def place(lane: Wire) -> Wire:
+            return register(m, place_of(m, Cat(lane, pair), matching), "place")
+
+        if self._has_uplink:
+            return [*map(place, lanes)]
+        # The downlink's N is 64 or more, so a pair lies in one sub-block.
+        first = place(lanes[0])
+        return [Cat(lane, first[lane_bits:]) for lane in lanes]

@@ -44,6 +44,11 @@ class TracebackUnloader(SerialUnloader):
     def _row_layout(self) -> LayoutOf[PathBeat]:
         return PathBeat.layout(bits=BEAT_LANES, ancestor=self.geometry.path_bits)
 
+    @property
+    def payload_bank(self) -> Wire:
+        """Where the message that is being traced goes, if a frame has several."""
+        return Cat()
+
     def elaborate(self, platform: object) -> Module:
         # A path carries the beat that it is filling. A full one goes into the *trace*, under the
         # beat's number and the path's. All paths fill their beats at the same leaves. The traceback
@@ -77,11 +82,11 @@ class TracebackUnloader(SerialUnloader):
         fetches = wire(m, steps & (beat != 0), "fetches")
         fetched = register(m, trace.data, "fetched")
         row = self._row_layout.view(wire(m, Mux(begins, chosen.as_value(), fetched), "row"))
-        copy, payload = ram(m, "payload", BEAT_LANES, max(2, rows))
+        copy, payload = ram(m, "payload", BEAT_LANES, max(2, rows) << len(self.payload_bank))
         m.d.comb += [
             trace.addr.eq(Cat(row.ancestor, (beat - 1)[: len(beat)])),
             trace.en.eq(fetches),
-            copy.addr.eq(beat),
+            copy.addr.eq(Cat(beat, self.payload_bank)),
             copy.data.eq(row.bits),
             copy.en.eq(steps),
         ]
