@@ -32,7 +32,7 @@ class Configurator(Block):
         start: A pulse.
         is_ready: A pulse: `SETTLING` + 1 clocks after `start` if the code is known or illegal.
         facts, code_slot, triangle, syndrome: Of the code, from `is_ready` on. `code_slot` comes
-            three clocks sooner. `syndrome` is what the ones ahead of a DCI add to its CRC.
+            three clocks sooner or more. `syndrome` is what the ones ahead of a DCI add to its CRC.
         is_new: A pulse, ahead of a new code's positions.
         placed: Those positions, for the core to write the tables in `code_slot`.
         is_stored: A pulse from the core, when it has written them.
@@ -66,7 +66,9 @@ class Configurator(Block):
         settling = add_count(m, self.start | has_ended, SETTLING - 1, 3, "settling")
         is_used = settling.ends & facts.is_legal
         is_known = self._add_recent(
-            m, is_matched=settling.number == 1, is_used=register(m, is_used, "is_used", reset=True)
+            m,
+            is_matched=settling.number == 1 + self._downlink,
+            is_used=register(m, is_used, "is_used", reset=True),
         )
         m.d.sync += [
             self.is_ready.eq(settling.ends & (is_known | ~facts.is_legal)),
@@ -98,13 +100,7 @@ class Configurator(Block):
     def _add_recent(self, m: Module, is_matched: Wire, is_used: Wire) -> Wire:
         """A list of the codes, the last one used first. Returns whether it has `key`."""
         numbers = range(REMEMBERED_CODES)
-        key = self.key.as_value()
-        if self._downlink:
-            # Only legal codes are listed, and these bits tell those apart.
-            a_bits = PAYLOAD_BITS["dci"][1].bit_length()
-            key = Cat(
-                self.key.coded_bits[:SENT_BITS], self.key.payload_bits[:a_bits], self.key.channel[0]
-            )
+        key = self._add_short_key(m) if self._downlink else self.key.as_value()
         keys = [Signal(len(key), name=f"key_{i}", reset_less=True) for i in numbers]
         slots = [Signal(CODE_SLOT_BITS, name=f"code_slot_{i}", init=i) for i in numbers]
         is_filled = Signal(REMEMBERED_CODES)
@@ -120,6 +116,14 @@ class Configurator(Block):
             with m.If(is_used & register(m, ~matches[:i].any(), "is_ahead")):
                 m.d.sync += Cat(keys[i], slots[i], is_filled[i]).eq(Cat(ahead))
         return is_known
+
+    def _add_short_key(self, m: Module) -> Wire:
+        """What tells the downlink's legal codes apart, a clock later. From E = 512 on, they differ
+        only in their repetition, and so share their tables."""
+        key, e_bits = self.key, index_bits(DOWNLINK_BLOCK)
+        short_e = gate(~key.coded_bits[e_bits:SENT_BITS].any(), key.coded_bits[:e_bits])
+        a = key.payload_bits[: PAYLOAD_BITS["dci"][1].bit_length()]
+        return Cat(register(m, short_e, "short_e"), a, key.channel[0])
 
     def _add_triangle(self, m: Module) -> tuple[Wire, Wire]:
         """Grow the channel interleaver's triangle a row a clock. Also returns whether it grows."""

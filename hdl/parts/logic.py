@@ -146,11 +146,26 @@ def pack_rows(layout: data.StructLayout, rows: Iterable[Sequence[int]]) -> list[
     ]
 
 
-def rom(m: Module, name: str, layout: Any, words: list[int], address: Wire, enable: Wire) -> Wire:
-    """The word at `address`, one enabled clock later."""
+def rom(
+    m: Module,
+    name: str,
+    layout: Any,
+    words: list[int],
+    address: Wire,
+    enable: Wire,
+    *,
+    is_dense: bool = False,
+) -> Wire:
+    """The word at `address`, one enabled clock later.
+
+    One that `is_dense` has words as good as random, and asks for a block RAM. For AMD's chips,
+    Yosys would otherwise spend hundreds of LUTs on it.
+    """
     if len(words) == 1:
         return layout(Const(words[0], layout.size))
-    m.submodules[name] = table = memory.Memory(shape=layout.size, depth=len(words), init=words)
+    attrs: Any = {"rom_style": "block"} if is_dense else {}
+    table = memory.Memory(shape=layout.size, depth=len(words), init=words, attrs=attrs)
+    m.submodules[name] = table
     port: Wire = table.read_port()
     m.d.comb += [port.addr.eq(address), port.en.eq(enable)]
     # The Verilog's legend gives the fields of the signal that a memory's read port drives.
