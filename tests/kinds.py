@@ -43,6 +43,9 @@ _CONFIGS = [
     ListEngineConfig(16, list_size=2, number_format=NumberFormat()),
     NrEncoderConfig(NrCode("dci", 3, 40, rnti=0x4601), self_configuring=True),
     NrDecoderConfig(NrCode("dci", 3, 40), arch="serial-list", downlink=True, list_size=2),
+    NrDecoderConfig(NrCode("uci", 12, 40), arch="serial-list", list_size=2, llrs_per_beat=1),
+    NrEncoderConfig(NrCode("dci", 3, 40), downlink=True),
+    NrEncoderConfig(NrCode("uci", 12, 40), scrambles=True),
     NrDecoderConfig(NrCode("uci", 12, 40), arch="fast-list", list_size=2, interleave=1),
 ]
 _SMALL = DecoderConfig(PolarCode.nr(16, 9), parallelism=4, programmable=True)

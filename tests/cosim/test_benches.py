@@ -73,6 +73,11 @@ SMALL_CORES = {
     ),
     "table encoder": (EncoderConfig(PolarCode.nr(16, 5, crc="crc6"), programmable=True), None),
     "fast nr encoder": (NrEncoderConfig(NrCode("uci", 13, 30), self_configuring=True), None),
+    "downlink encoder": (NrEncoderConfig(NrCode("dci", 3, 45), downlink=True), None),
+    "serial nr decoder": (
+        NrDecoderConfig(NrCode("uci", 13, 30), arch="serial-list", list_size=2, parallelism=8),
+        None,
+    ),
     "fast nr decoder": (
         NrDecoderConfig(
             NrCode("dci", 3, 40, rnti=0x4601), arch="fast-list", list_size=2, interleave=2

@@ -96,7 +96,7 @@ def test_random_serial_list_decoders(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("arch", ["list", "fast-list"])
+@pytest.mark.parametrize("arch", ["list", "fast-list", "serial-list"])
 def test_nr_cores(arch):
     code = NrCode("dci", 20, 108, rnti=0x4601)
     config = NrDecoderConfig(code, arch=arch, list_size=2)
@@ -104,7 +104,7 @@ def test_nr_cores(arch):
     found = RtlDecoder(config, harness="sliced").decode_checked(llrs)
     assert 0.1 < found.crc_ok.mean() < 1
     assert all(map(np.array_equal, found, Decoder(config).decode_checked(llrs)))
-    sender = NrEncoderConfig(code, self_configuring=arch == "fast-list")
+    sender = NrEncoderConfig(code, self_configuring=arch != "list", scrambles=arch == "serial-list")
     coded = RtlEncoder(sender, harness="sliced").encode(payloads)
     assert np.array_equal(coded, Encoder(code).encode(payloads))
 

@@ -132,6 +132,11 @@ CORES = {
     "nr-decoder": NrDecoderConfig(DCI, list_size=2),
     "nr-fast-encoder": NrEncoderConfig(DCI, self_configuring=True),
     "nr-fast-decoder": NrDecoderConfig(DCI, arch="fast-list", list_size=2),
+    "nr-fast-downlink-encoder": NrEncoderConfig(DCI, downlink=True),
+    "nr-serial-decoder": NrDecoderConfig(DCI, arch="serial-list", list_size=2, parallelism=8),
+    "nr-serial-downlink": NrDecoderConfig(
+        DCI, arch="serial-list", list_size=2, parallelism=8, downlink=True
+    ),
 }
 # Every read gives an arbitrary word, so what is proved holds whatever the memories contain.
 CUT_MEMORIES = "memory_collect; cutpoint t:$mem_v2;"
@@ -179,7 +184,7 @@ def test_a_stage_that_ignores_reset_is_disproved(holds):
 
 
 @pytest.mark.extended
-@pytest.mark.parametrize("name", core_names(long="nr-fast"))
+@pytest.mark.parametrize("name", core_names(long=("nr-fast", "nr-serial")))
 def test_handshake_rules_for_all_time(holds, yosys_script, name):
     design = to_verilog(CORES[name], top="core").text
     assert holds("handshake", design, INDUCTION, connect=CUT_MEMORIES, **ports_of(CORES[name]))

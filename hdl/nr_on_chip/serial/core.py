@@ -218,6 +218,7 @@ class NrSerialDecoderCore(SelfConfiguringCore):
                     for name in ("is_search", "threshold", "takes_any", "more_count")
                 ),
                 note.is_dci.eq(facts.is_dci),
+                note.is_illegal.eq(0),
                 note.is_uci.eq(facts.matching.is_uci),
                 note.has_filler.eq(facts.has_filler),
                 note.has_more.eq(place.has_more),
