@@ -34,6 +34,7 @@ FOLDER = Path(JOB["manifest"]).parent
 CONFIG, TOP, OPTIONS = load_manifest(JOB["manifest"])
 BUS = BusWrapper(CONFIG, OPTIONS)
 IS_DECODER = "decoder" in CONFIG.core
+PBCH = NrCode("pbch", 32, 864)
 OTHER_CODE = None
 if CONFIG.selector_bits:
     OTHER_CODE = NrCode("dci", 21, 90, rnti=0x1234)
@@ -169,12 +170,27 @@ def use_python(board):
         bits, (report,) = core.run([0])
         assert (bits == outputs[-1]).all() and (report & 3, report >> 16) == (0, OTHER_CODE.rnti)
     if "scrambling" in BUS.registers:
-        core.set_search([OTHER_CODE.rnti])
-        scrambled = nr.descramble(inputs[-1], nr.pdcch_sequence(OTHER_CODE.n, 777, 9))
-        assert core.run(scrambled)[1] & 2
+        if IS_DECODER:
+            core.set_search([OTHER_CODE.rnti])
+        given, due = scrambled_frames(OTHER_CODE, nr.Scrambling(777, 9))
+        assert (core.run(given)[0] != due).any()
         core.set_scrambling(777, 9)
-        bits, (report,) = core.run(scrambled)
-        assert (bits == outputs[-1]).all() and report & 3 == 0
+        bits, reports = core.run(given)
+        assert (bits == due).all() and not (reports & 3).any()
+        core.set_code(32, 864, channel="pbch")
+        core.set_scrambling(1007, ssb_index=13, l_max=64)
+        given, due = scrambled_frames(PBCH, nr.Scrambling(1007, ssb_index=13, l_max=64))
+        assert (core.run(given)[0] == due).all()
+        core.set_scrambling(None)
+
+
+def scrambled_frames(code, scrambling):
+    """One frame into the core, and what must come out."""
+    payloads = np.random.default_rng(0).integers(0, 2, (1, code.k))
+    cell = scrambling.identity, scrambling.l_max
+    coded = Encoder(code).encode(nr.scramble_bch(payloads, *cell) if scrambling.l_max else payloads)
+    sent = coded ^ scrambling.sequence(code.channel, code.n)
+    return (20 - 40 * sent.astype(int), payloads) if IS_DECODER else (payloads, sent)
 
 
 def codes_of_other_lengths():
@@ -333,10 +349,11 @@ class CDriver:
         sizes = (frames * self.call(stride) for stride in ("input_stride", "output_stride"))
         return self.call("run", *(np.zeros(size, np.uint8) for size in sizes), frames)
 
-    def check(self, code, frames=5):
+    def check(self, code, frames=5, scrambling=None):
         board = BusScoreboard(BUS)
         board.use_code(code)
-        inputs, outputs = (each[:frames] for each in frames_of(code))
+        pair = scrambled_frames(code, scrambling) if scrambling else frames_of(code)
+        inputs, outputs = (each[:frames] for each in pair)
         packed = board.bus.input_layout.pack(inputs)
         assert packed.shape[1] == self.call("input_stride")
         got = np.zeros((frames, self.call("output_stride")), np.uint8)
@@ -367,6 +384,20 @@ def use_c(board):
     assert call("set_code", OTHER_CODE.k, OTHER_CODE.n, 1 << 30) == BAD_VALUE
     assert call("set_code", OTHER_CODE.k, OTHER_CODE.n, choice) == OK
     driver.check(OTHER_CODE)
+    if "scrambling" in BUS.registers:
+        assert (call("set_scrambling", 1 << 16, 9), call("set_scrambling", 777, 9)) == (
+            BAD_VALUE,
+            OK,
+        )
+        driver.check(OTHER_CODE, 1, nr.Scrambling(777, 9))
+        assert call("set_code", 32, 864, CHANNELS.index("pbch") << 16) == OK
+        for bad in (1008, 0, 4), (0, 4, 4), (0, 0, 16):
+            assert call("set_cell", *bad) == BAD_VALUE
+        assert call("set_cell", 1007, 13, 64) == OK
+        driver.check(PBCH, 1, nr.Scrambling(1007, ssb_index=13, l_max=64))
+        call("clear_scrambling")
+        assert call("set_code", OTHER_CODE.k, OTHER_CODE.n, choice) == OK
+        driver.check(OTHER_CODE, 1)
 
 
 def fail_in_c(board):

@@ -27,6 +27,7 @@ SMALL = DecoderConfig(PolarCode.nr(16, 9), parallelism=8, programmable=True)
 # Its messages take one beat of a 32-bit bus, or two.
 LOADABLE = DecoderConfig(PolarCode.nr(64, 20), parallelism=8, interleave=1, programmable=True)
 DCI = NrCode("dci", 3, 40, rnti=0x4601)
+UCI = NrCode("uci", 13, 30)
 NR_DOWNLINK = NrDecoderConfig(DCI, arch="serial-list", downlink=True, list_size=2)
 NR_FAST = NrDecoderConfig(DCI, arch="fast-list", list_size=2)
 
@@ -60,6 +61,8 @@ def test_the_gain_rounds_to_the_nearest_and_favours_no_sign():
         *(slow(DecoderConfig(PolarCode.nr(1024, 512)), axi(w), "verilator") for w in (32, 64, 128)),
         slow(EncoderConfig(PolarCode.nr(1024, 512)), axi(32), "verilator"),
         slow(NR_DOWNLINK, axi(64), "verilator"),
+        slow(NrDecoderConfig(UCI, arch="serial-list", list_size=2), axi(32), "verilator"),
+        slow(NrEncoderConfig(UCI, scrambles=True), axi(64), "verilator"),
     ],
     indirect=["simulator"],
 )
@@ -109,6 +112,7 @@ def test_a_fault_in_the_wrapper_is_caught(scenario, good, bad, message, icarus, 
         slow(NrEncoderConfig(DCI), axi(32), "verilator"),
         slow(NR_FAST, axi(32), "verilator"),
         slow(NR_DOWNLINK, axi(32), "verilator"),
+        extended(NrEncoderConfig(DCI, downlink=True), axi(32), "verilator"),
         slow(EncoderConfig(PolarCode.nr(16, 9)), axi(32), "icarus"),
     ],
     indirect=["simulator"],

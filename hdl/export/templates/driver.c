@@ -221,6 +221,38 @@ polar_core_result polar_core_set_code(const polar_core_port *port, uint32_t payl
 }
 #endif
 
+#ifdef POLAR_CORE_SCRAMBLING
+polar_core_result polar_core_set_scrambling(const polar_core_port *port, uint32_t identity,
+                                            uint32_t rnti)
+{
+    if (identity > UINT16_MAX || rnti > UINT16_MAX)
+        return POLAR_CORE_BAD_VALUE;
+    put(port, POLAR_CORE_SCRAMBLING, POLAR_CORE_SCRAMBLING_IS_SCRAMBLED_MASK);
+    put(port, POLAR_CORE_SCRAMBLING_SEED,
+        identity | rnti << POLAR_CORE_SCRAMBLING_SEED_SCRAMBLING_RNTI_SHIFT);
+    return POLAR_CORE_OK;
+}
+
+polar_core_result polar_core_set_cell(const polar_core_port *port, uint32_t cell_id,
+                                      uint32_t ssb_index, uint32_t l_max)
+{
+    const uint32_t last_cell_id = 1007, l_max_choice = l_max == 64 ? 2u : l_max == 8 ? 1u : 0u;
+    if (cell_id > last_cell_id || (l_max_choice == 0 && l_max != 4) || ssb_index >= l_max)
+        return POLAR_CORE_BAD_VALUE;
+    put(port, POLAR_CORE_SCRAMBLING,
+        POLAR_CORE_SCRAMBLING_IS_SCRAMBLED_MASK
+            | ssb_index % 8 << POLAR_CORE_SCRAMBLING_SSB_INDEX_SHIFT
+            | l_max_choice << POLAR_CORE_SCRAMBLING_L_MAX_SHIFT);
+    put(port, POLAR_CORE_SCRAMBLING_SEED, cell_id);
+    return POLAR_CORE_OK;
+}
+
+void polar_core_clear_scrambling(const polar_core_port *port)
+{
+    put(port, POLAR_CORE_SCRAMBLING, 0);
+}
+#endif
+
 #ifdef POLAR_CORE_IMAGE_ROW_WORDS
 static uint32_t row_field(const uint32_t *row, uint32_t start, uint32_t bits)
 {

@@ -87,6 +87,19 @@ polar_core_result polar_core_set_code(const polar_core_port *port, uint32_t payl
                                       uint32_t coded_bits, uint32_t code);
 #endif
 
+#ifdef POLAR_CORE_SCRAMBLING
+/* Later frames are scrambled, as DCI or UCI, by this identity and this RNTI. */
+polar_core_result polar_core_set_scrambling(const polar_core_port *port, uint32_t identity,
+                                            uint32_t rnti);
+
+/* Later frames are scrambled as the PBCH of this cell and block. `l_max` is 4, 8 or 64. */
+polar_core_result polar_core_set_cell(const polar_core_port *port, uint32_t cell_id,
+                                      uint32_t ssb_index, uint32_t l_max);
+
+/* Later frames are not scrambled, which is how the core starts. */
+void polar_core_clear_scrambling(const polar_core_port *port);
+#endif
+
 #ifdef POLAR_CORE_PROGRAM_WORD
 /* Load an image from `polarforge program`. A programmable decoder then has its code's lengths
    set. In 5G NR, call `polar_core_set_code` next. */
