@@ -5,25 +5,12 @@ from typing import Any
 import cocotb
 import numpy as np
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 
 from polarforge.golden import nr
 
 # Each block's cell, index and L_max, and the size of its LLRs.
 BLOCKS = [(17, 5, 8, 20), (1007, 3, 4, 2), (500, 6, 64, 90), (500, 6, 64, 0)]
-
-
-async def receive(dut: Any, llrs: Any) -> Any:
-    for llr in llrs.tolist():
-        dut.llr.value, dut.llr_valid.value = llr, 1
-        await RisingEdge(dut.clk)
-    dut.llr_valid.value = 0
-    beats = []
-    while len(beats) < 4:
-        await RisingEdge(dut.clk)
-        if dut.payload_valid.value:
-            beats.append(int(dut.payload.value))
-    return np.unpackbits(np.array(beats, np.uint8), bitorder="little")
 
 
 @cocotb.test(timeout_time=1, timeout_unit="ms")
@@ -41,9 +28,15 @@ async def each_block_gives_its_mib(dut: Any) -> None:
         coded = nr.encode(nr.scramble_bch(payload, cell_id, l_max), 864, "pbch")
         sent = 1.0 - 2.0 * nr.scramble(coded, nr.pbch_sequence(cell_id, index, l_max))
         llrs = np.rint(size * (sent + rng.normal(0, 1.5, 864))).clip(-128, 127).astype(int)
-        bits = await receive(dut, llrs)
+        for llr in llrs.tolist():
+            dut.llr.value, dut.llr_valid.value = llr, 1
+            await RisingEdge(dut.clk)
+        dut.llr_valid.value = 0
+
+        await RisingEdge(dut.has_result)
+        await FallingEdge(dut.clk)
         assert bool(dut.is_good.value) == (size > 0)
         if size:
             mib = nr.read_mib(payload, l_max)
-            assert (bits == payload).all()
+            assert [int(dut.payload.value) >> bit & 1 for bit in range(32)] == payload.tolist()
             assert (dut.frame_number.value, dut.half_frame.value) == (mib.sfn, mib.half_frame)

@@ -13,7 +13,8 @@ config = NrDecoderConfig(
     NrCode("pbch", 32, 864), arch="serial-list", downlink=True, llrs_per_beat=1
 )
 folder = Path("build", "mib_receiver").absolute()
-sources = [folder / f"{generate(config, folder).top}.v", Path(__file__).with_name("receiver.v")]
+top = generate(config, folder).top
+sources = [folder / f"{top}.v", folder / f"{top}_mib.v", Path(__file__).with_name("receiver.v")]
 
 runner = get_runner("icarus")
 runner.build(sources=sources, hdl_toplevel="receiver", build_dir=folder)

@@ -15,6 +15,7 @@ from ...golden.files.versioned import Json, json_text
 from .datasheet import datasheet
 from .drivers import driver_files
 from .edits import digest_of, refuse_edited
+from .mib_top import mib_files
 from .packaging import packaging_files
 from .source import Exported, export
 from .testbench import testbench_files
@@ -45,7 +46,7 @@ def generate(
     core = export(config, top, options)
     top = core.top
     texts = {f"{top}.v": core.verilog.text, f"{top}.md": datasheet(core)}
-    texts |= testbench_files(core) | packaging_files(core)
+    texts |= testbench_files(core) | packaging_files(core) | mib_files(core)
     if core.bus:
         texts |= driver_files(core.bus, top)
     texts[f"{top}.json"] = json_text(_manifest(core, texts))

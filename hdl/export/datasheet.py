@@ -5,6 +5,7 @@ from ...golden.cores.description import paragraph, table
 from ...golden.cores.stream_layout import StreamLayout
 from .behaviour import framing_section, reset_section, timing_section
 from .command import generating_command
+from .mib_top import mib_section
 from .source import Exported, summary
 from .structure import memory_section, module_section
 
@@ -64,6 +65,7 @@ def datasheet(core: Exported) -> str:
         *inside,
         *timing_section(core),
         *reset_section(core),
+        *mib_section(core),
         *module_section(core),
         *memory_section(core),
         "## Instantiation",
