@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amaranth.lib.wiring import In
-
 from ...golden.base.errors import InputError
 from ...golden.codes.any_code import Code
 from ...golden.codes.nr import RNTI_BITS
-from ..parts.image_port import PROGRAM_PORTS, Image, forward_program_ports
+from ..parts.code_table import TableCore
+from ..parts.image_port import Image
 from ..parts.language import Module, Signal, Wire
 from ..parts.logic import gate, register
-from ..parts.streams import StreamCore
 from ..parts.tables import TableStore, image_of
 from .tables import NrConfig, signature, tables_for
 
@@ -23,28 +21,16 @@ class Selection(NamedTuple):
     syndrome: Wire
 
 
-class NrCore(StreamCore):
+class NrCore(TableCore):
     def __init__(self, config: NrConfig) -> None:
         if not config.programmable:
             raise InputError("this is the table-loaded core; build_core gives the other one")
         config.check_hardware()
-        self.tables, self._signature = tables_for(config, [config.code]), signature(config)
-        super().__init__(
-            config.input_layout,
-            config.output_layout,
-            has_verdict=config.has_verdict,
-            s_axis_tuser=In(config.selector_bits),
-            **PROGRAM_PORTS,
-        )
+        super().__init__(config, tables_for(config, [config.code]), signature(config))
 
     @classmethod
     def image(cls, config: Any, codes: Sequence[Code]) -> Image:
         return image_of(tables_for(config, codes), signature(config))
-
-    def add_tables(self, m: Module) -> TableStore:
-        m.submodules.tables = store = TableStore(self.tables, self._signature)
-        forward_program_ports(m, self, store)
-        return store
 
     def add_selection(
         self, m: Module, store: TableStore, finishes: Wire, is_drained: Wire = 1

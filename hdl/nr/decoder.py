@@ -24,7 +24,6 @@ class NrDecoderCore(NrCore):
 
     def __init__(self, config: NrDecoderConfig) -> None:
         require_config("NrDecoderCore", config, NrDecoderConfig)
-        self.config = config
         super().__init__(config)
 
     def elaborate(self, platform: Any) -> Module:

@@ -22,7 +22,6 @@ class NrEncoderCore(NrCore):
 
     def __init__(self, config: NrEncoderConfig) -> None:
         require_config("NrEncoderCore", config, NrEncoderConfig)
-        self.config = config
         super().__init__(config)
 
     def elaborate(self, platform: Any) -> Module:

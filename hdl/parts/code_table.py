@@ -41,7 +41,7 @@ class NamedFrame(NamedTuple):
     """Exactly `code.last_beat` + 1 of them. They are flagged if no code has that number."""
 
 
-class CodeTableCore(StreamCore):
+class TableCore(StreamCore):
     """A top level with `s_axis_tuser` and the program port. Its `tables` include `codes`."""
 
     def __init__(self, config: Any, tables: Tables, signature: int) -> None:
@@ -58,6 +58,10 @@ class CodeTableCore(StreamCore):
         m.submodules.tables = store = TableStore(self.tables, self._signature)
         forward_program_ports(m, self, store)
         return store
+
+
+class CodeTableCore(TableCore):
+    """One whose `s_axis_tuser` is just a code's number."""
 
     def add_intake(
         self, m: Module, store: TableStore, finished: Wire, is_empty: Wire = 1
