@@ -47,7 +47,7 @@ def add_bch_flip(m: Module, cell: Wire, part: Wire, field: Wire) -> Wire:
     """
     layout = struct(cell_mask=CELL_BITS, is_flipped=1)
     address = Cat(field, part, cell.has_64_blocks)
-    row = rom(m, "scrambling", layout, _scrambling_rows(), address, 1, is_dense=True)
+    row = rom(m, "scrambling", layout, _scrambling_rows(), address, 1, in_block=True)
     row = register(m, row, "flip_row")
     return register(m, (row.cell_mask & cell.identity).xor() ^ row.is_flipped, "flip")
 

@@ -89,14 +89,24 @@ def xor_columns(bits: Wire, columns: Sequence[int], width: int) -> Wire:
     return Cat((bits & Const(row, len(bits))).xor() for row in rows)
 
 
-def ram(m: Module, name: str, width: int, depth: int, *, transparent: bool = False) -> Wire:
+def ram(
+    m: Module,
+    name: str,
+    width: int,
+    depth: int,
+    *,
+    transparent: bool = False,
+    in_block: bool = False,
+) -> Wire:
     """The write port and the synchronous read port of a new memory.
 
     Unless it is transparent, no user may read a word in the clock that writes it. If it is, the
     Verilog has a bypass of its own. So what the memory gives in that clock never matters, and
     `no_rw_check` tells Yosys so, which otherwise builds a bypass as wide as the memory.
+
+    `in_block` asks for block RAM, unless the user's options say otherwise.
     """
-    attrs = {"no_rw_check": 1}
+    attrs: Any = {"no_rw_check": 1} | ({"ram_style": "block"} if in_block else {})
     m.submodules[name] = words = memory.Memory(shape=width, depth=depth, init=[], attrs=attrs)
     write = words.write_port()
     return write, words.read_port(transparent_for=[write] if transparent else [])
@@ -154,16 +164,16 @@ def rom(
     address: Wire,
     enable: Wire,
     *,
-    is_dense: bool = False,
+    in_block: bool = False,
 ) -> Wire:
     """The word at `address`, one enabled clock later.
 
-    One that `is_dense` has words as good as random, and asks for a block RAM. For AMD's chips,
-    Yosys would otherwise spend hundreds of LUTs on it.
+    `in_block` asks for block RAM. For AMD's chips, Yosys otherwise builds a small ROM from LUTs,
+    and takes hundreds of them if its words are as good as random.
     """
     if len(words) == 1:
         return layout(Const(words[0], layout.size))
-    attrs: Any = {"rom_style": "block"} if is_dense else {}
+    attrs: Any = {"rom_style": "block"} if in_block else {}
     table = memory.Memory(shape=layout.size, depth=len(words), init=words, attrs=attrs)
     m.submodules[name] = table
     port: Wire = table.read_port()

@@ -150,7 +150,13 @@ if TYPE_CHECKING:
     def add_all(terms: Sequence[Wire]) -> Wire: ...
     def lanes_of(word: Wire, width: int) -> list[Wire]: ...
     def ram(
-        m: Module, name: str, width: int, depth: int, *, transparent: bool = False
+        m: Module,
+        name: str,
+        width: int,
+        depth: int,
+        *,
+        transparent: bool = False,
+        in_block: bool = False,
     ) -> tuple["WritePort", "ReadPort"]: ...
 
 else:

@@ -68,6 +68,21 @@ def test_the_downlink_core_descrambles(cli, reference, verilator, monkeypatch):
     assert found["mib"][0]["sfn"] == 978
 
 
+@pytest.mark.extended
+def test_the_uplink_and_the_encoder_scramble_in_their_cores(cli, reference, verilator, monkeypatch):
+    for step in "before_encoding", "after_encoding", "before_decoding":
+        monkeypatch.setattr(HostScrambler, step, lambda self, values: 0 * values)
+    core = "--arch serial-list --backend rtl --harness verilator"
+    row = next(row for row in outside_rows(reference, "pucch") if "scrambled" in row)
+    code = f"--nr uci --payload-bits {row['A']} --coded-bits {row['E']}"
+    both_ways(
+        cli, f"{code} --scrambling-id {row['n_id']} --scrambling-rnti {row['rnti']} {core}", row
+    )
+    row = outside_rows(reference, "bch")[-1]
+    cell = f"--cell-id {row['cell_id']} --ssb-index {row['ssb_index']} --l-max {row['l_max']}"
+    both_ways(cli, f"--nr pbch {cell} --downlink {core}", row)
+
+
 def test_no_mib_comes_from_another_message_or_a_failed_frame(cli):
     coded = nr.encode(nr.scramble_bch([[0] * 32, [1] * 32], 7, 8), 864, "pbch")
     llrs = 2.0 - 4.0 * nr.scramble(coded, nr.pbch_sequence(7, 3, 8))

@@ -59,7 +59,7 @@ class InputOrder(Block):
             layout, [(entry, powers[entry], entry >= first_crc_bit) for entry in INPUT_ORDER]
         )
         count = add_count(m, self.start, ENTRIES - 1, ENTRY_BITS, "cutting")
-        row = register(m, rom(m, "entries", layout, rows, count.number, 1, is_dense=True), "row")
+        row = register(m, rom(m, "entries", layout, rows, count.number, 1, in_block=True), "row")
         has_row = register(m, count.is_running, "has_row", cycles=2, reset=True)
         is_kept = register(m, has_row & (row.entry >= self.first_entry), "is_kept", reset=True)
         number = Signal(ENTRY_BITS, reset_less=True)

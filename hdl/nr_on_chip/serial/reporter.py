@@ -72,6 +72,7 @@ class PayloadReporter(TracebackUnloader):
     evidence: Wire
     numbers: Wire
     refuses: Wire
+    spares_luts = True
 
     def __init__(self, geometry: SerialGeometry, job: Any) -> None:
         super().__init__(

@@ -19,6 +19,8 @@ from ..typed import (
 from .records import add_path_state
 from .unloader import SerialUnloader
 
+_SHALLOW_TRACE = 64
+
 
 class PathBeat(Fields):
     """A beat of one path's message."""
@@ -40,6 +42,9 @@ class PayloadNote(Fields):
 class TracebackUnloader(SerialUnloader):
     """Stores each path's message in beats, and follows the chosen path back through them."""
 
+    spares_luts = False
+    """Whether all but a shallow trace goes into block RAM."""
+
     @property
     def _row_layout(self) -> LayoutOf[PathBeat]:
         return PathBeat.layout(bits=BEAT_LANES, ancestor=self.geometry.path_bits)
@@ -58,9 +63,9 @@ class TracebackUnloader(SerialUnloader):
         rows, op = geometry.message_bits // BEAT_LANES + 1, self.ops[Step.WRITE]
         full, unfinished, completes = self._add_packer(m)
         beat = Signal(range(rows))
-        record, trace = ram(
-            m, "trace", self._row_layout.size, max(2, rows - 1) * geometry.list_size
-        )
+        depth = max(2, rows - 1) * geometry.list_size
+        in_block = self.spares_luts and depth > _SHALLOW_TRACE
+        record, trace = ram(m, "trace", self._row_layout.size, depth, in_block=in_block)
         m.d.comb += [
             record.addr.eq(Cat(op.path, beat)),
             record.data.eq(full),
