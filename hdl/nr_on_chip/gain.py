@@ -33,19 +33,27 @@ def add_gain(m: Module, mask: Wire, block_bits: Wire, total: Wire, llr_bits: int
 
 
 def add_scaled(
-    m: Module, total: Wire, was_sent: Wire, is_punctured: Wire, gain: Wire, llr_bits: int
+    m: Module,
+    total: Wire,
+    was_sent: Wire,
+    is_punctured: Wire,
+    gain: Wire,
+    llr_bits: int,
+    *,
+    reach: int = 0,
 ) -> Wire:
-    """A signed `total` as an LLR in sign and magnitude, three clocks later.
+    """A signed `total` as an LLR in sign and magnitude, 3 + 2 `reach` clocks later.
 
-    A bit that was not sent is zero if the code `is_punctured`, and otherwise certain.
+    A bit that was not sent is zero if the code `is_punctured`, and otherwise certain. A chip's
+    multipliers may lie far away, so there are `reach` more registers on the way to one and back.
     """
     magnitude_bits = llr_bits - 1
-    size = register(m, gate(was_sent, abs(total))[:-1], "size")
-    halves = register(m, (size * gain)[GAIN_FRACTION_BITS - 1 :], "halves")
+    size = register(m, gate(was_sent, abs(total))[:-1], "size", cycles=1 + reach)
+    halves = register(m, (size * gain)[GAIN_FRACTION_BITS - 1 :], "halves", cycles=1 + reach)
     low_halves = Cat(halves, Const(0, llr_bits))[:llr_bits]
     rounded = wire(m, (low_halves + 1)[1:], "rounded")
-    is_shortened = register(m, ~was_sent & ~is_punctured, "is_shortened", cycles=2)
+    is_shortened = register(m, ~was_sent & ~is_punctured, "is_shortened", cycles=2 + 2 * reach)
     is_full = halves[llr_bits:].any() | low_halves.all() | is_shortened
     limit = (1 << magnitude_bits) - 1
     magnitude = register(m, Mux(is_full, limit, rounded[:magnitude_bits]), "magnitude")
-    return Cat(magnitude, register(m, gate(was_sent, total[-1]), "sign", cycles=3))
+    return Cat(magnitude, register(m, gate(was_sent, total[-1]), "sign", cycles=3 + 2 * reach))

@@ -148,10 +148,12 @@ def _packed(m: Module, instruction: Wire, select: Wire) -> Wire:
 def _unpack(m: Module, row: Wire, instruction: Wire) -> None:
     is_high = (row.kind & _HIGH_SPLIT) == _HIGH_SPLIT
     is_check = (row.kind == ListLeaf.CHECK) & (len(instruction.select) > 0)
+    # Yosys would turn a multiplexer into a reset, which is too slow behind a block RAM.
+    checks, highs = is_check.replicate(len(row.low_level)), is_high.replicate(len(row.kind))
     m.d.comb += [
-        instruction.level.eq(Cat(gate(~is_check, row.low_level), is_high)),
-        instruction.select.eq(gate(is_check, row.low_level)),
-        instruction.kind.eq(gate(~is_high, row.kind)),
+        instruction.level.eq(Cat(row.low_level & ~checks, is_high)),
+        instruction.select.eq(row.low_level & checks),
+        instruction.kind.eq(row.kind & ~highs),
         instruction.reads_channel.eq(row.reads_channel),
         instruction.is_g.eq(row.is_open_g | row.has_mark),
         instruction.follows_frozen.eq(row.is_open_g & row.has_mark),

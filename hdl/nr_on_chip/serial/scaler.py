@@ -16,7 +16,7 @@ from ..gain import add_gain, add_scaled
 from ..sub_blocks import is_sent, place_of
 from .accumulator import sums_port
 
-_PORT_REGISTERS, _SCALING_REGISTERS = 4, 3
+_PORT_REGISTERS, _SCALING_REGISTERS = 4, 5
 
 
 class BlockScaler(Block):
@@ -60,11 +60,14 @@ class BlockScaler(Block):
                 m, open_bits + gate(self.facts.has_crc6, MOST_PARITY_BITS), "open_bits"
             )
         gain = add_gain(m, matching.mask, open_bits, self.sums_total, self._llr_bits)
+        gain = register(m, gain, "near_gain")
         llrs, counted = [], []
         for own, index, total in zip(places, self.port.indices, self.port.sums, strict=True):
             m.d.comb += index.eq(own - first_sent)
             was_sent = register(m, is_sent(own, matching), "was_sent", cycles=_PORT_REGISTERS)
-            llr = add_scaled(m, total, was_sent, matching.is_punctured, gain, self._llr_bits)
+            llr = add_scaled(
+                m, total, was_sent, matching.is_punctured, gain, self._llr_bits, reach=1
+            )
             llrs.append(llr)
             counted.append(
                 gate(register(m, was_sent, "counts", cycles=_SCALING_REGISTERS), llr[:-1])
