@@ -13,6 +13,7 @@ from ..golden.base.atomic import PathLike
 from ..golden.base.errors import InputError, require_known
 from ..golden.files import read_json, stamp, write_json
 from ..golden.files.text import read_document
+from .base.draws import SeedRule
 from .base.layer import Layer
 from .base.scheme import Scheme
 from .broadcast import DeterministicBroadcast, Marton, Superposition
@@ -141,12 +142,15 @@ def design_to_json(scheme: Scheme) -> dict[str, Any]:
     ]
     content = {"scheme": scheme.name, "parameters": scheme.stored_parameters, "layers": layers}
     content["tables"] = {name: table.tolist() for name, table in scheme.tables.items()}
+    if scheme._seed_rule != SeedRule.NUMPY:
+        content["seed_rule"] = int(scheme._seed_rule)
     return content
 
 
 def _load_design(path: PathLike) -> Scheme:
     stored = read_json(path, "design")
     scheme = make_scheme(stored["scheme"], **stored["parameters"])
+    scheme._seed_rule = SeedRule(stored.get("seed_rule", SeedRule.NUMPY))
     scheme.tables = {name: np.array(table, np.int64) for name, table in stored["tables"].items()}
     scheme.layers = [
         Layer(

@@ -21,6 +21,7 @@ from ..golden.base.distributions import Reals
 from ..golden.base.errors import InputError
 from .base.calibration import BudgetedScheme, Design
 from .base.design import Designer, cheapest, within_budget
+from .base.draws import SeedRule
 from .base.layer import Layer, Use
 from .base.scheme import Scheme
 from .broadcast import Marton, Superposition
@@ -41,6 +42,12 @@ _Overrides = tuple[type[Scheme], ...]
 
 
 # The first two releases.
+
+
+class _NumpysSeeds(Scheme):
+    """Its common randomness comes from NumPy's `SeedSequence`."""
+
+    _seed_rule = SeedRule.NUMPY
 
 
 class _AlwaysListed(BudgetedScheme):
@@ -211,7 +218,7 @@ class _FirstNetwork(NetworkScheme):
 
 # Today's rules for ties usually give what SciPy gave. Where they do not, the solver is asked.
 _SOLVERS_TIES = (_SolversCorners, _SolversPlans)
-_SECOND_RELEASE = (_AlwaysListed,)
+_SECOND_RELEASE = (_AlwaysListed, _NumpysSeeds)
 _FIRST_RELEASE = (
     *_SECOND_RELEASE,
     _NoPilot,
@@ -257,9 +264,8 @@ class _Releases:
     def editions(self, scheme: _Scheme) -> Iterator[_Scheme]:
         yield scheme
         for ties in (), _SOLVERS_TIES:
-            if scheme.list_size > 1 or ties:
-                with suppress(InputError):
-                    yield _remade(scheme, _SECOND_RELEASE + ties)
+            with suppress(InputError):
+                yield _remade(scheme, _SECOND_RELEASE + ties)
             with suppress(InputError):
                 yield self.first_edition(scheme, ties)
 

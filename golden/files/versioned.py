@@ -17,7 +17,7 @@ VERSIONS = {
     "checkpoint": 1,
     "code": 1,
     "compressed": 2,
-    "design": 2,
+    "design": 3,
     "manifest": 6,
     "quantized": 2,
     "result": 1,

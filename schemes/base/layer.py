@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...golden.base.arrays import Bits, as_bits
 from ...golden.base.distributions import Reals
-from ...golden.base.errors import InputError, require_integer
+from ...golden.base.errors import InputError
 from ...golden.engine import Engine, Role
-from ...golden.engine.protocol import SEED_BITS
+from .draws import Seed, as_draws
 from .path_check import Sums, check_columns, from_check_bits, sums_of, to_check_bits
 
 Table = NDArray[np.float32]
@@ -108,7 +108,7 @@ class Layer:
     def send(
         self,
         engine: Engine,
-        seed: int,
+        seed: Seed,
         *,
         sees: Sequence[Symbols] = (),
         common: Sequence[Symbols] = (),
@@ -144,7 +144,7 @@ class Layer:
     def receive(
         self,
         engine: Engine,
-        seed: int,
+        seed: Seed,
         *,
         sees: Sequence[Symbols] = (),
         common: Sequence[Symbols] = (),
@@ -165,9 +165,8 @@ class Layer:
             u, x, *_ = engine.run(roles, *planes, **shared)
         return x, u[:, self.indices(Use.MESSAGE)]
 
-    def frame_seeds(self, seed: int, count: int) -> NDArray[Any]:
-        entropy = np.random.SeedSequence([require_integer("seed", seed, 0), *self.name.encode()])
-        return entropy.generate_state(count) >> (32 - SEED_BITS)
+    def frame_seeds(self, seed: Seed, count: int) -> NDArray[Any]:
+        return as_draws(seed).frame_seeds(self.name, count)
 
     def place(self, bits: Bits, use: Use) -> Bits:
         """Blocks of u that hold `bits` at the indices of this use, and zeros elsewhere."""

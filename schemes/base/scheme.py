@@ -16,6 +16,7 @@ from ...golden.base.errors import InputError, require_power_of_two
 from ...golden.codes.limits import MAX_LENGTH
 from ...golden.engine import Engine
 from ...golden.engine.protocol import check_list_size
+from .draws import Draws, Seed, SeedRule
 from .keys import ADDED
 from .layer import Layer, Symbols, Use
 
@@ -75,6 +76,8 @@ class Scheme(ABC):
     """Its rates lie above their limits, where a channel code's lie below."""
     carries_list: ClassVar[bool] = False
     """Its list goes on from one pass to the next, which only the models can do."""
+    _seed_rule = SeedRule.MIXED
+    """A stored design has its own."""
     _releases: ClassVar[Releases]
     """Set by `schemes/editions.py`, which imports the schemes and so cannot be imported here."""
 
@@ -108,6 +111,10 @@ class Scheme(ABC):
         The last ones leave equal optima to the installed SciPy, as those releases did.
         """
         return self._releases.editions(self)
+
+    def _draws(self, seed: Seed, block: int = 0) -> Draws:
+        """The common randomness of a call whose first block has this number."""
+        return seed if isinstance(seed, Draws) else Draws(seed, block, self._seed_rule)
 
     def _check_length(self) -> int:
         return require_power_of_two("N", self.n, 8, MAX_LENGTH)
@@ -246,8 +253,8 @@ class Scheme(ABC):
 class Party(Generic[_Scheme]):
     """A sender or a receiver. Parties share the design and a seed, and nothing else.
 
-    Block i of a call takes the i-th random stream of the call's `seed`, so give matching calls the
-    same seed and the same blocks in the same order.
+    A call's blocks are numbered from `block` on, and each draws its random numbers from the `seed`
+    and its own number. So matching calls need the same seed, and the same number for each block.
     """
 
     scheme: _Scheme

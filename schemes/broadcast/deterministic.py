@@ -18,6 +18,7 @@ from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine
 from ..base.calibration import Design
 from ..base.design import Designer, bits_for, choose
+from ..base.draws import Draws
 from ..base.layer import Symbols, Use
 from ..base.scheme import (
     Party,
@@ -148,26 +149,28 @@ class DeterministicBroadcast(CorneredScheme):
 
 
 class Sender(Party[DeterministicBroadcast]):
-    def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0) -> Symbols:
+    def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> Symbols:
         """A (blocks, bits) message for each receiver, to (blocks, N) inputs for each frame."""
         frames = zip(*self.scheme.split_messages(messages), strict=True)
-        return np.hstack([self._frame(frame, parts, seed) for frame, parts in enumerate(frames)])
+        draws = self.scheme._draws(seed, block)
+        return np.hstack([self._frame(frame, parts, draws) for frame, parts in enumerate(frames)])
 
-    def _frame(self, frame: int, messages: Sequence[Bits], seed: int) -> Symbols:
+    def _frame(self, frame: int, messages: Sequence[Bits], draws: Draws) -> Symbols:
         scheme = self.scheme
-        x, failed = self._attempt(frame, messages, seed)
+        x, failed = self._attempt(frame, messages, draws)
         for attempt in range(1, scheme.attempts if scheme.rounding == "random" else 1):
             if failed.any():
-                again, still_failed = self._attempt(frame, messages, seed + (attempt << 64))
+                anew = replace(draws, seed=draws.seed + (attempt << 64))
+                again, still_failed = self._attempt(frame, messages, anew)
                 x, failed = np.where(failed[:, None], again, x), failed & still_failed
         return x
 
-    def _attempt(self, frame: int, messages: Sequence[Bits], seed: int) -> tuple[Symbols, Any]:
+    def _attempt(self, frame: int, messages: Sequence[Bits], draws: Draws) -> tuple[Symbols, Any]:
         """The inputs, and the blocks whose outputs they do not quite produce."""
         scheme, outputs = self.scheme, {}
         for receiver, earlier in _earlier(scheme.orders[frame]).items():
             outputs[receiver], _ = scheme.layers_of(receiver)[frame].send(
-                self.engine, seed, sees=[outputs[e] for e in earlier], message=messages[receiver]
+                self.engine, draws, sees=[outputs[e] for e in earlier], message=messages[receiver]
             )
         wanted = [outputs[receiver] for receiver in sorted(outputs)]
         x = scheme.input_for[tuple(wanted)]

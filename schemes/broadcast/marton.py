@@ -210,20 +210,20 @@ def trailer_uses(word: Layer, layers: Sequence[Layer]) -> int:
 
 
 class Sender(Party[Marton]):
-    def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0) -> Symbols:
+    def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> Symbols:
         """A (blocks, bits) message for each receiver, to (blocks, channel_uses) inputs."""
         scheme, parts = self.scheme, self.scheme.split_messages(messages)
-        inputs, sides = [], ([], [])
+        inputs, sides, draws = [], ([], []), scheme._draws(seed, block)
         for frame, order in enumerate(scheme.orders):
             v: dict[int, Bits] = {}
             for r in order:
                 v[r], side = scheme.layers_of(r)[frame].send(
-                    self.engine, seed, sees=list(v.values()), message=parts[r][frame]
+                    self.engine, draws, sees=list(v.values()), message=parts[r][frame]
                 )
                 sides[r].append(side)
             inputs.append(scheme.input_for[v[0], v[1]])
         for r, (word, _) in scheme.trailers().items():
-            bits = side_trailer.send_words(word, self.engine, seed, np.hstack(sides[r]))
+            bits = side_trailer.send_words(word, self.engine, draws, np.hstack(sides[r]))
             inputs.append(scheme.clearest_inputs(r)[bits])
         return np.hstack(inputs)
 
@@ -232,18 +232,18 @@ class Sender(Party[Marton]):
 class Receiver(Party[Marton]):
     number: int
 
-    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+    def decode(self, received: ArrayLike, *, seed: int = 0, block: int = 0) -> Bits:
         scheme, own, n = self.scheme, self.number - 1, self.scheme.n
         layers, alphabet = scheme.layers_of(own), scheme.laws[own].shape[1]
         y = scheme.check_symbols(received, alphabet, "the channel outputs", scheme.channel_uses)
-        side, messages = np.zeros((len(y), 0), np.uint8), []
+        side, messages, draws = np.zeros((len(y), 0), np.uint8), [], scheme._draws(seed, block)
         if own in (trailers := scheme.trailers()):
             word, places = trailers[own]
             side = side_trailer.receive_words(
-                word, self.engine, seed, y[:, places], _side_bits(layers)
+                word, self.engine, draws, y[:, places], _side_bits(layers)
             )
         for frame, layer in enumerate(layers):
             sent, side = np.hsplit(side, [layer.count(Use.SENT)])
             seen = y[:, frame * n : (frame + 1) * n]
-            messages.append(layer.receive(self.engine, seed, sees=[seen], sent=sent)[1])
+            messages.append(layer.receive(self.engine, draws, sees=[seen], sent=sent)[1])
         return np.hstack(messages)

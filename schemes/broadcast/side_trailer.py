@@ -11,6 +11,7 @@ from ...golden.base.errors import InputError
 from ...golden.base.integers import ceil_div
 from ...golden.engine import Engine
 from ..base.design import Designer, cheapest, within_budget
+from ..base.draws import Draws
 from ..base.layer import Layer, Symbols, Use
 
 WORD_LENGTHS = tuple(1 << power for power in range(3, 12))
@@ -45,12 +46,14 @@ def word_count(word: Layer, side_bits: int) -> int:
     return ceil_div(side_bits, max(1, word.count(Use.MESSAGE)))
 
 
-def send_words(word: Layer, engine: Engine, seed: int, side: Bits) -> Bits:
+def send_words(word: Layer, engine: Engine, draws: Draws, side: Bits) -> Bits:
     size = word.count(Use.MESSAGE)
     messages = np.pad(side, ((0, 0), (0, -side.shape[1] % size))).reshape(-1, size)
-    return word.send(engine, seed, message=messages)[0].reshape(len(side), -1)
+    draws = draws.in_frames(word_count(word, side.shape[1]))
+    return word.send(engine, draws, message=messages)[0].reshape(len(side), -1)
 
 
-def receive_words(word: Layer, engine: Engine, seed: int, y: Symbols, side_bits: int) -> Bits:
-    _, messages = word.receive(engine, seed, sees=[y.reshape(-1, len(word.uses))])
+def receive_words(word: Layer, engine: Engine, draws: Draws, y: Symbols, side_bits: int) -> Bits:
+    draws = draws.in_frames(word_count(word, side_bits))
+    _, messages = word.receive(engine, draws, sees=[y.reshape(-1, len(word.uses))])
     return messages.reshape(len(y), -1)[:, :side_bits]

@@ -140,23 +140,25 @@ class Superposition(BudgetedScheme):
 
 
 class Sender(Party[Superposition]):
-    def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0) -> Bits:
+    def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> Bits:
         """A (blocks, bits) message for each receiver, to (blocks, N) channel inputs."""
         (satellite, cloud), (first, second) = self.scheme.layers, check_messages(messages, 2)
-        v, _ = cloud.send(self.engine, seed, message=second)
-        return satellite.send(self.engine, seed, sees=[v], common=[v], message=first)[0]
+        draws = self.scheme._draws(seed, block)
+        v, _ = cloud.send(self.engine, draws, message=second)
+        return satellite.send(self.engine, draws, sees=[v], common=[v], message=first)[0]
 
 
 @dataclass(frozen=True)
 class Receiver(Party[Superposition]):
     number: int
 
-    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+    def decode(self, received: ArrayLike, *, seed: int = 0, block: int = 0) -> Bits:
         scheme, (satellite, cloud) = self.scheme, self.scheme.layers
         y = scheme.check_symbols(
             received, scheme.laws[self.number - 1].shape[1], "the channel outputs"
         )
-        v, second = cloud.receive(self.engine, seed, sees=[y], receiver=self.number - 1)
+        draws = self.scheme._draws(seed, block)
+        v, second = cloud.receive(self.engine, draws, sees=[y], receiver=self.number - 1)
         if self.number == 2:
             return second
-        return satellite.receive(self.engine, seed, sees=[v, y], common=[v])[1]
+        return satellite.receive(self.engine, draws, sees=[v, y], common=[v])[1]

@@ -87,12 +87,14 @@ class AsymmetricChannel(BudgetedScheme):
 
 
 class Sender(Party[AsymmetricChannel]):
-    def encode(self, message: ArrayLike, *, seed: int = 0) -> Bits:
+    def encode(self, message: ArrayLike, *, seed: int = 0, block: int = 0) -> Bits:
         """(blocks, message bits) to (blocks, N) channel inputs."""
-        return self.scheme.layers[0].send(self.engine, seed, message=message)[0]
+        draws = self.scheme._draws(seed, block)
+        return self.scheme.layers[0].send(self.engine, draws, message=message)[0]
 
 
 class Receiver(Party[AsymmetricChannel]):
-    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+    def decode(self, received: ArrayLike, *, seed: int = 0, block: int = 0) -> Bits:
         y = self.scheme.check_symbols(received, self.scheme.law.shape[1], "the channel outputs")
-        return self.scheme.layers[0].receive(self.engine, seed, sees=[y])[1]
+        draws = self.scheme._draws(seed, block)
+        return self.scheme.layers[0].receive(self.engine, draws, sees=[y])[1]

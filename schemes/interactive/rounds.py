@@ -28,6 +28,7 @@ from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine, GoldenEngine
 from ..base.calibration import BudgetedScheme, Design
 from ..base.design import Axes, Designer, bits_for
+from ..base.draws import Seed
 from ..base.keys import Unset, UnsetText
 from ..base.layer import Layer, Symbols
 from ..base.packets import from_packets, mean_rate, to_packets
@@ -250,16 +251,18 @@ class Rounds(BudgetedScheme):
         return layers
 
     def terminal(
-        self, engine: Engine, number: int, source: ArrayLike, *, seed: int = 0
+        self, engine: Engine, number: int, source: ArrayLike, *, seed: int = 0, block: int = 0
     ) -> "Terminal":
         """Terminal `number`, from 1, which holds (blocks, N) symbols of its source.
+
+        The blocks are numbered from `block` on.
 
         In each round one terminal's `speak()` gives packets, which the others take with
         `listen(packets)`. Afterwards `result()` gives the function's value at each symbol.
         """
         party = require_integer("the terminal", number, 1, self.terminal_count) - 1
         symbols = self.check_symbols(source, self.source_law.shape[party], "the source")
-        return Terminal(self, engine, party, symbols, seed)
+        return Terminal(self, engine, party, symbols, self._draws(seed, block))
 
     def _converse(
         self, engine: Engine, blocks: int, rng: np.random.Generator
@@ -303,9 +306,10 @@ class Terminal:
     """One party's view of the conversation. In each round, call `speak` or `listen`."""
 
     def __init__(
-        self, scheme: Rounds, engine: Engine, party: int, source: Symbols | None, seed: int
+        self, scheme: Rounds, engine: Engine, party: int, source: Symbols | None, seed: Seed
     ) -> None:
-        self._scheme, self._engine, self._party, self._seed = scheme, engine, party, seed
+        self._scheme, self._engine, self._party = scheme, engine, party
+        self._seed = scheme._draws(seed)
         self._source = [] if source is None else [source]
         self._helps = self._source if scheme._knowledge(party) else []
         self._history: list[Bits] = []

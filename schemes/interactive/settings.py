@@ -90,6 +90,6 @@ class CollocatedNetwork(Rounds):
         """Independent sources say nothing about each other's messages."""
         return ()
 
-    def sink(self, engine: Engine, *, seed: int = 0) -> "Terminal":
+    def sink(self, engine: Engine, *, seed: int = 0, block: int = 0) -> "Terminal":
         """The party without a source, which listens to every round and then has the `result()`."""
-        return Terminal(self, engine, self.terminal_count, None, seed)
+        return Terminal(self, engine, self.terminal_count, None, self._draws(seed, block))

@@ -13,6 +13,7 @@ from ...golden.base.errors import InputError
 from ...golden.engine import Engine, GoldenEngine
 from ...golden.engine.lattice_chain import Integers, fixed_centres
 from ..base.design import cheapest, within_budget
+from ..base.draws import Seed
 from ..base.layer import Layer, Use
 from . import levels, multistage
 from .levels import PRIOR, SENDER, Chain, LevelDesigner
@@ -133,7 +134,7 @@ class Codebook:
                 break
         return 2**octaves
 
-    def _describe(self, engine: Engine, seed: int, values: Reals) -> tuple[Integers, bytes]:
+    def _describe(self, engine: Engine, seed: Seed, values: Reals) -> tuple[Integers, bytes]:
         centres = fixed_centres(values, self.centre_limit)
         if self.is_range_coded:
             points = multistage.nearest_points(self.layers, engine, seed, centres)
@@ -141,7 +142,7 @@ class Codebook:
         points, sent = multistage.choose_points(self.layers, engine, seed, centres)
         return points, np.packbits(np.hstack(sent)).tobytes()
 
-    def encode(self, engine: Engine, samples: Reals, seed: int) -> tuple[bytes, Reals]:
+    def encode(self, engine: Engine, samples: Reals, seed: Seed) -> tuple[bytes, Reals]:
         """The packet, and what it decodes to."""
         if not 0 < samples.size <= MAX_PACKET_SAMPLES:
             raise InputError(f"a packet holds 1 to 2**28 samples, not {samples.size}")
@@ -164,7 +165,7 @@ class Codebook:
         header = _HEADER.pack(len(samples), _step(points, samples))
         return header + data, points * _HEADER.unpack(header)[1]
 
-    def decode(self, engine: Engine, packet: bytes, seed: int) -> Reals:
+    def decode(self, engine: Engine, packet: bytes, seed: Seed) -> Reals:
         blocks, step = read_header(packet, self.n)
         if self.is_range_coded:
             return read_points(self.priors, packet[_HEADER.size :], blocks) * step

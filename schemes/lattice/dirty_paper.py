@@ -15,6 +15,7 @@ from ...golden.engine import Engine, GoldenEngine
 from ...golden.engine.lattice_chain import fixed_centres
 from ..base.calibration import BudgetedScheme, Design
 from ..base.design import cheapest, with_check, within_budget
+from ..base.draws import Seed
 from ..base.keys import ADDED
 from ..base.layer import Layer, Use
 from ..base.path_check import check_width
@@ -144,12 +145,14 @@ class GelfandPinsker(BudgetedScheme):
         return float(np.mean(self.precode(layers, GoldenEngine(), 0, message, state)[0] ** 2))
 
     def precode(
-        self, layers: Sequence[Layer], engine: Engine, seed: int, message: Bits, state: Reals
+        self, layers: Sequence[Layer], engine: Engine, seed: Seed, message: Bits, state: Reals
     ) -> tuple[Reals, Bits]:
         """The channel input of (61), and the side bits."""
         limit = levels.centre_limit(len(layers), self._deviations[SENDER])
         centres = fixed_centres(self.inflation * state / self.spacing, limit)
-        points, side_bits = multistage.choose_points(layers, engine, seed, centres, message)
+        points, side_bits = multistage.choose_points(
+            layers, engine, self._draws(seed), centres, message
+        )
         return points * self.spacing - self.inflation * state, np.hstack(side_bits)
 
     @property
@@ -197,29 +200,32 @@ class GelfandPinsker(BudgetedScheme):
 
 
 class Sender(Party[GelfandPinsker]):
-    def encode(self, message: ArrayLike, interference: ArrayLike, *, seed: int = 0) -> Reals:
+    def encode(
+        self, message: ArrayLike, interference: ArrayLike, *, seed: int = 0, block: int = 0
+    ) -> Reals:
         """(blocks, message bits) and (blocks, channel uses) of S, to the channel inputs."""
         scheme, n = self.scheme, self.scheme.n
         state = scheme.check_samples(interference, "the interference", scheme.channel_uses)
         bits, shape = as_bits(message, "message bits"), (len(state), scheme.message_bits[0])
         if bits.shape != shape:
             raise InputError(f"message bits must have shape {shape}, not {bits.shape}")
-        x, side_bits = scheme.precode(scheme.lattice, self.engine, seed, bits, state[:, :n])
+        draws = scheme._draws(seed, block)
+        x, side_bits = scheme.precode(scheme.lattice, self.engine, draws, bits, state[:, :n])
         if scheme.channel_uses == n:
             return x
-        tail = scheme.trailer.send(scheme.layers[-1], self.engine, seed, side_bits, state[:, n:])
+        tail = scheme.trailer.send(scheme.layers[-1], self.engine, draws, side_bits, state[:, n:])
         return np.hstack([x, tail])
 
 
 class Receiver(Party[GelfandPinsker]):
-    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+    def decode(self, received: ArrayLike, *, seed: int = 0, block: int = 0) -> Bits:
         scheme, n = self.scheme, self.scheme.n
         y = scheme.check_samples(received, "the channel outputs", scheme.channel_uses)
-        side_bits = np.zeros((len(y), 0), np.uint8)
+        side_bits, draws = np.zeros((len(y), 0), np.uint8), scheme._draws(seed, block)
         if scheme.channel_uses > n:
-            side_bits = scheme.trailer.receive(scheme.layers[-1], self.engine, seed, y[:, n:])
+            side_bits = scheme.trailer.receive(scheme.layers[-1], self.engine, draws, y[:, n:])
         limit = levels.centre_limit(len(scheme.lattice), 0)
         centres = fixed_centres(scheme.inflation * y[:, :n] / scheme.spacing, limit)
         return multistage.rebuild_points(
-            scheme.lattice, self.engine, seed, centres, side_bits
+            scheme.lattice, self.engine, draws, centres, side_bits
         ).message

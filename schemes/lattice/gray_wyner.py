@@ -14,6 +14,7 @@ from ...golden.base.arrays import as_numbers
 from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine
+from ..base.draws import Seed
 from ..base.keys import ADDED
 from ..base.layer import Layer
 from ..base.scheme import Party, Region, Scheme, Trial, check_number, shared_seed
@@ -181,9 +182,9 @@ class GrayWyner(Scheme):
 
         return [codebook(name, rate) for name, rate in self.limits.items()]
 
-    def describe(self, engine: Engine, x: Reals, seed: int) -> tuple[list[bytes], Reals]:
+    def describe(self, engine: Engine, x: Reals, seed: Seed) -> tuple[list[bytes], Reals]:
         """The packets, and what the receivers will make of them."""
-        shared, *private = self.codebooks
+        (shared, *private), seed = self.codebooks, self._draws(seed)
         packet, common = _BLOCKS.pack(x.shape[1]), np.zeros(x.shape[1:])
         if shared:
             packet, common = _encode(shared, engine, np.tensordot(self.weights, x, 1), seed)
@@ -236,29 +237,33 @@ def _padded(values: Reals, n: int) -> Reals:
 
 
 def _encode(
-    codebook: Codebook, engine: Engine, values: NDArray[Any], seed: int
+    codebook: Codebook, engine: Engine, values: NDArray[Any], seed: Seed
 ) -> tuple[bytes, Reals]:
     packet, meant = codebook.encode(engine, values[:, : codebook.n], seed)
     return packet, _padded(meant, values.shape[1])
 
 
 class Sender(Party[GrayWyner]):
-    def encode(self, sources: Sequence[ArrayLike], *, seed: int = 0) -> list[bytes]:
+    def encode(self, sources: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> list[bytes]:
         """Each source's (blocks, N) samples, to the common packet and then each private one."""
         arrays = [self.scheme.check_samples(source, "each source") for source in sources]
         if len(arrays) != self.scheme.sources or len({array.shape for array in arrays}) > 1:
             raise InputError(f"give {self.scheme.sources} sources of the same shape")
-        return self.scheme.describe(self.engine, np.array(arrays), seed)[0]
+        draws = self.scheme._draws(seed, block)
+        return self.scheme.describe(self.engine, np.array(arrays), draws)[0]
 
 
 @dataclass(frozen=True)
 class Receiver(Party[GrayWyner]):
     number: int
 
-    def decode(self, common: bytes, private: bytes = b"", *, seed: int = 0) -> Reals:
+    def decode(
+        self, common: bytes, private: bytes = b"", *, seed: int = 0, block: int = 0
+    ) -> Reals:
         shared, own = self.scheme.codebooks[0], self.scheme.codebooks[self.number]
+        draws = self.scheme._draws(seed, block)
         if shared:
-            part = _padded(shared.decode(self.engine, common, seed), self.scheme.n)
+            part = _padded(shared.decode(self.engine, common, draws), self.scheme.n)
             estimate = self.scheme.shares[self.number - 1] * part
         else:
             # With the step of a header that is zero, it is checked as any other packet's is.
@@ -266,7 +271,7 @@ class Receiver(Party[GrayWyner]):
             estimate = np.zeros((blocks, self.scheme.n))
         if own is None:
             return estimate
-        rest = _padded(own.decode(self.engine, private, seed), self.scheme.n)
+        rest = _padded(own.decode(self.engine, private, draws), self.scheme.n)
         if rest.shape != estimate.shape:
             raise InputError("the common and the private packet differ in their number of blocks")
         return estimate + rest

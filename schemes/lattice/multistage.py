@@ -12,6 +12,7 @@ from ...golden.engine import lattice_chain as chain
 from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS, Integers
 from ...golden.engine.lists import first_metrics, first_passing
 from ...golden.kernels.constants import MAX_LIST_SIZE
+from ..base.draws import Seed
 from ..base.layer import Layer, Table, Use, add_check, columns_for
 from ..base.path_check import Sums, from_check_bits, sums_of, to_check_bits
 
@@ -64,7 +65,7 @@ def _multistage_sc(
 
 
 def _multistage_list(
-    steps: Sequence[_Step], engine: Engine, seed: int, centres: Integers, syndromes: Sums
+    steps: Sequence[_Step], engine: Engine, seed: Seed, centres: Integers, syndromes: Sums
 ) -> tuple[Integers, NDArray[np.bool_]]:
     """The best path over all the levels whose check sum is right, and whether there is one."""
     (blocks, n), size = centres.shape, steps[0].layer.list_size
@@ -106,7 +107,7 @@ def _transformed(engine: Engine, points: Integers, levels: int) -> list[Bits]:
 def nearest_points(
     layers: Sequence[Layer],
     engine: Engine,
-    seed: int,
+    seed: Seed,
     centres: Integers,
     message: Bits | None = None,
 ) -> Integers:
@@ -129,7 +130,7 @@ def nearest_points(
 def choose_points(
     layers: Sequence[Layer],
     engine: Engine,
-    seed: int,
+    seed: Seed,
     centres: Integers,
     message: Bits | None = None,
 ) -> tuple[Integers, list[Bits]]:
@@ -153,7 +154,7 @@ def choose_points(
 
 
 def rebuild_points(
-    layers: Sequence[Layer], engine: Engine, seed: int, centres: Integers | None, sent: Bits
+    layers: Sequence[Layer], engine: Engine, seed: Seed, centres: Integers | None, sent: Bits
 ) -> Rebuilt:
     """The sender's points and its message. Without side information, `centres` is None."""
     sent, check = np.hsplit(sent, [sent.shape[1] - layers[-1].check_bits])

@@ -130,7 +130,7 @@ class LatticeQuantizer(Scheme):
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         x, seed = rng.normal(0, self.sigma, (blocks, self.n)), shared_seed(rng)
-        packet, meant = self.codebook.encode(engine, x, seed)
+        packet, meant = self.codebook.encode(engine, x, self._draws(seed))
         rebuilt = self.receiver(engine).decode(packet, seed=seed)
         distortions = ((x - rebuilt) ** 2).mean(axis=1)
         errors = (rebuilt != meant).sum(axis=1)
@@ -152,12 +152,12 @@ class LatticeQuantizer(Scheme):
 
 
 class Sender(Party[LatticeQuantizer]):
-    def encode(self, samples: ArrayLike, *, seed: int = 0) -> bytes:
+    def encode(self, samples: ArrayLike, *, seed: int = 0, block: int = 0) -> bytes:
         """(blocks, N) samples with a mean near zero, to one packet."""
         x = self.scheme.check_samples(samples, "the samples")
-        return self.scheme.codebook.encode(self.engine, x, seed)[0]
+        return self.scheme.codebook.encode(self.engine, x, self.scheme._draws(seed, block))[0]
 
 
 class Receiver(Party[LatticeQuantizer]):
-    def decode(self, packet: bytes, *, seed: int = 0) -> Reals:
-        return self.scheme.codebook.decode(self.engine, packet, seed)
+    def decode(self, packet: bytes, *, seed: int = 0, block: int = 0) -> Reals:
+        return self.scheme.codebook.decode(self.engine, packet, self.scheme._draws(seed, block))

@@ -15,6 +15,7 @@ from ...golden.base.errors import InputError
 from ...golden.codes.limits import MAX_LENGTH
 from ...golden.engine import Engine
 from ..base.design import Designer, cheapest
+from ..base.draws import Draws
 from ..base.layer import Layer, Use
 
 _BINS, _FINE_STEPS = 64, 16
@@ -55,16 +56,15 @@ class Trailer:
             n *= 2
         raise InputError(f"no trailer can carry {bits} side bits; raise block_error or the power")
 
-    def _dither(self, shape: tuple[int, ...], seed: int) -> Reals:
-        words = np.random.SeedSequence([seed, 1]).generate_state(math.prod(shape))
-        return words.reshape(shape) / 2**32
+    def _dither(self, shape: tuple[int, ...], draws: Draws) -> Reals:
+        return draws.words("dither", shape[0], shape[1], numpy_key=[1]) / 2**32
 
-    def send(self, layer: Layer, engine: Engine, seed: int, bits: Bits, state: Reals) -> Reals:
-        x = layer.send(engine, seed, message=bits)[0]
-        phase = x / 2 + self._dither(x.shape, seed) - self._inflation * state / self._period
+    def send(self, layer: Layer, engine: Engine, draws: Draws, bits: Bits, state: Reals) -> Reals:
+        x = layer.send(engine, draws, message=bits)[0]
+        phase = x / 2 + self._dither(x.shape, draws) - self._inflation * state / self._period
         return self._period * (phase - np.rint(phase))
 
-    def receive(self, layer: Layer, engine: Engine, seed: int, received: Reals) -> Bits:
-        phase = self._inflation * received / self._period - self._dither(received.shape, seed)
+    def receive(self, layer: Layer, engine: Engine, draws: Draws, received: Reals) -> Bits:
+        phase = self._inflation * received / self._period - self._dither(received.shape, draws)
         bins = np.rint(phase % 1 * _BINS).astype(np.intp) % _BINS
-        return layer.receive(engine, seed, sees=[bins])[1]
+        return layer.receive(engine, draws, sees=[bins])[1]

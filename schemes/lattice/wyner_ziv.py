@@ -12,6 +12,7 @@ from ...golden.base.distributions import Reals
 from ...golden.engine import Engine
 from ...golden.engine.lattice_chain import Integers, fixed_centres
 from ..base.calibration import BudgetedScheme, Design
+from ..base.draws import Seed
 from ..base.keys import ADDED
 from ..base.layer import Use
 from ..base.packets import read_predicted, surprises_for, write_predicted
@@ -112,14 +113,17 @@ class WynerZiv(BudgetedScheme):
         limit = levels.centre_limit(len(self.layers), self._chain.finest)
         return fixed_centres(samples / self.spacing, limit)
 
-    def describe(self, engine: Engine, x: Reals, seed: int) -> tuple[bytes, Integers]:
-        points, sent = multistage.choose_points(self.layers, engine, seed, self.centres(x))
+    def describe(self, engine: Engine, x: Reals, seed: Seed) -> tuple[bytes, Integers]:
+        draws = self._draws(seed)
+        points, sent = multistage.choose_points(self.layers, engine, draws, self.centres(x))
         return write_predicted(self.layers, sent), points
 
-    def rebuild(self, engine: Engine, packet: bytes, y: Reals, seed: int) -> tuple[Reals, Integers]:
+    def rebuild(
+        self, engine: Engine, packet: bytes, y: Reals, seed: Seed
+    ) -> tuple[Reals, Integers]:
         sent = np.hstack(read_predicted(self.layers, packet, len(y)))
         points, _, passed = multistage.rebuild_points(
-            self.layers, engine, seed, self.centres(y), sent
+            self.layers, engine, self._draws(seed), self.centres(y), sent
         )
         # A block that is known to be lost is better guessed from the side information alone.
         return y + self.weight * passed[:, None] * (points * self.spacing - y), points
@@ -150,13 +154,15 @@ class WynerZiv(BudgetedScheme):
 
 
 class Sender(Party[WynerZiv]):
-    def encode(self, samples: ArrayLike, *, seed: int = 0) -> bytes:
+    def encode(self, samples: ArrayLike, *, seed: int = 0, block: int = 0) -> bytes:
         """(blocks, N) samples of X to one packet."""
         x = self.scheme.check_samples(samples, "the samples")
-        return self.scheme.describe(self.engine, x, seed)[0]
+        return self.scheme.describe(self.engine, x, self.scheme._draws(seed, block))[0]
 
 
 class Receiver(Party[WynerZiv]):
-    def decode(self, packet: bytes, side_information: ArrayLike, *, seed: int = 0) -> Reals:
+    def decode(
+        self, packet: bytes, side_information: ArrayLike, *, seed: int = 0, block: int = 0
+    ) -> Reals:
         y = self.scheme.check_samples(side_information, "the side information")
-        return self.scheme.rebuild(self.engine, packet, y, seed)[0]
+        return self.scheme.rebuild(self.engine, packet, y, self.scheme._draws(seed, block))[0]

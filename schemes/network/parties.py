@@ -12,6 +12,7 @@ from ...golden.base.arrays import Bits, as_bits
 from ...golden.base.errors import InputError
 from ...golden.codes.alphabet import BINARY_PAIR
 from ...golden.engine import ENGINE_FORMAT, Role
+from ..base.draws import Draws, Seed
 from ..base.layer import Layer, Use
 from ..base.path_check import sums_of, to_check_bits
 from ..base.scheme import Party
@@ -51,20 +52,20 @@ def _side_places(scheme: PlannedScheme, slot: TrailerSlot) -> NDArray[np.bool_]:
     return (scheme.tables["kinds"][slot.stream] == Kind.SHAPING) & (decodes == 0)
 
 
-def _shared_bits(scheme: PlannedScheme, stream: int, seed: int, blocks: int) -> Bits:
+def _shared_bits(scheme: PlannedScheme, stream: int, draws: Draws, blocks: int) -> Bits:
     """(blocks, chain, N) bits that all parties can draw."""
-    shape = blocks, scheme.chain_length, scheme.n
-    words = np.random.SeedSequence([seed, stream]).generate_state(int(np.prod(shape)) // 8 // 4 + 1)
-    return np.unpackbits(words.astype("<u4").view(np.uint8))[: np.prod(shape)].reshape(shape)
+    name = f"{scheme.layers[stream].name} bits"
+    bits = draws.bits(name, blocks, scheme.block_symbols, numpy_key=[stream])
+    return bits.reshape(blocks, scheme.chain_length, scheme.n).copy()
 
 
-def _sharing(scheme: PlannedScheme, seed: int, blocks: int) -> list[NDArray[np.intp]]:
+def _sharing(scheme: PlannedScheme, draws: Draws, blocks: int) -> list[NDArray[np.intp]]:
     """Q for each symbol, of shape (blocks, chain, N), in a list that is empty without it."""
     if "sharing edges" not in scheme.tables:
         return []
-    shape = blocks, scheme.chain_length, scheme.n
-    words = np.random.SeedSequence([seed, *b"Q"]).generate_state(int(np.prod(shape)))
-    return [np.searchsorted(scheme.tables["sharing edges"], words, side="right").reshape(shape)]
+    words = draws.words("Q", blocks, scheme.block_symbols)
+    values = np.searchsorted(scheme.tables["sharing edges"], words, side="right")
+    return [values.reshape(blocks, scheme.chain_length, scheme.n)]
 
 
 def _add_checks(scheme: PlannedScheme, stream: int, u: Bits) -> None:
@@ -80,23 +81,23 @@ def _add_checks(scheme: PlannedScheme, stream: int, u: Bits) -> None:
 class Sender(Party[PlannedScheme]):
     number: int
 
-    def encode(self, message: ArrayLike, *, seed: int = 0) -> Bits:
+    def encode(self, message: ArrayLike, *, seed: int = 0, block: int = 0) -> Bits:
         """(blocks, message bits) to (blocks, channel uses). The common part comes first."""
         scheme, engine, sender = self.scheme, self.engine, self.number - 1
         rest, size = as_bits(message, "message bits"), scheme.message_bits[sender]
         if rest.ndim != 2 or rest.shape[1] != size:
             raise InputError(f"message bits must have shape (blocks, {size}), not {rest.shape}")
-        blocks, x = len(rest), {}
-        shared = [q.reshape(-1, scheme.n) for q in _sharing(scheme, seed, blocks)]
+        blocks, x, draws = len(rest), {}, scheme._draws(seed, block).in_frames(scheme.chain_length)
+        shared = [q.reshape(-1, scheme.n) for q in _sharing(scheme, draws, blocks)]
         for stream in scheme.network.streams_of(sender):
             layer, kinds = scheme.layers[stream], scheme.tables["kinds"][stream]
-            u, places = _shared_bits(scheme, stream, seed, blocks), message_places(scheme, stream)
+            u, places = _shared_bits(scheme, stream, draws, blocks), message_places(scheme, stream)
             u[:, places], rest = np.hsplit(rest, [places.sum()])
             u[:, 1:, kinds == Kind.BACKWARD] = u[:, :-1, kinds == Kind.FORWARD]
             _add_checks(scheme, stream, u)
             parents = [x[parent] for parent in scheme.network.streams[stream].parents] + shared
             given = u.reshape(-1, scheme.n)[:, kinds != Kind.SHAPING]
-            x[stream] = layer.send(engine, seed, sees=parents, common=parents, message=given)[0]
+            x[stream] = layer.send(engine, draws, sees=parents, common=parents, message=given)[0]
         parts = [x[max(x)].reshape(blocks, -1)]
         for slot in trailer_slots(scheme):
             if slot.stream not in x:
@@ -109,7 +110,11 @@ class Sender(Party[PlannedScheme]):
             )
             size = slot.layer.count(Use.MESSAGE)
             bits = np.pad(bits, ((0, 0), (0, slot.frames * size - bits.shape[1]))).reshape(-1, size)
-            parts.append(slot.layer.send(engine, seed, message=bits)[0].reshape(blocks, -1))
+            parts.append(
+                slot.layer.send(engine, draws.in_frames(slot.frames), message=bits)[0].reshape(
+                    blocks, -1
+                )
+            )
         return np.hstack(parts).astype(np.uint8)
 
 
@@ -117,17 +122,19 @@ class Sender(Party[PlannedScheme]):
 class Receiver(Party[PlannedScheme]):
     number: int
 
-    def messages(self, received: ArrayLike, seed: int) -> dict[int, Bits]:
+    def messages(self, received: ArrayLike, seed: Seed) -> dict[int, Bits]:
         """The message of each sender whose streams are all decoded here."""
         scheme, receiver, chain = self.scheme, self.number - 1, self.scheme.chain_length
         network, outputs = scheme.network, scheme.network.joints[receiver].shape[-1]
         y = scheme.check_outputs(received, receiver)
-        sharing = _sharing(scheme, seed, len(y))
-        u = {v: _shared_bits(scheme, v, seed, len(y)) for v in network.heard[receiver]}
+        draws = scheme._draws(seed).in_frames(chain)
+        sharing = _sharing(scheme, draws, len(y))
+        u = {v: _shared_bits(scheme, v, draws, len(y)) for v in network.heard[receiver]}
         for slot in trailer_slots(scheme):
             if slot.receiver == receiver:
                 frames = y[:, slot.places].reshape(-1, len(slot.layer.uses))
-                bits = slot.layer.receive(self.engine, seed, sees=[frames])[1].reshape(len(y), -1)
+                own = draws.in_frames(slot.frames)
+                bits = slot.layer.receive(self.engine, own, sees=[frames])[1].reshape(len(y), -1)
                 places = _side_places(scheme, slot)
                 u[slot.stream][..., places] = bits[:, : chain * places.sum()].reshape(
                     len(y), chain, -1
@@ -138,7 +145,9 @@ class Receiver(Party[PlannedScheme]):
             step, decoded, copy = -1, copy, decoded
         for frame in range(chain)[::step]:
             seen = y[:, frame * scheme.n : (frame + 1) * scheme.n]
-            seeds = {v: scheme.layers[v].frame_seeds(seed, len(y) * chain)[frame::chain] for v in u}
+            seeds = {
+                v: scheme.layers[v].frame_seeds(draws, len(y) * chain)[frame::chain] for v in u
+            }
             shared = [q[:, frame] for q in sharing]
             seen = seen + outputs * sum(shared)
             self._decode_frame(seen, shared, {v: bits[:, frame] for v, bits in u.items()}, seeds)
@@ -208,16 +217,17 @@ class Receiver(Party[PlannedScheme]):
             )
             x[stream] = binary_pass(stream, f"late llrs {receiver}", [*known, second], split, n)
 
-    def decode(self, received: ArrayLike, *, seed: int = 0) -> Bits:
+    def decode(self, received: ArrayLike, *, seed: int = 0, block: int = 0) -> Bits:
         """(blocks, channel uses) outputs to the message of this receiver's own sender."""
-        return self.messages(received, seed)[self.number - 1]
+        return self.messages(received, self.scheme._draws(seed, block))[self.number - 1]
 
 
 @dataclass(frozen=True)
 class JointReceiver(Party[PlannedScheme]):
     number: int = 1
 
-    def decode(self, received: ArrayLike, *, seed: int = 0) -> list[Bits]:
+    def decode(self, received: ArrayLike, *, seed: int = 0, block: int = 0) -> list[Bits]:
         """(blocks, channel uses) outputs to the message of each sender that it wants, in order."""
-        messages = Receiver(self.scheme, self.engine, self.number).messages(received, seed)
+        draws = self.scheme._draws(seed, block)
+        messages = Receiver(self.scheme, self.engine, self.number).messages(received, draws)
         return [messages[sender] for sender in sorted(messages)]

@@ -15,6 +15,7 @@ from ...golden.base.errors import InputError
 from ...golden.engine import Engine, GoldenEngine
 from ..base.codeword_packets import packet_bits, read_codewords, write_codewords
 from ..base.design import Designer, bits_for
+from ..base.draws import Seed
 from ..base.keys import Unset, UnsetText
 from ..base.layer import Layer, Symbols, Use
 from ..base.packets import from_packets, mean_rate, to_packets
@@ -181,10 +182,10 @@ class LossyBinary(Scheme):
         most = sizes.mean() + 2 * sizes.std() / math.sqrt(blocks)
         return most / self.n, float(self._costs[x, rebuilt].mean())
 
-    def describe(self, engine: Engine, x: Symbols, seed: int) -> tuple[list[bytes], Bits]:
+    def describe(self, engine: Engine, x: Symbols, seed: Seed) -> tuple[list[bytes], Bits]:
         """The packets, and what they decode to."""
         (layer,) = self.layers
-        meant, bits = layer.send(engine, seed, sees=[x])
+        meant, bits = layer.send(engine, self._draws(seed), sees=[x])
         return write_codewords(layer, meant) if layer.is_compact else to_packets(layer, bits), meant
 
     def sender(self, engine: Engine) -> "Sender":
@@ -210,15 +211,16 @@ class LossyBinary(Scheme):
 
 
 class Sender(Party[LossyBinary]):
-    def encode(self, source: ArrayLike, *, seed: int = 0) -> list[bytes]:
+    def encode(self, source: ArrayLike, *, seed: int = 0, block: int = 0) -> list[bytes]:
         """(blocks, N) symbols to a packet for each block."""
         x = self.scheme.check_symbols(source, len(self.scheme.distribution), "the source")
-        return self.scheme.describe(self.engine, x, seed)[0]
+        return self.scheme.describe(self.engine, x, self.scheme._draws(seed, block))[0]
 
 
 class Receiver(Party[LossyBinary]):
-    def decode(self, packets: Sequence[bytes], *, seed: int = 0) -> Bits:
+    def decode(self, packets: Sequence[bytes], *, seed: int = 0, block: int = 0) -> Bits:
         (layer,) = self.scheme.layers
         if layer.is_compact:
             return read_codewords(layer, packets)
-        return layer.receive(self.engine, seed, sent=from_packets(layer, packets))[0]
+        draws = self.scheme._draws(seed, block)
+        return layer.receive(self.engine, draws, sent=from_packets(layer, packets))[0]
