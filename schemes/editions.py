@@ -50,6 +50,12 @@ class _NumpysSeeds(Scheme):
     _seed_rule = SeedRule.NUMPY
 
 
+class _NearlyUniform(BudgetedScheme):
+    """Its message bits are nearly uniform, however few of those a biased input has."""
+
+    _most_slack = 0
+
+
 class _AlwaysListed(BudgetedScheme):
     """It takes the list that it is offered, even where one path does better."""
 
@@ -218,7 +224,7 @@ class _FirstNetwork(NetworkScheme):
 
 # Today's rules for ties usually give what SciPy gave. Where they do not, the solver is asked.
 _SOLVERS_TIES = (_SolversCorners, _SolversPlans)
-_SECOND_RELEASE = (_AlwaysListed, _NumpysSeeds)
+_SECOND_RELEASE = (_AlwaysListed, _NearlyUniform, _NumpysSeeds)
 _FIRST_RELEASE = (
     *_SECOND_RELEASE,
     _NoPilot,

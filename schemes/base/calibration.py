@@ -20,6 +20,7 @@ from ...golden.base.arrays import resolve_jobs
 from ...golden.base.errors import InputError
 from ...golden.engine import Engine, GoldenEngine
 from ...golden.simulation.workers import in_order
+from .design import MOST_SLACK, Designer
 from .layer import Layer
 from .run import SchemeResult, run_scheme
 from .scheme import Scheme, Tables
@@ -89,6 +90,8 @@ class BudgetedScheme(Scheme):
 
     block_error: float = 0.005
 
+    _most_slack = MOST_SLACK
+
     @property
     def _bound_excess(self) -> float:
         """A long code may lose so many times its budget, which a short pilot cannot see."""
@@ -108,6 +111,13 @@ class BudgetedScheme(Scheme):
     def _caution(self, budget: float) -> float:
         """Above 1 once a far smaller budget has not helped, so that the fault lies elsewhere."""
         return max(1.0, self.block_error / (_PATIENCE * budget)) if budget else 1.0
+
+    def _channel_layer(
+        self, designer: Designer, budget: float, share: float, bits: int | None
+    ) -> Layer:
+        """For a layer that may spend so much, its `share`, of the design's `budget`."""
+        limits = {"caution": self._caution(budget), "most_slack": self._most_slack}
+        return designer.channel_layer(share, bits, **limits)
 
     def _lost_blocks(self, engine: Engine, blocks: int, rng: np.random.Generator) -> int:
         return int(np.count_nonzero(self.trial(engine, blocks, rng).errors))

@@ -16,12 +16,16 @@ from ...golden.codes.construction.polarization import Polarization, tal_vardy
 from .layer import Layer, Table, Use
 from .packets import surprises_for
 from .path_check import check_width, last_of
+from .shaping import boldest_layer
 
 Axes = tuple[int, ...]
 
 # A message bit is uniform, so it may stand only where the sender's u is within this of a full bit.
 # Receivers who share the sender's knowledge allow for the bias.
 NEARLY_UNIFORM = 0.08
+MOST_SLACK = 0.8
+"""Of a message bit in a biased sequence, as long as that keeps its law."""
+_WORTH_BENDING = 1.05
 _CHEAP_TO_SEND = 1e-3
 _PREDICTION_WEIGHT = 100
 # A sender that rounds to the likelier value makes up for given bits that it minds this much.
@@ -99,24 +103,42 @@ class Designer:
         )
 
     def channel_layer(
-        self, budget: float, message_bits: int | None = None, *, caution: float = 1
+        self,
+        budget: float,
+        message_bits: int | None = None,
+        *,
+        caution: float = 1,
+        most_slack: float = 0,
     ) -> Layer:
         """Messages go where u is uniform to the sender and reliable for every receiver.
 
         The other bits are drawn, and shape the sequence (Honda and Yamamoto, 2013). A `caution`
-        above 1 asks for message bits that are so many times nearer to uniform.
+        above 1 asks for message bits that are so many times nearer to uniform. Where that leaves
+        many reliable indices unused, they may be up to `most_slack` short of a full bit.
         """
         deficit, slack = 1 - self.profile(self.sender).entropy, NEARLY_UNIFORM / caution
         errors = self.decoding_errors() + self._conflicts()
-        if message_bits is None:
-            is_uniform = deficit <= slack
-            is_message = within_budget(np.where(is_uniform, errors, np.inf), budget) & is_uniform
-            width = check_width(self.list_size, int(is_message.sum()))
-        else:
+        if message_bits is not None:
             width = min(check_width(self.list_size, message_bits), self.n - message_bits)
             ranks = errors + np.maximum(deficit - slack, 0) ** 2 / 100
             is_message = cheapest(ranks, message_bits + width)
-        return self.layer(with_check(np.where(is_message, Use.MESSAGE, Use.DRAWN), width))
+            return self.layer(with_check(np.where(is_message, Use.MESSAGE, Use.DRAWN), width))
+
+        def layer_with(own_slack: float) -> Layer:
+            is_uniform = deficit <= own_slack
+            is_message = within_budget(np.where(is_uniform, errors, np.inf), budget) & is_uniform
+            is_pulled_back = (own_slack > slack) & (deficit > slack)
+            shaping = np.where(is_pulled_back, Use.LIKELIEST, Use.DRAWN)
+            width = check_width(self.list_size, int(is_message.sum()))
+            return self.layer(with_check(np.where(is_message, Use.MESSAGE, shaping), width))
+
+        usual, most = layer_with(slack), most_slack / caution
+        enough = _WORTH_BENDING * usual.count(Use.MESSAGE)
+        if most <= slack or layer_with(most).count(Use.MESSAGE) <= enough:
+            return usual
+        law = marginal(self.joint, (self.target, *self.sender))
+        bold = boldest_layer(layer_with, law, slack, most)
+        return bold if bold and bold.count(Use.MESSAGE) > enough else usual
 
     def _conflicts(self) -> Reals:
         return conflict_risks(

@@ -21,6 +21,7 @@ from .keys import ADDED
 from .layer import Layer, Symbols, Use
 
 Tables = dict[str, NDArray[np.int64]]
+_LAW_SYMBOLS = 1 << 20
 
 
 class Trial(NamedTuple):
@@ -288,6 +289,21 @@ def check_messages(messages: Sequence[ArrayLike], receivers: int) -> list[NDArra
 
 def random_messages(scheme: Scheme, blocks: int, rng: np.random.Generator) -> list[Bits]:
     return [rng.integers(0, 2, (blocks, bits), np.uint8) for bits in scheme.message_bits]
+
+
+def pilot_messages(scheme: Scheme) -> list[Bits]:
+    """Enough to measure a sequence's law to about three places."""
+    blocks = max(1, _LAW_SYMBOLS // scheme.block_symbols)
+    return random_messages(scheme, blocks, np.random.default_rng(0))
+
+
+def law_of(sequences: Sequence[Bits]) -> list[Any]:
+    """The share of each combination of their bits, with an axis for each sequence."""
+    shape = (2,) * len(sequences)
+    counts = np.bincount(
+        np.ravel_multi_index(tuple(sequences), shape).ravel(), None, 1 << len(shape)
+    )
+    return (counts / counts.sum()).reshape(shape).round(4).tolist()
 
 
 def message_trial(sent: Sequence[Bits], decoded: Sequence[Bits], channel_uses: int) -> Trial:

@@ -24,11 +24,22 @@ from ...golden.base.distributions import (
     marginal,
 )
 from ...golden.base.errors import InputError, require_integer
-from ...golden.engine import Engine
+from ...golden.engine import Engine, GoldenEngine
 from ..base.calibration import Design
 from ..base.design import Designer, bits_for
+from ..base.draws import Draws
 from ..base.layer import Layer, Symbols, Use
-from ..base.scheme import Party, Region, Trial, broadcast_trial, check_flag, check_number, pentagon
+from ..base.scheme import (
+    Party,
+    Region,
+    Trial,
+    broadcast_trial,
+    check_flag,
+    check_number,
+    law_of,
+    pentagon,
+    pilot_messages,
+)
 from . import side_trailer
 from .cornered import CorneredScheme, frame_name
 from .time_sharing import Order, share_out
@@ -128,8 +139,10 @@ class Marton(CorneredScheme):
         for frame, (designer, size) in enumerate(
             zip(designers, share_out(costs, bits), strict=True)
         ):
-            design = designer.shaped_layer if designer.sender else designer.channel_layer
-            layer = design(share, size, caution=self._caution(budget))
+            if designer.sender:
+                layer = designer.shaped_layer(share, size, caution=self._caution(budget))
+            else:
+                layer = self._channel_layer(designer, budget, share, size)
             layers.append(replace(layer, name=frame_name(layer.name, frame)))
         return layers
 
@@ -196,6 +209,11 @@ class Marton(CorneredScheme):
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         return broadcast_trial(self, engine, blocks, rng)
 
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        """The law P(v1, v2) that the sequences really have."""
+        sequences, _ = self.sender(GoldenEngine()).sequences(pilot_messages(self), self._draws(0))
+        return {"auxiliaries_reached": law_of(sequences)}
+
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         first, second, shared = self._informations()
         return pentagon(rates, first, second, first + second - shared)
@@ -212,20 +230,29 @@ def trailer_uses(word: Layer, layers: Sequence[Layer]) -> int:
 class Sender(Party[Marton]):
     def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> Symbols:
         """A (blocks, bits) message for each receiver, to (blocks, channel_uses) inputs."""
-        scheme, parts = self.scheme, self.scheme.split_messages(messages)
-        inputs, sides, draws = [], ([], []), scheme._draws(seed, block)
-        for frame, order in enumerate(scheme.orders):
-            v: dict[int, Bits] = {}
-            for r in order:
-                v[r], side = scheme.layers_of(r)[frame].send(
-                    self.engine, draws, sees=list(v.values()), message=parts[r][frame]
-                )
-                sides[r].append(side)
-            inputs.append(scheme.input_for[v[0], v[1]])
+        scheme, draws = self.scheme, self.scheme._draws(seed, block)
+        (first, second), sides = self.sequences(messages, draws)
+        inputs = [scheme.input_for[first, second]]
         for r, (word, _) in scheme.trailers().items():
-            bits = side_trailer.send_words(word, self.engine, draws, np.hstack(sides[r]))
+            bits = side_trailer.send_words(word, self.engine, draws, sides[r])
             inputs.append(scheme.clearest_inputs(r)[bits])
         return np.hstack(inputs)
+
+    def sequences(
+        self, messages: Sequence[ArrayLike], draws: Draws
+    ) -> tuple[list[Bits], list[Bits]]:
+        """V1 and V2 with a block's frames side by side, and each receiver's side bits."""
+        scheme, parts = self.scheme, self.scheme.split_messages(messages)
+        frames, sides = ([], []), ([], [])
+        for frame, order in enumerate(scheme.orders):
+            earlier: list[Bits] = []
+            for r in order:
+                layer = scheme.layers_of(r)[frame]
+                v, side = layer.send(self.engine, draws, sees=earlier, message=parts[r][frame])
+                earlier = [v]
+                frames[r].append(v)
+                sides[r].append(side)
+        return [np.hstack(each) for each in frames], [np.hstack(each) for each in sides]
 
 
 @dataclass(frozen=True)

@@ -21,9 +21,10 @@ from ...golden.base.distributions import (
     marginal,
 )
 from ...golden.base.errors import InputError, require_integer
-from ...golden.engine import Engine
+from ...golden.engine import Engine, GoldenEngine
 from ..base.calibration import BudgetedScheme, Design
 from ..base.design import Designer, bits_for
+from ..base.draws import Draws
 from ..base.keys import Unset, UnsetFloat
 from ..base.scheme import (
     Party,
@@ -34,7 +35,9 @@ from ..base.scheme import (
     check_flag,
     check_messages,
     check_number,
+    law_of,
     pentagon,
+    pilot_messages,
 )
 
 _V, _X, _Y1, _Y2 = range(4)
@@ -120,7 +123,7 @@ class Superposition(BudgetedScheme):
     def _design_for(self, budget: float) -> Design:
         sizes = (bits_for(rate, self.n, at_least=True) for rate in self._rates)
         return [
-            designer.channel_layer(budget / 2, bits, caution=self._caution(budget))
+            self._channel_layer(designer, budget, budget / 2, bits)
             for designer, bits in zip(self._designers, sizes, strict=True)
         ], {}
 
@@ -135,6 +138,11 @@ class Superposition(BudgetedScheme):
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         return broadcast_trial(self, engine, blocks, rng)
 
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        """The law P(v, x) that the sequences really have."""
+        sequences = self.sender(GoldenEngine()).sequences(pilot_messages(self), self._draws(0))
+        return {"auxiliary_reached": law_of(sequences)}
+
     def region(self, rates: Sequence[float], distortions: Sequence[float]) -> Region:
         return pentagon(rates, *self.limits.values())
 
@@ -142,10 +150,13 @@ class Superposition(BudgetedScheme):
 class Sender(Party[Superposition]):
     def encode(self, messages: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> Bits:
         """A (blocks, bits) message for each receiver, to (blocks, N) channel inputs."""
+        return self.sequences(messages, self.scheme._draws(seed, block))[1]
+
+    def sequences(self, messages: Sequence[ArrayLike], draws: Draws) -> tuple[Bits, Bits]:
+        """V and X."""
         (satellite, cloud), (first, second) = self.scheme.layers, check_messages(messages, 2)
-        draws = self.scheme._draws(seed, block)
         v, _ = cloud.send(self.engine, draws, message=second)
-        return satellite.send(self.engine, draws, sees=[v], common=[v], message=first)[0]
+        return v, satellite.send(self.engine, draws, sees=[v], common=[v], message=first)[0]
 
 
 @dataclass(frozen=True)

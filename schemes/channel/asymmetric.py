@@ -1,5 +1,6 @@
 """Channel coding with a non-uniform input (Honda and Yamamoto, 2013)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,10 +10,19 @@ from numpy.typing import ArrayLike
 
 from ...golden.base.arrays import Bits
 from ...golden.base.distributions import Reals, as_channel, as_distribution, information, transmit
-from ...golden.engine import Engine
+from ...golden.engine import Engine, GoldenEngine
 from ..base.calibration import BudgetedScheme, Design
 from ..base.design import Designer, bits_for
-from ..base.scheme import Party, Trial, check_number, message_trial, random_messages, shared_seed
+from ..base.scheme import (
+    Party,
+    Trial,
+    check_number,
+    law_of,
+    message_trial,
+    pilot_messages,
+    random_messages,
+    shared_seed,
+)
 
 
 def best_input(channel: Reals) -> Reals:
@@ -69,7 +79,12 @@ class AsymmetricChannel(BudgetedScheme):
 
     def _design_for(self, budget: float) -> Design:
         bits = bits_for(self._rate, self.n, at_least=True)
-        return [self._designer.channel_layer(budget, bits, caution=self._caution(budget))], {}
+        return [self._channel_layer(self._designer, budget, budget, bits)], {}
+
+    def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
+        """The law that the channel's input really has."""
+        (message,) = pilot_messages(self)
+        return {"input_reached": law_of([self.sender(GoldenEngine()).encode(message)])}
 
     def sender(self, engine: Engine) -> "Sender":
         """A party whose `encode(message, seed=)` gives (blocks, N) channel inputs."""
