@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..schemes import Scheme, SchemeResult
+from ..schemes.base.advice import notes_on
 from ..schemes.base.run import Mean
 from .report import table
 
@@ -42,7 +43,7 @@ def as_json(scheme: Scheme, result: SchemeResult) -> dict[str, Any]:
         data["distortion_limits"] = scheme.distortion_limits
     if result.power:
         data["power_interval"] = result.power.interval
-    return data | figures(result)
+    return data | figures(result) | {"notes": notes_on(scheme, result)}
 
 
 def as_row(result: SchemeResult) -> dict[str, Any]:
@@ -68,8 +69,7 @@ def as_text(scheme: Scheme, result: SchemeResult) -> str:
         error_line.format("Block", counts.fer, *counts.fer_interval),
         error_line.format("Symbol", counts.ber, *counts.ber_interval),
     ]
-    if (promised := scheme.promised_block_error) is not None and counts.fer_interval[0] > promised:
-        lines.append(f"That misses block_error = {promised:g}; ask for less to make up for it")
+    lines += notes_on(scheme, result)
     for mean, limit in zip(result.distortions, scheme.distortion_limits, strict=True):
         lines.append(f"Distortion {_with_interval(mean)}; the design's ideal is {limit:.4g}")
     if result.power:

@@ -49,8 +49,8 @@ PRESETS: dict[str, type[Scheme]] = {
 }
 """Each scheme's class, under the name that `make_scheme` and `scheme run` take."""
 
-# Version 1 of a design lacks these, and version 2 leaves them out at their defaults.
-_ADDED_LAYER_KEYS = ("list_size", "check_bits", "is_compact")
+# Version 1 of a design lacks these, and later ones leave them out at their defaults.
+_ADDED_LAYER_KEYS = ("list_size", "check_bits", "is_compact", "lists_conflicts")
 
 
 def make_scheme(name: str, /, **keys: Any) -> Scheme:

@@ -56,6 +56,14 @@ class _NearlyUniform(BudgetedScheme):
     _most_slack = 0
 
 
+class _Unlisted(Rounds):
+    """A speaker keeps its conflicts to itself."""
+
+    @property
+    def _lists_conflicts(self) -> bool:
+        return False
+
+
 class _AlwaysListed(BudgetedScheme):
     """It takes the list that it is offered, even where one path does better."""
 
@@ -224,7 +232,7 @@ class _FirstNetwork(NetworkScheme):
 
 # Today's rules for ties usually give what SciPy gave. Where they do not, the solver is asked.
 _SOLVERS_TIES = (_SolversCorners, _SolversPlans)
-_SECOND_RELEASE = (_AlwaysListed, _NearlyUniform, _NumpysSeeds)
+_SECOND_RELEASE = (_AlwaysListed, _NearlyUniform, _Unlisted, _NumpysSeeds)
 _FIRST_RELEASE = (
     *_SECOND_RELEASE,
     _NoPilot,

@@ -126,6 +126,10 @@ class BudgetedScheme(Scheme):
     def promised_block_error(self) -> float | None:
         return None if self._has_given_rates else self.block_error
 
+    @property
+    def _why_no_block_error(self) -> str:
+        return "the rates are given; leave them out, and it will set them"
+
     def _design(self) -> list[Layer]:
         return self._chosen[0]
 

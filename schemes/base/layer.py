@@ -76,6 +76,8 @@ class Layer:
     """Of the CRC of the inferred bits, which follows the sent ones."""
     is_compact: bool = False
     """Its range-coded packets have no length field. Designs of version 1 have one."""
+    lists_conflicts: bool = False
+    """A packet ends with the places where the sequence contradicts its sender's source."""
 
     @property
     def is_predicted(self) -> bool:

@@ -31,12 +31,17 @@ def mean_rate(packets: Sequence[bytes], n: int) -> float:
     return 8 * sum(map(len, packets)) / (len(packets) * n)
 
 
+def chances_of(layer: Layer) -> Reals:
+    """That each sent bit of a predicted layer is 1."""
+    return _PROBABILITIES[layer.surprises]
+
+
 def to_packets(layer: Layer, bits: Bits) -> list[bytes]:
     """One for each block. Each shows where it ends, so packets can be joined."""
     if layer.surprises is None:
         return [row.tobytes() for row in np.packbits(bits, axis=1)]
     write = write_prefix if layer.is_compact else _write_with_length
-    return [write(_PROBABILITIES[layer.surprises], row) for row in bits]
+    return [write(chances_of(layer), row) for row in bits]
 
 
 def _write_with_length(ones: Reals, bits: Bits) -> bytes:
@@ -53,11 +58,11 @@ def _read_packet(layer: Layer, packet: bytes) -> Bits | None:
             np.unpackbits(np.frombuffer(packet, np.uint8))[: layer.sent_bits] if is_whole else None
         )
     if layer.is_compact:
-        return read_prefix(_PROBABILITIES[layer.surprises], packet)
+        return read_prefix(chances_of(layer), packet)
     stated = int.from_bytes(packet[:_LENGTH_BYTES], "little")
     if len(packet) != _LENGTH_BYTES + stated or stated % WORD_BYTES:
         return None
-    return RangeReader(packet[_LENGTH_BYTES:]).read(_PROBABILITIES[layer.surprises])
+    return RangeReader(packet[_LENGTH_BYTES:]).read(chances_of(layer))
 
 
 def from_packets(layer: Layer, packets: Sequence[bytes]) -> Bits:
@@ -70,8 +75,7 @@ def from_packets(layer: Layer, packets: Sequence[bytes]) -> Bits:
 
 
 def _chances(layers: Sequence[Layer], blocks: int) -> list[Reals]:
-    tables = (_PROBABILITIES[layer.surprises] for layer in layers)
-    return [np.tile(table, blocks) for table in tables]
+    return [np.tile(chances_of(layer), blocks) for layer in layers]
 
 
 def write_predicted(layers: Sequence[Layer], sent: Sequence[Bits]) -> bytes:

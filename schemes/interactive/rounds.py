@@ -7,14 +7,14 @@ its own source and the earlier rounds. At the end the function follows symbol by
 import copy
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.base.arrays import Bits, as_numbers
+from ...golden.base.arrays import as_numbers
 from ...golden.base.distributions import (
     MAX_TABLE_SIZE,
     Reals,
@@ -28,16 +28,16 @@ from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine, GoldenEngine
 from ..base.calibration import BudgetedScheme, Design
 from ..base.design import Axes, Designer, bits_for
-from ..base.draws import Seed
-from ..base.keys import Unset, UnsetText
-from ..base.layer import Layer, Symbols
-from ..base.packets import from_packets, mean_rate, to_packets
-from ..base.scheme import Region, Trial, check_choice, check_number, shared_seed
+from ..base.keys import ADDED, Unset, UnsetText
+from ..base.layer import Layer
+from ..base.packets import mean_rate
+from ..base.scheme import Region, Trial, check_choice, check_flag, check_number, shared_seed
 from .search import search_auxiliaries
 from .staircase import and_auxiliaries
+from .terminal import Terminal
 
 _MAX_ROUNDS = 12
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE, _IMPOSSIBLE = 1e-9, 1e-15
 _PILOT_SYMBOLS = 1 << 16
 # In the choice of a rounding, a wrong symbol weighs as much as this many bits.
 _BITS_FOR_ERRORS = 500
@@ -63,7 +63,9 @@ class Rounds(BudgetedScheme):
     conflicts: float = 5e-5
     """With range coding: how often a speaker may have to go against its source, per symbol."""
     block_error: float = 0.005
-    """What the receivers' own decisions may cost."""
+    """With range coding and no `clean`, it is only what the listeners' own decisions may cost."""
+    clean: bool = field(default=True, metadata=ADDED)
+    """With range coding: a speaker lists the places where it went against its source."""
 
     is_source_code = True
 
@@ -83,6 +85,7 @@ class Rounds(BudgetedScheme):
         # Beside random rounding, a list still serves the listeners.
         check_choice("rounding", self.rounding, "map", "random")
         check_number("block_error", self.block_error, 0, 1)
+        check_flag("clean", self.clean)
         check_number("conflicts", self.conflicts, 0, 0.1)
         if self.coding not in ("range", "fixed"):
             raise InputError(f"coding must be 'range' or 'fixed', not {self.coding!r}")
@@ -141,6 +144,20 @@ class Rounds(BudgetedScheme):
 
     def _history(self, rounds: int) -> Axes:
         return tuple(range(self.terminal_count, self.terminal_count + rounds))
+
+    def _law_of(self, axes: Axes) -> Reals:
+        """Without the rounding errors that would make a contradiction look possible."""
+        law = marginal(self._joint, axes)
+        return np.where(law > _IMPOSSIBLE, law, 0)
+
+    def _is_possible(self, round_index: int) -> Any:
+        """For the round's bit, its speaker's source and the earlier rounds' bits.
+
+        Where an earlier fault leaves neither value possible, both count as possible.
+        """
+        designer = self._designers[round_index]
+        is_possible = self._law_of((designer.target, *designer.sender)) > 0
+        return is_possible | ~is_possible.any(axis=0)
 
     def _check_markov(self, round_index: int) -> None:
         speaker, number = round_index % self.terminal_count, round_index + 1
@@ -209,14 +226,34 @@ class Rounds(BudgetedScheme):
         )
 
     @property
+    def _lists_conflicts(self) -> bool:
+        return self.clean
+
+    @property
+    def _is_spoilt_by_conflicts(self) -> bool:
+        return any(
+            layer.is_predicted and not layer.lists_conflicts and self._may_conflict(number, layer)
+            for number, layer in enumerate(self.layers)
+        )
+
+    def _may_conflict(self, round_index: int, layer: Layer) -> bool:
+        return layer.sent_bits > 0 and not self._is_possible(round_index).all()
+
+    @property
     def promised_block_error(self) -> float | None:
-        """With range coding, `conflicts` spoil a few symbols beside that."""
-        return super().promised_block_error if self.coding == "fixed" else None
+        """None where `conflicts` spoil a few symbols beside that."""
+        return None if self._is_spoilt_by_conflicts else super().promised_block_error
+
+    @property
+    def _why_no_block_error(self) -> str:
+        if self._is_spoilt_by_conflicts:
+            return "conflicts spoil a few symbols of this design; make it anew with clean=true"
+        return super()._why_no_block_error
 
     def _lost_blocks(self, engine: Engine, blocks: int, rng: np.random.Generator) -> int:
-        if self.coding == "fixed":
+        if self.coding == "fixed" or self._lists_conflicts:
             return super()._lost_blocks(engine, blocks, rng)
-        heard = np.array([party._history for party in self._converse(engine, blocks, rng)[1]])
+        heard = np.array([party.history for party in self._converse(engine, blocks, rng)[1]])
         return int((heard != heard[0]).any(axis=(0, 1, 3)).sum())
 
     @cached_property
@@ -243,16 +280,16 @@ class Rounds(BudgetedScheme):
             designer, bits = self._designers[round_index], bits_for(rate, self.n, at_least=False)
             if self.coding == "range" and rate is None:
                 is_drawn = designer.drawn_for_conflicts(self.conflicts * self.n)
-                layers.append(
-                    designer.predicted_layer(is_drawn, budget, rounds_at_random=at_random)
-                )
+                layer = designer.predicted_layer(is_drawn, budget, rounds_at_random=at_random)
+                lists = self._lists_conflicts and self._may_conflict(round_index, layer)
+                layers.append(replace(layer, lists_conflicts=lists))
             else:
                 layers.append(designer.source_layer(budget, bits, rounds_at_random=at_random))
         return layers
 
     def terminal(
         self, engine: Engine, number: int, source: ArrayLike, *, seed: int = 0, block: int = 0
-    ) -> "Terminal":
+    ) -> Terminal:
         """Terminal `number`, from 1, which holds (blocks, N) symbols of its source.
 
         The blocks are numbered from `block` on.
@@ -266,7 +303,7 @@ class Rounds(BudgetedScheme):
 
     def _converse(
         self, engine: Engine, blocks: int, rng: np.random.Generator
-    ) -> tuple[Any, list["Terminal"], list[float]]:
+    ) -> tuple[Any, list[Terminal], list[float]]:
         """Random sources, the parties after the last round, and each round's rate."""
         sources, seed = sample(self.source_law, (blocks, self.n), rng), shared_seed(rng)
         parties = [
@@ -300,48 +337,3 @@ class Rounds(BudgetedScheme):
             (max(first, point[0]) + 0.2, second),
         ]
         return Region("Sent by terminal 1", "Sent by terminal 2", boundary, point)
-
-
-class Terminal:
-    """One party's view of the conversation. In each round, call `speak` or `listen`."""
-
-    def __init__(
-        self, scheme: Rounds, engine: Engine, party: int, source: Symbols | None, seed: Seed
-    ) -> None:
-        self._scheme, self._engine, self._party = scheme, engine, party
-        self._seed = scheme._draws(seed)
-        self._source = [] if source is None else [source]
-        self._helps = self._source if scheme._knowledge(party) else []
-        self._history: list[Bits] = []
-
-    def _next_layer(self, *, speaking: bool) -> Layer:
-        round_index, scheme = len(self._history), self._scheme
-        if round_index == scheme.round_count:
-            raise InputError(f"all {round_index} rounds are over")
-        speaker = round_index % scheme.terminal_count
-        if speaking != (speaker == self._party):
-            raise InputError(f"terminal {speaker + 1} speaks in round {round_index + 1}")
-        return scheme.layers[round_index]
-
-    def speak(self) -> list[bytes]:
-        """What this round sends: a packet for each block."""
-        layer, history = self._next_layer(speaking=True), self._history
-        u, bits = layer.send(self._engine, self._seed, sees=self._source + history, common=history)
-        history.append(u)
-        return to_packets(layer, bits)
-
-    def listen(self, packets: Sequence[bytes]) -> None:
-        layer, history = self._next_layer(speaking=False), self._history
-        bits, sees = from_packets(layer, packets), self._helps + history
-        history.append(
-            layer.receive(self._engine, self._seed, sees=sees, common=history, sent=bits)[0]
-        )
-
-    def result(self) -> Symbols:
-        """The function's value at each symbol."""
-        if (
-            len(self._history) < self._scheme.round_count
-            or self._party not in self._scheme.estimates
-        ):
-            raise InputError("only a party with a function has a result, after the last round")
-        return self._scheme.estimates[self._party][tuple(self._helps + self._history)]

@@ -11,8 +11,9 @@ from ...golden.base.errors import InputError
 from ...golden.engine import Engine
 from ..base.design import Axes
 from ..base.keys import ADDED
-from .rounds import Rounds, Terminal
+from .rounds import Rounds
 from .staircase import endless_and_rate
+from .terminal import Terminal
 
 
 @dataclass(kw_only=True, eq=False)
@@ -90,6 +91,6 @@ class CollocatedNetwork(Rounds):
         """Independent sources say nothing about each other's messages."""
         return ()
 
-    def sink(self, engine: Engine, *, seed: int = 0, block: int = 0) -> "Terminal":
+    def sink(self, engine: Engine, *, seed: int = 0, block: int = 0) -> Terminal:
         """The party without a source, which listens to every round and then has the `result()`."""
         return Terminal(self, engine, self.terminal_count, None, self._draws(seed, block))
