@@ -20,7 +20,7 @@ from .time_sharing import Mixture, Order, best_mixture, orders_at, orders_for
 
 @dataclass(kw_only=True, eq=False)
 class CorneredScheme(BudgetedScheme):
-    """Its layers begin with one for each receiver in the first frame, then in the second..."""
+    """Its layers begin with each receiver's in the first frame, then those in the second..."""
 
     rates: Any = None
     position: float | None = field(default=None, metadata=ADDED)
@@ -70,9 +70,14 @@ class CorneredScheme(BudgetedScheme):
         return [self._first_order] if stored is None else list(map(tuple, stored.tolist()))
 
     def layers_of(self, receiver: int) -> list[Layer]:
-        """Its layer in each frame."""
-        receivers = len(self._first_order)
-        return self.layers[receiver : receivers * len(self.orders) : receivers]
+        """Its layers in the first frame, then those in the second, and so on."""
+        owners = self._owners * len(self.orders)
+        return [layer for layer, own in zip(self.layers, owners, strict=False) if own == receiver]
+
+    @property
+    def _owners(self) -> list[int]:
+        """The receiver of each of a frame's layers."""
+        return sorted(self._first_order)
 
     @property
     def message_bits(self) -> list[int]:
@@ -80,7 +85,7 @@ class CorneredScheme(BudgetedScheme):
         return [sum(layer.count(Use.MESSAGE) for layer in own) for own in layers]
 
     def split_messages(self, messages: Sequence[ArrayLike]) -> list[list[Bits]]:
-        """For each receiver, the part of its message that each frame carries."""
+        """For each receiver, the part of its message that each of its layers carries."""
         parts, arrays = [], check_messages(messages, len(self._first_order))
         for receiver, message in enumerate(arrays):
             ends = np.cumsum([layer.count(Use.MESSAGE) for layer in self.layers_of(receiver)])
