@@ -1,5 +1,6 @@
-"""Receivers that add up their senders' bits and Gaussian noise, and sort the sum into bins."""
+"""Receivers that add up their senders' inputs and Gaussian noise, and sort the sum into bins."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,9 @@ class GaussianReceiver(NamedTuple):
     """P(bin | x1, x2 ...)."""
     edges: Reals
     """Between the bins, which are half a sigma wide."""
+    means: Reals
+    """The sum for each combination of inputs."""
+    sigma: float
 
     def bins(self, received: Reals) -> Symbols:
         """From samples, or from whole numbers that are likelier as bins than as samples."""
@@ -33,8 +37,13 @@ class GaussianReceiver(NamedTuple):
         return as_samples if is_samples else as_bins
 
 
-def gaussian_receivers(gains: Any, sigma: float) -> list[GaussianReceiver]:
-    """Y_l = sum over k of gains[l][k] X_k, for bits X, plus noise of deviation `sigma`."""
+def gaussian_receivers(
+    gains: Any, sigma: float, alphabets: Sequence[int] = ()
+) -> list[GaussianReceiver]:
+    """Y_l = sum over k of gains[l][k] X_k, plus noise of deviation `sigma`.
+
+    Each X_k is a whole number below its entry of `alphabets`, or without one a bit.
+    """
     from scipy.special import ndtr
 
     table = as_numbers(gains, "gains").astype(float)
@@ -45,12 +54,15 @@ def gaussian_receivers(gains: Any, sigma: float) -> list[GaussianReceiver]:
             f"gains must have a row for each of up to {MAX_RECEIVERS} receivers, and a column for "
             f"each of up to {MAX_SENDERS} senders"
         )
-    if not np.abs(table).sum(axis=1).max() <= 100 * check_number("sigma", sigma, 1e-9, 1e9):
+    sizes = [*alphabets, *[2] * table.shape[1]][: table.shape[1]]
+    if not (np.abs(table) @ np.subtract(sizes, 1)).max() <= 100 * check_number(
+        "sigma", sigma, 1e-9, 1e9
+    ):
         raise InputError("a receiver's gains may add up to 100 times sigma at the most")
     receivers = []
     for row in table:
-        means = np.tensordot(row, np.indices((2,) * len(row)), 1) / sigma
+        means = np.tensordot(row, np.indices(sizes), 1) / sigma
         edges = np.arange(means.min() - 1, means.max() + 1.25, 0.5)
         law = np.diff(ndtr(np.r_[-np.inf, edges, np.inf] - means[..., None]))
-        receivers.append(GaussianReceiver(law, edges * sigma))
+        receivers.append(GaussianReceiver(law, edges * sigma, means * sigma, sigma))
     return receivers

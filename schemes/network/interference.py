@@ -1,5 +1,7 @@
 """Han-Kobayashi coding with partial-joint decoding (Zheng, Ling, Chen and Tao, IV, V and VII)."""
 
+import itertools
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,9 +17,17 @@ from ..base.scheme import Region
 from .gaussian import MAX_SENDERS
 from .layered import TOLERANCE, LayeredNetwork, Topology
 from .parties import Receiver
-from .plans import Network
+from .plans import Network, Plan
 
 MAX_OTHERS_DECODED = 2
+
+
+def _input_grid(alphabet: int, most: int) -> Reals:
+    """Laws of an input, a row each: the finest grid of at `most` so many, and the uniform law."""
+    steps = max([1, *(s for s in range(1, most) if math.comb(s + alphabet - 1, s) <= most)])
+    draws = itertools.combinations_with_replacement(range(alphabet), steps)
+    laws = [np.bincount(draw, minlength=alphabet) / steps for draw in draws]
+    return np.array([*laws, np.full(alphabet, 1 / alphabet)])
 
 
 @dataclass(kw_only=True, eq=False)
@@ -40,13 +50,13 @@ class _Interfering(LayeredNetwork):
         from scipy.special import entr
 
         count = len(self.laws)
-        ones = np.linspace(0, 1, {2: 101, 3: 31, 4: 11}[count])
-        weights, total = np.column_stack([1 - ones, ones]), 0.0
+        grids = [_input_grid(size, {2: 101, 3: 31, 4: 11}[count]) for size in self._alphabets]
+        total = 0.0
         for own, law in enumerate(self.laws):
             for k in set(range(count)) - {own}:
-                law = np.moveaxis(np.tensordot(weights, law, (1, k)), 0, k)
+                law = np.moveaxis(np.tensordot(grids[k], law, (1, k)), 0, k)
             mixed, noise = (
-                np.moveaxis(np.tensordot(weights, table, (1, own)), 0, own)
+                np.moveaxis(np.tensordot(grids[own], table, (1, own)), 0, own)
                 for table in (law, entr(law))
             )
             total = total + (entr(mixed) - noise).sum(axis=-1) / np.log(2)
@@ -55,10 +65,12 @@ class _Interfering(LayeredNetwork):
     @property
     def decoder_types(self) -> list[str]:
         """Type I decodes every common sequence before its private one, and Type II does not."""
-        is_last = (
-            plan.order[-1] == plan.swapped[-1] == 2 * r + 1 for r, plan in enumerate(self.plans)
-        )
-        return ["I" if last else "II" for last in is_last]
+
+        def is_last(own: list[int], plan: Plan) -> bool:
+            return all(list(order[-len(own) :]) == own for order in (plan.order, plan.swapped))
+
+        inputs = map(self.network.inputs_of, range(len(self.plans)))
+        return ["I" if is_last(*each) else "II" for each in zip(inputs, self.plans, strict=True)]
 
     def receiver(self, engine: Engine, number: int) -> Receiver:
         """Receiver `number`, from 1, whose `decode(received, seed=)` gives its own message.
@@ -68,7 +80,14 @@ class _Interfering(LayeredNetwork):
         return Receiver(self, engine, require_integer("the receiver", number, 1, len(self.laws)))
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
-        achieved, aims = np.divide(self.stream_bits, self.channel_uses), self._stream_targets
+        network = self.network
+        groups = [
+            of(k) for k in range(len(self.laws)) for of in (network.commons_of, network.inputs_of)
+        ]
+        achieved, aims = (
+            np.array([values[group].sum() for group in groups])
+            for values in (np.divide(self.stream_bits, self.channel_uses), self._stream_targets)
+        )
         common = self._target * aims[::2] / np.maximum(aims[::2] + aims[1::2], 1e-12)
         parts = {
             "common_rates": achieved[::2],
@@ -89,8 +108,8 @@ _FACES = {"a": (1, 0), "b": (0, 1), "c": (1, 1), "d": (1, 1), "e": (1, 1), "f": 
 
 def _bounds(network: Network) -> dict[str, float]:
     def terms(own: int) -> list[float]:
-        w, x, other = 2 * own, 2 * own + 1, 2 - 2 * own
-        cases = ([x], [other]), ([x, other], []), ([x], [w, other]), ([x, other], [w])
+        w, x, other = network.commons_of(own), network.inputs_of(own), network.commons_of(1 - own)
+        cases = (x, other), (x + other, []), (x, w + other), (x + other, w)
         return [network.information(own, sent, known) for sent, known in cases]
 
     (a, all_1, private_1, rest_1), (b, all_2, private_2, rest_2) = terms(0), terms(1)

@@ -11,19 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden.base.arrays import as_numbers
-from ...golden.base.distributions import Reals, as_distribution, information
+from ...golden.base.distributions import Reals, as_distribution, marginal
 from ...golden.base.errors import InputError, require_integer
 from ..base.keys import ADDED, Unset, UnsetFloat
 from ..base.layer import Symbols
 from ..base.linear_programme import DIGITS
+from ..base.planes import MAX_ALPHABET, over_planes, plane_count
 from ..base.scheme import check_number
 from .gaussian import gaussian_receivers
 from .plans import Network, Planning, Stream, any_best_planning, best_planning
-from .scheme import NetworkScheme, as_shared_channel
+from .scheme import NetworkScheme, as_shared_channel, plane_streams
 
 TOLERANCE = 1e-4
 _MAX_CHAIN_SYMBOLS = 1 << 24
-_MAX_SHARING_VALUES, _MAX_HEARD = 8, 5
+_MAX_SHARING_VALUES, _MAX_HEARD = 8, 6
 _USUAL_PRIVATE = UnsetFloat(0.01)
 _PRIVATE_GRID = (0.0, 0.5, 0.003, 0.03, 0.1, 0.2)
 # At finite length every stream loses rate, so one more has to gain this share.
@@ -37,11 +38,16 @@ class Topology(NamedTuple):
     """For each sender's common sequences and then for its input, the receivers that decode it."""
 
 
-def flip_chain(flip: float, commons: int) -> Reals:
-    """The first sequence is uniform, and each later one is the last with some bits flipped."""
-    table = np.full(2, 0.5)
+def flip_chain(flip: float, commons: int, alphabet: int = 2) -> Reals:
+    """The first sequence is uniform, and each later one is the last with some symbols changed.
+
+    At a `flip` of 0.5 they are independent.
+    """
+    table = np.full(alphabet, 1 / alphabet)
+    other = min(2 * flip / alphabet, 1 / (alphabet - 1))
+    step = np.where(np.eye(alphabet), 1 - other * (alphabet - 1), other)
     for _ in range(commons):
-        table = table[..., None] * np.array([[1 - flip, flip], [flip, 1 - flip]])
+        table = table[..., None] * step
     return table
 
 
@@ -60,7 +66,7 @@ class LayeredNetwork(NetworkScheme):
     gains: Any = None
     sigma: float = 0.15
     auxiliaries: Any = None
-    """For each sender P(w, x), of shape (2, 2). By default `private` makes them."""
+    """For each sender P(w, x), with 2 to 16 values of each. By default `private` makes them."""
     private: Any = _USUAL_PRIVATE
     """The chance that X differs from a uniform W: one for all senders, or one each. If it is not
     given, it is searched for."""
@@ -77,13 +83,18 @@ class LayeredNetwork(NetworkScheme):
     def _check(self) -> None:
         check_number("block_error", self.block_error, 0, 1)
         require_integer("chain", self.chain, 1, _MAX_CHAIN_SYMBOLS // self.n)
-        self._gaussian = gaussian_receivers(self.gains, self.sigma) if self.channels is None else []
+        self._gaussian = []
+        if self.channels is None:
+            self._gaussian = gaussian_receivers(self.gains, self.sigma, self._auxiliaries_inputs())
         laws = [each.law for each in self._gaussian] if self.channels is None else self.channels
         self._shape = self._topology()
         count, receivers = len(self._shape.audiences), self._shape.receivers
         if not isinstance(laws, list | tuple | np.ndarray) or len(laws) != receivers:
             raise InputError(f"give the gains or the channels of {receivers} receivers")
         self.laws = [as_shared_channel(law, f"channel {r}", count) for r, law in enumerate(laws, 1)]
+        self._alphabets = list(self.laws[0].shape[:-1])
+        if any(list(law.shape[:-1]) != self._alphabets for law in self.laws):
+            raise InputError("all the channels must have the same inputs for each sender")
         target = None if self.target is None else as_numbers(self.target, "target").astype(float)
         if target is not None and not (
             target.shape == (count,) and target.min() >= 0 and 1e-6 < target.max() <= 1
@@ -96,6 +107,16 @@ class LayeredNetwork(NetworkScheme):
         self.network = self._network_for(tables)
         self._target = self._check_target(target)
         self._plan(tables)
+
+    def _auxiliaries_inputs(self) -> list[int]:
+        """The length of each table's last axis, as far as `auxiliaries` has such tables."""
+        tables = self.auxiliaries
+        if self.time_sharing is not None and _is_list(tables) and len(tables):
+            tables = tables[0]
+        shapes = (
+            [as_numbers(each, "an auxiliary").shape for each in tables] if _is_list(tables) else []
+        )
+        return [min(max([2, *shape[-1:]]), MAX_ALPHABET) for shape in shapes]
 
     def _plan(self, tables: list[Reals]) -> None:
         """Some of the region is reached only if a sender does without its common part."""
@@ -171,8 +192,10 @@ class LayeredNetwork(NetworkScheme):
         flips, audiences = as_numbers(private, "private").astype(float), self._shape.audiences
         if flips.shape not in ((), (len(audiences),)) or not ((flips >= 0) & (flips <= 1)).all():
             raise InputError(f"private must be one probability or {len(audiences)}")
-        pairs = zip(np.broadcast_to(flips, len(audiences)), audiences, strict=True)
-        return [flip_chain(flip, len(own) - 1)[None] for flip, own in pairs]
+        senders = zip(
+            np.broadcast_to(flips, len(audiences)), audiences, self._alphabets, strict=True
+        )
+        return [flip_chain(flip, len(own) - 1, size)[None] for flip, own, size in senders]
 
     def _given_tables(self) -> list[Reals]:
         """For each sender, with an axis for Q first."""
@@ -185,39 +208,58 @@ class LayeredNetwork(NetworkScheme):
             raise InputError(
                 f"auxiliaries must have {each}a table for each of {len(audiences)} senders"
             )
-        return [
-            np.array(
-                [as_distribution(own[k], f"auxiliary {k + 1}", (2,) * len(a)) for own in lists]
-            )
-            for k, a in enumerate(audiences)
-        ]
+        tables = []
+        for k, own in enumerate(audiences):
+            what, shape = f"auxiliary {k + 1}", (*[None] * (len(own) - 1), self._alphabets[k])
+            shape = as_distribution(lists[0][k], what, shape).shape
+            for size in shape:
+                require_integer(f"the number of values on an axis of {what}", size, 2, MAX_ALPHABET)
+            tables.append(np.array([as_distribution(each[k], what, shape) for each in lists]))
+        return tables
 
     def _streams(self, sender: int, table: Reals, first: int) -> list[Stream]:
         """A common sequence is built on those before it, unless it is independent of them."""
-        *commons, last = range(first, first + table.ndim - 1)
-        streams, law = [], table / len(table)
-        for place, stream in enumerate(commons):
-            is_built_on = information(law, [place + 1], range(1, place + 1), [0]) > 1e-9
-            name = f"W{sender + 1}" + (f".{place + 1}" if len(commons) > 1 else "")
-            streams.append(Stream(name, sender, tuple(range(first, stream)) if is_built_on else ()))
-        return [*streams, Stream(f"X{sender + 1}", sender, tuple(range(first, last)))]
+        law = over_planes(
+            np.moveaxis(table, 0, -1) / len(table), range(table.ndim - 1), is_law=True
+        )
+        *commons, inputs = map(plane_count, table.shape[1:])
+        streams: list[Stream] = []
+        for place, planes in enumerate(commons, 1):
+            name = f"W{sender + 1}" + (f".{place}" if len(commons) > 1 else "")
+            so_far = marginal(law, [*range(len(streams) + planes), law.ndim - 1])
+            streams += plane_streams(name, sender, so_far, first, len(streams))
+        own = plane_streams(f"X{sender + 1}", sender, law, first, len(streams))
+        if commons:
+            starts = range(first + len(streams), first + len(streams) + inputs)
+            own = [
+                x._replace(parents=tuple(range(first, v))) for x, v in zip(own, starts, strict=True)
+            ]
+        return streams + own
 
     def _network_for(self, tables: list[Reals]) -> Network:
-        streams, sides = [], []
+        streams, sides, audiences = [], [], []
         for sender, table in enumerate(tables):
             streams += self._streams(sender, table, len(streams))
-            sides += [1] * (table.ndim - 2) + [2]
-        by_q = [reduce(np.multiply.outer, own) for own in zip(*tables, strict=True)]
+            planes = [plane_count(size) for size in table.shape[1:]]
+            sides += [1] * sum(planes[:-1]) + [2] * planes[-1]
+            for audience, count in zip(self._shape.audiences[sender], planes, strict=True):
+                audiences += [audience] * count
+        spread = [over_planes(table, range(1, table.ndim), is_law=True) for table in tables]
+        by_q = [reduce(np.multiply.outer, own) for own in zip(*spread, strict=True)]
         inputs = (np.stack(by_q, axis=-1) * self._sharing)[..., None]
-        joints = [inputs * law.reshape(*sides, 1, -1) for law in self.laws]
-        return Network(streams, joints, [self._heard(r, streams) for r in range(len(self.laws))])
+        heard = [self._heard(r, streams, audiences) for r in range(len(self.laws))]
+        laws = (over_planes(law, range(len(tables)), is_law=False) for law in self.laws)
+        joints = [inputs * law.reshape(*sides, 1, -1) for law in laws]
+        return Network(streams, joints, heard, self._alphabets)
 
-    def _heard(self, receiver: int, streams: list[Stream]) -> tuple[int, ...]:
-        audiences = [each for own in self._shape.audiences for each in own]
+    def _heard(
+        self, receiver: int, streams: list[Stream], audiences: list[Sequence[int]]
+    ) -> tuple[int, ...]:
         heard = [stream for stream, audience in enumerate(audiences) if receiver in audience]
         if len(heard) > _MAX_HEARD:
             raise InputError(
-                f"receiver {receiver + 1} may decode {_MAX_HEARD} sequences, not {len(heard)}"
+                f"receiver {receiver + 1} may decode {_MAX_HEARD} sequences of bits, "
+                f"not {len(heard)}; give auxiliaries with fewer values"
             )
         for stream in heard:
             if missing := set(streams[stream].parents) - set(heard):
@@ -239,6 +281,9 @@ class LayeredNetwork(NetworkScheme):
         return self._gaussian[receiver].bins(samples)
 
 
+def _is_list(values: Any) -> bool:
+    return isinstance(values, list | tuple) or (isinstance(values, np.ndarray) and values.ndim > 0)
+
+
 def _has_length(values: Any, length: int) -> bool:
-    is_array = isinstance(values, np.ndarray) and values.ndim > 0
-    return (is_array or isinstance(values, list | tuple)) and len(values) == length
+    return _is_list(values) and len(values) == length

@@ -13,8 +13,9 @@ from ...golden.base.errors import InputError
 from ...golden.codes.alphabet import BINARY_PAIR
 from ...golden.engine import ENGINE_FORMAT, Role
 from ..base.draws import Draws, Seed
-from ..base.layer import Layer, Use
+from ..base.layer import Layer, Symbols, Use
 from ..base.path_check import sums_of, to_check_bits
+from ..base.planes import from_planes
 from ..base.scheme import Party
 from .design import Kind, is_backward
 from .planned import PlannedScheme
@@ -28,15 +29,21 @@ class TrailerSlot(NamedTuple):
     stream: int
     frames: int
     held: list[int]
+    inputs: Symbols
+    """The two that stand for the bits of its words."""
     places: slice
     """Among the channel uses of a block."""
 
 
 def trailer_slots(scheme: PlannedScheme) -> Iterator[TrailerSlot]:
     start, layers = scheme.chain_length * scheme.n, scheme.layers[len(scheme.network.streams) :]
+    senders = len(scheme.network.alphabets)
     for layer, row in zip(layers, scheme.tables["trailers"].tolist(), strict=True):
         places = slice(start, start + row[2] * len(layer.uses))
-        yield TrailerSlot(layer, row[0], row[1], row[2], row[3:], places)
+        held = row[3 : 3 + senders]
+        yield TrailerSlot(
+            layer, row[0], row[1], row[2], held, np.array(row[3 + senders :] or (0, 1)), places
+        )
         start = places.stop
 
 
@@ -98,7 +105,9 @@ class Sender(Party[PlannedScheme]):
             parents = [x[parent] for parent in scheme.network.streams[stream].parents] + shared
             given = u.reshape(-1, scheme.n)[:, kinds != Kind.SHAPING]
             x[stream] = layer.send(engine, draws, sees=parents, common=parents, message=given)[0]
-        parts = [x[max(x)].reshape(blocks, -1)]
+        alphabet = scheme.network.alphabets[sender]
+        planes = [x[stream] for stream in scheme.network.inputs_of(sender)]
+        parts = [from_planes(planes, alphabet).reshape(blocks, -1)]
         for slot in trailer_slots(scheme):
             if slot.stream not in x:
                 parts.append(
@@ -110,11 +119,8 @@ class Sender(Party[PlannedScheme]):
             )
             size = slot.layer.count(Use.MESSAGE)
             bits = np.pad(bits, ((0, 0), (0, slot.frames * size - bits.shape[1]))).reshape(-1, size)
-            parts.append(
-                slot.layer.send(engine, draws.in_frames(slot.frames), message=bits)[0].reshape(
-                    blocks, -1
-                )
-            )
+            words, _ = slot.layer.send(engine, draws.in_frames(slot.frames), message=bits)
+            parts.append(slot.inputs[words].reshape(blocks, -1))
         return np.hstack(parts).astype(np.uint8)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...golden.base.distributions import Reals, information, marginal
 from ..base.linear_programme import LinearProgramme
+from ..base.planes import plane_count
 
 # Among equally good plans, one that decodes the private sequence last is simpler.
 _PRIVATE_LAST_BONUS = 1e-5
@@ -17,7 +18,7 @@ _TIE = 4e-6
 
 
 class Stream(NamedTuple):
-    """A polar-coded sequence of bits. A sender's last one is its channel input."""
+    """A polar-coded sequence of bits. A sender's last ones are the planes of its channel input."""
 
     name: str
     sender: int
@@ -46,6 +47,8 @@ class Network:
     """For each receiver: an axis for each stream, one for the time-sharing Q, and one for Y."""
     heard: list[tuple[int, ...]]
     """For each receiver, the streams that it decodes."""
+    alphabets: list[int]
+    """Of each sender's channel input."""
     _informations: dict[Any, float] = field(default_factory=dict, repr=False)
 
     @property
@@ -71,6 +74,12 @@ class Network:
 
     def streams_of(self, sender: int) -> list[int]:
         return [i for i, stream in enumerate(self.streams) if stream.sender == sender]
+
+    def inputs_of(self, sender: int) -> list[int]:
+        return self.streams_of(sender)[-plane_count(self.alphabets[sender]) :]
+
+    def commons_of(self, sender: int) -> list[int]:
+        return self.streams_of(sender)[: -plane_count(self.alphabets[sender])]
 
     def capacities(self, receiver: int, order: Sequence[int]) -> dict[int, float]:
         return {

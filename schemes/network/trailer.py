@@ -20,21 +20,28 @@ _LONGEST = 1 << 14
 def design_trailer(
     network: Network, receiver: int, stream: int, bits: int, budget: float
 ) -> tuple[Layer, list[int]]:
-    """The layer; and the receiver, the stream, the frames, and what each sender holds."""
-    talker = network.streams[stream].sender
-    inputs = [network.streams_of(sender)[-1] for sender in range(network.streams[-1].sender + 1)]
-    joint = marginal(network.joints[receiver], (*inputs, network.output_axis))
+    """The layer; and the receiver, the stream, the frames, and what each sender holds.
+
+    In a network beyond bits, the two inputs that the words use follow.
+    """
+    talker, senders = network.streams[stream].sender, range(len(network.alphabets))
+    planes = [plane for sender in senders for plane in network.inputs_of(sender)]
+    joint = marginal(network.joints[receiver], (*planes, network.output_axis))
+    # Each input is its own pattern of the planes.
+    joint = joint.reshape(*(1 << len(network.inputs_of(sender)) for sender in senders), -1)
     law = joint / np.maximum(joint.sum(axis=-1, keepdims=True), 1e-300)
 
-    def link(held: tuple[int, ...]) -> np.ndarray:
-        return np.moveaxis(law, talker, -2)[held[:talker] + held[talker + 1 :]] / 2
+    def link_of(held: tuple[int, ...], pair: tuple[int, ...]) -> np.ndarray:
+        return np.moveaxis(law, talker, -2)[held[:talker] + held[talker + 1 :]][list(pair)] / 2
 
-    holds = itertools.product(range(2), repeat=len(inputs))
-    possible = (held for held in holds if link(held).sum() > 0.999)
-    held = max(possible, key=lambda held: information(link(held), [0], [1]))
+    holds = itertools.product(*map(range, network.alphabets))
+    choices = itertools.product(holds, itertools.combinations(range(network.alphabets[talker]), 2))
+    possible = (choice for choice in choices if link_of(*choice).sum() > 0.999)
+    held, pair = max(possible, key=lambda choice: information(link_of(*choice), [0], [1]))
+    link = link_of(held, pair)
     best, n = None, 8
     while n <= _LONGEST and (best is None or n < best[0]):
-        designer = Designer(f"side bits for {receiver + 1}", link(held), n, 0, receivers=[(1,)])
+        designer = Designer(f"side bits for {receiver + 1}", link, n, 0, receivers=[(1,)])
         errors = np.cumsum(np.sort(designer.decoding_errors()))
         frames = ceil_div(bits, np.arange(1, n + 1))
         if (fits := np.flatnonzero(errors * frames <= budget)).size:
@@ -45,4 +52,10 @@ def design_trailer(
     if best is None or not best[2].count(Use.MESSAGE):
         name = network.streams[stream].name
         raise InputError(f"no code can carry the side bits of {name} to receiver {receiver + 1}")
-    return best[2], [receiver, stream, best[1], *held]
+    return best[2], [
+        receiver,
+        stream,
+        best[1],
+        *held,
+        *(pair if max(network.alphabets) > 2 else ()),
+    ]
