@@ -71,7 +71,8 @@ class Board:
         logging.getLogger(f"cocotb.{dut._name}.s_axi").setLevel(logging.ERROR)
         lite = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axi"), dut.aclk, dut.aresetn, False)
         # Transfers are short, so that the Python driver must split a batch.
-        self.engine = AxiDma(dut, BUS.width // 8, 511 if CONFIG.selector_bits else 255)
+        longest = 1023 if "scrambling" in BUS.registers else 511 if CONFIG.selector_bits else 255
+        self.engine = AxiDma(dut, BUS.width // 8, longest)
         self.interrupts = []
         """Ctrl-C comes after so many accesses to a register, and again after the next number."""
 
