@@ -11,7 +11,7 @@ from ...golden.cores.decoder.architectures import declared_options
 from ...golden.cores.decoder.base import AnyDecoderConfig
 from ...golden.cores.decoder.serial_listed import SerialListDecoding
 from ...golden.cores.encoder import AnyEncoderConfig
-from ...golden.cores.nr.config import NrEncoderConfig
+from ...golden.cores.nr.config import NrDecoderConfig, NrEncoderConfig
 from ..options import FORMAT_OPTIONS, Args
 from .checks import chosen, note_changed, note_unused, refuse
 from .formats import number_format_from
@@ -55,7 +55,7 @@ def encoder_config_from(args: Args, code: Code) -> AnyEncoderConfig:
             code,
             self_configuring=core.is_self_configuring,
             scrambles=core.takes_scrambling,
-            downlink=core.downlink,
+            downlink=isinstance(core, NrDecoderConfig) and core.downlink,
         )
     return EncoderConfig(code)
 

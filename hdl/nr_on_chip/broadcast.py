@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from amaranth import unsigned
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
@@ -62,7 +63,7 @@ class BchScrambler(Block):
     """
 
     def __init__(self) -> None:
-        beats: Any = stream.Signature(LANES)
+        beats: Any = stream.Signature(unsigned(LANES))
         super().__init__(
             {"start": In(1), "cell": In(CELL), "sink": In(beats), "source": Out(beats)}
         )

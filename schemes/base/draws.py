@@ -13,7 +13,8 @@ from ...golden.base.arrays import Bits
 from ...golden.base.errors import require_integer
 from ...golden.engine.protocol import SEED_BITS
 
-Words = NDArray[np.uint32]
+Words = NDArray[Any]
+"""Of type uint32."""
 
 MAX_BLOCK_NUMBER = (1 << 32) - 1
 _WORD_BYTES = 4

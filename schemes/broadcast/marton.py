@@ -232,7 +232,7 @@ class Sender(Party[Marton]):
         """A (blocks, bits) message for each receiver, to (blocks, channel_uses) inputs."""
         scheme, draws = self.scheme, self.scheme._draws(seed, block)
         (first, second), sides = self.sequences(messages, draws)
-        inputs = [scheme.input_for[first, second]]
+        inputs: list[Symbols] = [scheme.input_for[first, second]]
         for r, (word, _) in scheme.trailers().items():
             bits = side_trailer.send_words(word, self.engine, draws, sides[r])
             inputs.append(scheme.clearest_inputs(r)[bits])

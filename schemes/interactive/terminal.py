@@ -46,7 +46,7 @@ class Terminal:
             history.append(u)
             return to_packets(layer, bits)
         conflicts = ~self._scheme._is_possible(len(history))[(u, *self._source, *history)]
-        history.append(u ^ conflicts)
+        history.append((u ^ conflicts).astype(np.uint8))
         return write_with_conflicts(layer, bits, conflicts)
 
     def listen(self, packets: Sequence[bytes]) -> None:
@@ -57,7 +57,7 @@ class Terminal:
             bits, conflicts = from_packets(layer, packets), 0
         sees = self._helps + history
         u, _ = layer.receive(self._engine, self._draws, sees=sees, common=history, sent=bits)
-        history.append(u ^ conflicts)
+        history.append((u ^ conflicts).astype(np.uint8))
 
     def is_consistent(self) -> Any:
         """For each block, whether the design allows all that this party has seen so far."""

@@ -120,7 +120,7 @@ class Sender(Party[PlannedScheme]):
             size = slot.layer.count(Use.MESSAGE)
             bits = np.pad(bits, ((0, 0), (0, slot.frames * size - bits.shape[1]))).reshape(-1, size)
             words, _ = slot.layer.send(engine, draws.in_frames(slot.frames), message=bits)
-            parts.append(slot.inputs[words].reshape(blocks, -1))
+            parts.append(slot.inputs[words].reshape(blocks, -1).astype(np.uint8))
         return np.hstack(parts).astype(np.uint8)
 
 
