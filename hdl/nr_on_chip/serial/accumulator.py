@@ -14,7 +14,7 @@ from ...parts.logic import gate, index_bits, pick, ram, register, wire
 from ...parts.streams import Block
 from ..addresses import TRIANGLE
 from ..facts import MATCHING
-from .walks import UPLINK_FLAGS, BeatWalk, TriangleWalk, Walk, step_layout
+from .walks import UPLINK_FLAGS, BeatWalk, BlockWalk, TriangleWalk, step_layout
 
 
 def sums_port(sum_bits: int, position_bits: int) -> wiring.Signature:
@@ -50,7 +50,9 @@ class Accumulator(Block):
             {
                 "matching": In(MATCHING),
                 "triangle": In(TRIANGLE),
-                **dict.fromkeys(UPLINK_FLAGS, In(1)),
+                "is_second": In(1),
+                "has_more": In(1),
+                "has_spare": In(1),
                 "is_again": In(1),
                 "start": In(1),
                 "beats": In(stream.Signature(beat)),
@@ -110,7 +112,7 @@ class Accumulator(Block):
         """The step of the walk that the code needs, and for UCI the lane of its LLR."""
         layout, is_uci = step_layout(self._lanes, index_bits(self._longest)), self.matching.is_uci
 
-        def add(name: str, walk: Walk, starts: Wire) -> Walk:
+        def add(name: str, walk: BlockWalk, starts: Wire) -> BlockWalk:
             m.submodules[name] = walk
             m.d.comb += [
                 walk.matching.eq(self.matching),

@@ -31,7 +31,7 @@ def step_layout(lanes: int, position_bits: int) -> Any:
     )
 
 
-class Walk(Block):
+class BlockWalk(Block):
     """Makes the steps of one block for each `start`.
 
     Members:
@@ -50,7 +50,7 @@ class Walk(Block):
         return self.matching.mask[index_bits(len(self.step.in_use)) :][: len(self.step.row)]
 
 
-class BeatWalk(Walk):
+class BeatWalk(BlockWalk):
     """A beat a clock, for a code without the channel interleaver."""
 
     def elaborate(self, platform: Any) -> Module:
@@ -90,7 +90,7 @@ class BeatWalk(Walk):
         return m
 
 
-class TriangleWalk(Walk):
+class TriangleWalk(BlockWalk):
     """An LLR a clock, through the channel interleaver of TS 38.212, 5.4.1.3.
 
     It has these members more. `triangle` is the code's. `is_second` marks the second block of a
