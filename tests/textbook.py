@@ -1,5 +1,6 @@
 """Slow, plain definitions that share nothing with the package, for the tests to check against."""
 
+import zlib
 from fractions import Fraction
 
 import numpy as np
@@ -540,3 +541,21 @@ def decode_scan(llrs, code, iterations, *, limit=1e30, f=min_sum):
         visit(llrs, 0)
     soft = belief(0, code.n)
     return (llrs + soft < 0 if code.systematic else u)[code.information_set], soft
+
+
+def murmur_finaliser(h):
+    h = (h ^ h >> 16) * 0x85EBCA6B % 2**32
+    h = (h ^ h >> 13) * 0xC2B2AE35 % 2**32
+    return h ^ h >> 16
+
+
+def shared_word(seed, stream, block, i):
+    """The schemes' common randomness, by the rule in docs/schemes.md."""
+    key = zlib.crc32(f"{seed}:{stream}".encode())
+    return murmur_finaliser((murmur_finaliser((key + block) % 2**32) + i) % 2**32)
+
+
+def shared_bits(seed, stream, block, count):
+    words = (shared_word(seed, stream, block, i) for i in range(count // 32 + 1))
+    data = b"".join(word.to_bytes(4, "little") for word in words)
+    return [data[i // 8] >> (7 - i % 8) & 1 for i in range(count)]

@@ -73,7 +73,7 @@ def test_biased_users_keep_their_bias_and_pay_for_their_side_bits():
     inputs = [[0.85, 0.15], [0.8, 0.2]]
     scheme = make_scheme("mac", n=4096, inputs=inputs, channel=NOISY_ADDER, block_error=1e-4)
     rng, receiver = np.random.default_rng(0), scheme.receiver(ENGINE)
-    messages = [rng.integers(0, 2, (30, bits)) for bits in scheme.message_bits]
+    messages = [rng.integers(0, 2, (120, bits)) for bits in scheme.message_bits]
     x = [scheme.sender(ENGINE, k).encode(messages[k - 1], seed=7) for k in (1, 2)]
     assert [part[:, :4096].mean() for part in x] == pytest.approx([0.15, 0.2], abs=0.01)
     y = transmit(np.reshape(NOISY_ADDER, (4, 3)), 2 * x[0] + x[1], rng)
@@ -208,7 +208,7 @@ def test_a_sender_with_a_common_sequence_for_each_of_two_other_receivers():
         ({"wants": [[1, 2]]}, "no receiver wants the message of sender 3"),
         ({"wants": [[1, 4]]}, "numbers from 1 to 3"),
         ({"wants": [1, 2, 3]}, "a list for each of 1 receivers"),
-        ({"commons": [[[]] * 3, [], []], "private": 0.1}, "may decode 5 sequences"),
+        ({"commons": [[[]] * 3, [[]], []], "private": 0.1}, "may decode 6 sequences"),
         ({"time_sharing": [0.5, 0.5]}, "needs auxiliaries"),
         ({"gains": np.eye(3), "wants": [[1], [2], [3]], "commons": [[[2], [3]], [], []]}, "built"),
         ({"target": [0.7, 0.7, 0.7]}, "outside the region"),

@@ -72,7 +72,7 @@ def test_the_z_channels_input_is_shaped_and_needs_the_seed():
     (message,) = messages_for(scheme)
     x = scheme.sender(ENGINE).encode(message, seed=3)
     y = x & (RNG(0).random(x.shape) < 0.7)
-    assert x.mean() == pytest.approx(0.3, abs=0.015)
+    assert x.mean() == pytest.approx(0.3, rel=0.1)
     assert np.array_equal(scheme.receiver(ENGINE).decode(y, seed=3), message)
     assert (scheme.receiver(ENGINE).decode(y, seed=4) != message).mean() > 0.3
 

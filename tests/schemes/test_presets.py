@@ -129,7 +129,7 @@ def test_an_edited_design_is_refused(tmp_path):
 def test_fixed_point_loses_little_against_float():
     scheme = make_scheme("asymmetric", n=1024, rate=0.36)
     floating, fixed = (
-        run_scheme(scheme, e, 6000).counts.fer for e in (FloatEngine(), GoldenEngine())
+        run_scheme(scheme, e, 24000).counts.fer for e in (FloatEngine(), GoldenEngine())
     )
     assert 0.05 < fixed == pytest.approx(floating, rel=0.12)
 

@@ -1,7 +1,9 @@
 """The headline results, in fixed point."""
 
+import numpy as np
 import pytest
 
+from cases import extended, slow
 from polarforge.golden import GoldenEngine
 from polarforge.schemes import make_scheme, run_scheme
 
@@ -56,3 +58,32 @@ def test_four_rounds_of_and_beat_the_two_round_limit():
     result = run("interactive-and", 1 << 18, 64, rounds=4)
     assert sum(result.rates) < 1.5
     assert result.counts.ber <= 1e-3
+
+
+LOPSIDED = {"channel": [[0.97, 0.03, 0], [0.35, 0.25, 0.4]], "input": [0.8, 0.2]}
+
+
+@pytest.mark.parametrize(("n", "rate"), [(512, 0.05), extended(4096, 0.11)])
+def test_a_biased_input_carries_a_message(n, rate):
+    scheme = make_scheme("asymmetric", n=n, block_error=0.002, **LOPSIDED)
+    result = run_scheme(scheme, GoldenEngine(), 2000)
+    assert result.rates[0] >= rate and result.counts.frame_errors <= 10
+    messages = np.random.default_rng(1).integers(0, 2, (2000, scheme.message_bits[0]))
+    ones = scheme.sender(GoldenEngine()).encode(messages, seed=1).mean()
+    assert 0.18 <= ones <= 0.22
+    assert result.figures["input_reached"][1] == pytest.approx(ones, abs=0.003)
+
+
+def test_a_design_far_from_its_limit_or_its_block_error_says_so(cli):
+    def notes(line):
+        return " ".join(cli(f"scheme run {line} --blocks 16 --json").json["notes"])
+
+    assert "raise n" in notes("superposition --n 256 --set alpha=0.02")
+    assert "clean" in notes("interactive-and --n 256 --set clean=false")
+    assert not notes("slepian-wolf --n 1024")
+
+
+@pytest.mark.parametrize(("n", "blocks", "rate"), [(1024, 600, 1.8), slow(1 << 16, 600, 1.55)])
+def test_the_and_in_clean_blocks(n, blocks, rate):
+    result = run("interactive-and", n, blocks)
+    assert sum(result.rates) <= rate and result.counts.frame_errors <= 8
