@@ -90,16 +90,18 @@ def make_folder(path: PathLike) -> Path:
     return folder
 
 
+def is_stream(path: PathLike) -> bool:
+    """Whether it is a pipe, a device or a descriptor, which no file can replace."""
+    return descriptor_of(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once the block ends without an error.
 
     A pipe, a device or "-" for standard output gets the bytes then, and none before.
     """
-    is_stream = descriptor_of(path) is not None or (
-        os.path.exists(path) and not os.path.isfile(path)
-    )
-    with _explaining(path), _sending(path) if is_stream else _swapping(path) as file:
+    with _explaining(path), _sending(path) if is_stream(path) else _swapping(path) as file:
         yield file
 
 
@@ -170,7 +172,7 @@ def _explaining(path: PathLike) -> Iterator[None]:
 
 @contextmanager
 def _sending(path: PathLike) -> Iterator[BinaryIO]:
-    with _open_stream(path) as stream, tempfile.TemporaryFile() as draft:
+    with open_stream(path) as stream, tempfile.TemporaryFile() as draft:
         yield draft
         draft.seek(0)
         shutil.copyfileobj(draft, stream)
@@ -178,7 +180,7 @@ def _sending(path: PathLike) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _open_stream(path: PathLike) -> Iterator[BinaryIO]:
+def open_stream(path: PathLike) -> Iterator[BinaryIO]:
     """A descriptor is written where it stands. Opening its name again would empty a log."""
     descriptor = descriptor_of(path)
     if descriptor == STANDARD_OUTPUT:

@@ -8,14 +8,19 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import BinaryIO
+from typing import IO
 
 from ..base.atomic import PathLike, replacing
 from ..base.errors import InputError
 from .sources import name_of, open_binary
 from .versioned import VERSIONS, check_version
 
-_SIGNATURES = {"compressed": b"\x89PFZ", "quantized": b"\x89PFQ"}
+_SIGNATURES = {
+    "compressed": b"\x89PFZ",
+    "quantized": b"\x89PFQ",
+    "packets": b"\x89PFP",
+    "conversation": b"\x89PFC",
+}
 _WORD = struct.Struct("<I")
 _LONGEST_RECORD = 1 << 28
 
@@ -23,7 +28,7 @@ START_BYTES, RECORD_BYTES = 5, 2 * _WORD.size
 
 
 class Writer:
-    def __init__(self, file: BinaryIO, start: bytes) -> None:
+    def __init__(self, file: IO[bytes], start: bytes) -> None:
         self._file, self._crc, self.size = file, zlib.crc32(start), file.write(start)
 
     def write(self, record: bytes) -> None:
@@ -33,7 +38,7 @@ class Writer:
 
 
 class Reader:
-    def __init__(self, file: BinaryIO, start: bytes, path: PathLike) -> None:
+    def __init__(self, file: IO[bytes], start: bytes, path: PathLike) -> None:
         self._file, self._crc, self._path, self.size = file, zlib.crc32(start), path, len(start)
         self.version = start[-1]
 
@@ -57,23 +62,30 @@ class Reader:
         return record
 
 
+def writer_on(file: IO[bytes], kind: str, version: int | None = None) -> Writer:
+    """By default the stream has the latest `version`."""
+    return Writer(file, _SIGNATURES[kind] + bytes([version or VERSIONS[kind]]))
+
+
+def reader_on(file: IO[bytes], name: str, kind: str) -> Reader:
+    start = file.read(START_BYTES)
+    if len(start) < START_BYTES or start[:-1] != _SIGNATURES[kind]:
+        other = next((each for each, mark in _SIGNATURES.items() if mark == start[:-1]), None)
+        hint = f"; it is a {other} one" if other not in (None, kind) else ""
+        raise InputError(f"{name} is not a {kind} stream of polarforge{hint}")
+    check_version(name, kind, start[-1])
+    return Reader(file, start, name)
+
+
 @contextmanager
 def writing(path: PathLike, kind: str, version: int | None = None) -> Iterator[Writer]:
-    """By default the stream has the latest `version`."""
     with replacing(path) as file:
-        yield Writer(file, _SIGNATURES[kind] + bytes([version or VERSIONS[kind]]))
+        yield writer_on(file, kind, version)
 
 
 @contextmanager
 def reading(path: PathLike, kind: str) -> Iterator[Reader]:
     with open_binary(path) as file:
-        path = name_of(path)
-        start = file.read(START_BYTES)
-        if len(start) < START_BYTES or start[:-1] != _SIGNATURES[kind]:
-            other = next((name for name, mark in _SIGNATURES.items() if mark == start[:-1]), None)
-            hint = f"; it is a {other} one" if other not in (None, kind) else ""
-            raise InputError(f"{path} is not a {kind} stream of polarforge{hint}")
-        check_version(path, kind, start[-1])
-        yield Reader(file, start, path)
+        yield reader_on(file, name_of(path), kind)
         if file.read(1):
-            raise InputError(f"{path} is damaged: it goes on after its last record")
+            raise InputError(f"{name_of(path)} is damaged: it goes on after its last record")

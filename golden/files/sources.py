@@ -47,19 +47,27 @@ class _OneWay(io.RawIOBase):
 
 
 @contextmanager
-def open_binary(path: PathLike) -> Iterator[io.BufferedReader]:
-    """The bytes as they are. "-" is standard input."""
+def open_at_once(path: PathLike) -> Iterator[Any]:
+    """The bytes as they are, without a read that waits for more than it was asked for."""
     if is_standard_stream(path):
         if sys.stdin is None:
             raise InputError("cannot read standard input: it is closed")
-        yield io.BufferedReader(_OneWay(sys.stdin.buffer, name_of(path)))
+        yield sys.stdin.buffer
         return
     try:
         file = open(path, "rb")  # noqa: SIM115 (only the opening is guarded)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     with file:
-        yield file if file.seekable() else io.BufferedReader(_OneWay(file, name_of(path)))
+        yield file
+
+
+@contextmanager
+def open_binary(path: PathLike) -> Iterator[io.BufferedReader]:
+    """The bytes as they are. "-" is standard input."""
+    with open_at_once(path) as file:
+        can_seek = not is_standard_stream(path) and file.seekable()
+        yield file if can_seek else io.BufferedReader(_OneWay(file, name_of(path)))
 
 
 @contextmanager
