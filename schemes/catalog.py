@@ -1,5 +1,7 @@
 """Schemes by name, from TOML files, and as stored designs."""
 
+import hashlib
+import json
 import math
 import re
 import tomllib
@@ -86,6 +88,11 @@ def load_markov_model(name: PathLike, /, **keys: Any) -> MarkovSource:
         keys = content | keys
     else:
         require_known(name, ["gilbert-elliott"], "model")
+    return markov_model_of(keys)
+
+
+def markov_model_of(keys: dict[str, Any]) -> MarkovSource:
+    """Its blocks are of a size that suits a file, unless the `keys` give one."""
     kernel = keys.get("kernel")
     k = max(2, len(kernel)) if isinstance(kernel, list | tuple) else 2
     rows = k ** round(math.log(1024, k))
@@ -103,10 +110,16 @@ def load_scheme(path: PathLike, /, **keys: Any) -> Scheme:
                 f"{path} is a finished design, so {next(iter(keys))} cannot be changed"
             )
         return _load_design(path)
+    name, stored = read_scheme_keys(path)
+    return make_scheme(name, **stored | keys)
+
+
+def read_scheme_keys(path: PathLike) -> tuple[str, dict[str, Any]]:
+    """The preset that a TOML file names, and its other keys."""
     content = _read_toml(path)
     if "scheme" not in content:
         raise InputError(f'{path} needs a line such as scheme = "superposition"')
-    return make_scheme(content.pop("scheme"), **content | keys)
+    return content.pop("scheme"), content
 
 
 def save_design(path: PathLike, scheme: Scheme) -> Path:
@@ -145,6 +158,12 @@ def design_to_json(scheme: Scheme) -> dict[str, Any]:
     if scheme._seed_rule != SeedRule.NUMPY:
         content["seed_rule"] = int(scheme._seed_rule)
     return content
+
+
+def design_digest(scheme: Scheme) -> bytes:
+    """Eight bytes that tell one design from another."""
+    text = json.dumps(design_to_json(scheme), sort_keys=True)
+    return hashlib.sha256(text.encode()).digest()[:8]
 
 
 def _load_design(path: PathLike) -> Scheme:

@@ -5,6 +5,7 @@ Never write these files anew. A new version of a format gets a new file beside t
 
 import hashlib
 import shutil
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,7 @@ from polarforge.golden import (
 from polarforge.golden.files.config_file import load_manifest, manifest_stamp
 from polarforge.golden.files.versioned import VERSIONS
 from polarforge.hdl import program_image
-from polarforge.schemes import decompress_file, dequantize_file, load_scheme
+from polarforge.schemes import converse, decode_files, decompress_file, dequantize_file, load_scheme
 from polarforge.schemes.catalog import design_to_json
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -50,12 +51,41 @@ def dequantized(path):
     return np.load("out.npy").tolist()
 
 
+def whole(transfer):
+    if transfer.failure:
+        raise InputError(transfer.failure)
+    return Path("out").read_bytes()
+
+
+@cache
+def stored_design(name):
+    return load_scheme(FIXTURES / f"design-3{name}.json")
+
+
+def received(path):
+    return whole(decode_files(stored_design(""), [path, "out"], seed=7))
+
+
+def unpacked(path):
+    Path("side").write_bytes(b"\1" + bursts()[1:])
+    return whole(decode_files(stored_design("-source"), [path, "out"], side="side"))
+
+
+def answered(path):
+    """Terminal 2's result, for which it needs all that terminal 1 has said."""
+    Path("source").write_bytes(b"\x0f" * 16)
+    return whole(converse(stored_design("-rounds"), 2, ["source", "out"], say="said", hear=path))
+
+
 READERS = {
     "checkpoint": lambda path: files.read_json(path, "checkpoint"),
     "code": files.load_code,
     "compressed": decompressed,
+    "conversation": answered,
     "design": lambda path: design_to_json(load_scheme(path)),
     "manifest": files.load_config,
+    "message": received,
+    "packets": unpacked,
     "quantized": dequantized,
     "result": files.read_curves,
 }
@@ -152,6 +182,12 @@ def test_the_second_streams_and_design(cli):
     sent = scheme.sender(GoldenEngine()).encode(x)
     assert sent[0, -6:].tolist() == [0, 0, 0, 0, 1, 1]
     assert (scheme.receiver(GoldenEngine()).decode(sent, x) == x).all()
+
+
+def test_the_third_design_and_what_the_parties_send(cli):
+    assert received(FIXTURES / "message-1.bin") == bytes(range(100))
+    assert unpacked(FIXTURES / "packets-1.pfp") == bursts()
+    assert answered(FIXTURES / "conversation-1.pfc") == bytes(17 * k & 15 for k in range(16))
 
 
 def test_a_first_design_keeps_its_packets():

@@ -17,8 +17,11 @@ VERSIONS = {
     "checkpoint": 1,
     "code": 1,
     "compressed": 2,
+    "conversation": 1,
     "design": 3,
     "manifest": 6,
+    "message": 1,
+    "packets": 1,
     "quantized": 2,
     "result": 1,
 }

@@ -45,6 +45,9 @@ def plane_streams(name: str, sender: int, law: Reals, first: int, start: int = 0
 
 @dataclass(kw_only=True, eq=False)
 class NetworkScheme(PlannedScheme):
+    _gaussian = ()
+    """Each receiver, if they take real samples."""
+
     @cached_property
     def _designer(self) -> NetworkDesigner:
         return NetworkDesigner(self.network, self.plans, self.n, self.chain_length, self.list_size)
