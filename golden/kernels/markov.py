@@ -84,3 +84,55 @@ def observe(beliefs: Table, transitions: Table, emissions: Table, symbols: Table
         scale = (1 << 60) // total
         for state in range(states):
             beliefs[row, state] = max(following[state] * scale >> 44, 1)
+
+
+@kernel
+def forward(
+    start: Table,
+    transitions: Table,
+    emissions: Table,
+    symbols: Table,
+    beliefs: Table,
+    chances: Table,
+) -> None:
+    """In floating point: the state's law after each symbol, and that symbol's chance before it."""
+    states, predicted = len(start), start.copy()
+    for i in range(len(symbols)):
+        chance = 1e-300
+        for state in range(states):
+            chance += predicted[state] * emissions[state, symbols[i]]
+        chances[i] = chance
+        for state in range(states):
+            beliefs[i, state] = predicted[state] * emissions[state, symbols[i]] / chance
+        for to in range(states):
+            weight = 0.0
+            for state in range(states):
+                weight += beliefs[i, state] * transitions[state, to]
+            predicted[to] = weight
+
+
+@kernel
+def backward(
+    transitions: Table,
+    emissions: Table,
+    symbols: Table,
+    beliefs: Table,
+    chances: Table,
+    moves: Table,
+    emitted: Table,
+) -> None:
+    """After `forward`, adds how often each move and each symbol of a state is expected to occur."""
+    states = len(transitions)
+    later, ahead = np.ones(states), np.zeros(states)
+    for i in range(len(symbols) - 1, -1, -1):
+        if i < len(symbols) - 1:
+            for state in range(states):
+                total = 0.0
+                for to in range(states):
+                    step = transitions[state, to] * ahead[to]
+                    moves[state, to] += beliefs[i, state] * step
+                    total += step
+                later[state] = total
+        for state in range(states):
+            emitted[state, symbols[i]] += beliefs[i, state] * later[state]
+            ahead[state] = emissions[state, symbols[i]] * later[state] / chances[i]
