@@ -6,12 +6,15 @@ from .base.scheme import Scheme
 from .broadcast import DeterministicBroadcast, Marton, Superposition
 from .catalog import PRESETS, load_markov_model, load_scheme, make_scheme, save_design
 from .channel import AsymmetricChannel
+from .fitting import Fit, fit_markov_model, fit_scheme
 from .interactive import CollocatedNetwork, InteractiveComputation
 from .lattice import GelfandPinsker, GrayWyner, LatticeQuantizer, WynerZiv
 from .markov import Compressed, MarkovChannel, MarkovSource, compress_file, decompress_file
 from .network import GeneralNetwork, Interference, InterferenceNetwork, MultipleAccess
 from .quantized import Quantized, dequantize_array, dequantize_file, quantize_array
 from .source import LossyBinary, SlepianWolf
+from .sweep import sweep_scheme
+from .transfer import Transfer, converse, decode_files, encode_files, transmit_files
 
 __all__ = [
     "PRESETS",
@@ -19,6 +22,7 @@ __all__ = [
     "CollocatedNetwork",
     "Compressed",
     "DeterministicBroadcast",
+    "Fit",
     "GelfandPinsker",
     "GeneralNetwork",
     "GrayWyner",
@@ -36,15 +40,23 @@ __all__ = [
     "SchemeResult",
     "SlepianWolf",
     "Superposition",
+    "Transfer",
     "WynerZiv",
     "compress_file",
+    "converse",
+    "decode_files",
     "decompress_file",
     "dequantize_array",
     "dequantize_file",
+    "encode_files",
+    "fit_markov_model",
+    "fit_scheme",
     "load_markov_model",
     "load_scheme",
     "make_scheme",
     "quantize_array",
     "run_scheme",
     "save_design",
+    "sweep_scheme",
+    "transmit_files",
 ]

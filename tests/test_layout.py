@@ -31,7 +31,12 @@ GOLDEN_FLOORS = (
 )
 ABOVE_THE_CORES = ("cores", "exploration", "export", "selftest", "synthesis")
 # What one folder of `schemes` may import, beside `base`. The array quantiser is a polar lattice.
-SCHEME_BUILDS_ON = {"quantized": {"lattice"}}
+PAPERS = {"broadcast", "channel", "interactive", "lattice", "markov", "network", "source"}
+SCHEME_BUILDS_ON = {
+    "quantized": {"lattice"},
+    "transfer": {*PAPERS, "catalog"},
+    "fitting": {"catalog", "markov", "transfer"},
+}
 
 
 @cache

@@ -113,6 +113,7 @@ def run_scheme(
     jobs: int | None = None,
     cluster: Cluster | None = None,
     checkpoint: Checkpoint | None = None,
+    checkpoint_name: str | None = None,
     reference: Engine | None = None,
     on_progress: Callable[[int], Any] | None = None,
 ) -> SchemeResult:
@@ -120,8 +121,8 @@ def run_scheme(
 
     The data depends on `seed` alone, so every engine, any number of threads and a `cluster` meet
     the same. With a `reference` engine, each pass is repeated on it, and the blocks that differ are
-    counted. A `checkpoint` lets a stopped run go on. `on_progress` is called with the number of
-    blocks in each batch.
+    counted. A `checkpoint` lets a stopped run go on, and runs that share one each need their own
+    `checkpoint_name`. `on_progress` is called with the number of blocks in each batch.
     """
     blocks, seed = require_integer("blocks", blocks, 1), require_integer("seed", seed, 0)
     threads, size = resolve_jobs(jobs), max(_SMALLEST_BATCH, _BATCH_SYMBOLS // scheme.block_symbols)
@@ -129,7 +130,8 @@ def run_scheme(
     # Designed here, or else each thread would.
     _ = scheme.layers, scheme.tables
 
-    state = checkpoint.state(scheme.name) if checkpoint else None
+    name = checkpoint_name or scheme.name
+    state = checkpoint.state(name) if checkpoint else None
     tally = replace(_Tally(**state), counts=ErrorCounts(**state["counts"])) if state else _Tally()
     done = tally.counts.frames if tally.counts else 0
     if on_progress and done:
@@ -140,7 +142,7 @@ def run_scheme(
         for trial, differing in batches:
             tally = tally.plus(trial, differing)
             if checkpoint:
-                checkpoint.record(scheme.name, partial(asdict, tally))
+                checkpoint.record(name, partial(asdict, tally))
             if on_progress:
                 on_progress(len(trial.errors))
     assert tally.counts is not None
