@@ -9,7 +9,6 @@ from . import options
 from .options import Args, Parser
 from .report import Report
 
-_FORMATS = ("text", "npy", "npz", "mat", "float32", "int8", "hex", "hex-beats")
 _BATCH_BITS = 1 << 22
 
 
@@ -28,11 +27,9 @@ def add_frame_options(parser: Parser) -> None:
     options.add_jobs_option(parser)
     add("--out", type=Path, metavar="FILE", help="write the bits here, in the format of its ending")
     add = parser.add_argument_group("the file").add_argument
-    add("--format", choices=_FORMATS, help="default: from its contents or its ending")
+    add("--format", choices=options.FILE_FORMATS, help="default: from its contents or its ending")
     add("--frames-in", choices=("rows", "columns", "stream"), help="default: rows")
-    add("--variable", metavar="NAME", help="in a .mat or .npz file that has several")
-    add("--skip-rows", type=int, metavar="LINES", help="lines to pass over at the top")
-    add("--decimal", choices=("point", "comma"), help="the decimal mark, where a comma is in doubt")
+    options.add_number_file_options(add)
     add("--bit-reversed", action="store_true", help="codewords are in bit-reversed order")
     _add_chain_options(parser)
 

@@ -11,6 +11,7 @@ from .report import Report
 
 CORES = ("decoder", "encoder", "engine", "lattice", "symbol")
 MAX_POINTS = 1000
+FILE_FORMATS = ("text", "npy", "npz", "mat", "float32", "int8", "hex", "hex-beats")
 FORMAT_OPTIONS = ("channel_bits", "internal_bits", "fraction_bits")
 WIDTH_OPTIONS = (*FORMAT_OPTIONS, "metric_bits", "list_bits")
 """All that only fixed point has."""
@@ -346,6 +347,12 @@ def add_min_sum_option(add: Callable[..., Any]) -> None:
 def add_llr_scale_option(add: Callable[..., Any]) -> None:
     help_text = "multiply the LLRs by this; auto scales each frame to suit the code (default: 1)"
     add("--llr-scale", type=llr_scale, metavar="NUMBER|auto", help=help_text)
+
+
+def add_number_file_options(add: Callable[..., Any]) -> None:
+    add("--variable", metavar="NAME", help="in a .mat or .npz file that has several")
+    add("--skip-rows", type=int, metavar="LINES", help="lines to pass over at the top")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where a comma is in doubt")
 
 
 def result_files(command: str) -> tuple[str, ...]:

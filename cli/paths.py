@@ -27,6 +27,7 @@ _INPUTS = (
     "manifest",
     "model",
     "scheme",
+    "side",
     "verilog",
 )
 

@@ -132,19 +132,55 @@ def plot_designs(records: Sequence[dict[str, Any]], title: str) -> bytes:
     return to_image(figure)
 
 
+def _draw_regions(axes: Any, regions: Sequence[Any]) -> None:
+    """Where the limits differ, each is drawn faintly, and their outline bounds them all."""
+    boundaries = dict.fromkeys(tuple(map(tuple, region.boundary)) for region in regions)
+    style = {"color": "#555555", "alpha": 1 if len(boundaries) == 1 else 0.45, "linewidth": 1.2}
+    for number, boundary in enumerate(boundaries):
+        axes.plot(*zip(*boundary, strict=True), **style, label=None if number else "limit")
+    achieved = zip(*(region.point for region in regions), strict=True)
+    axes.plot(*achieved, "o-" if len(regions) > 1 else "o", color="#0b5cad", label="achieved")
+    landmarks: dict[str, list[Any]] = {}
+    for name, points in (landmark for region in regions for landmark in region.landmarks):
+        landmarks.setdefault(name, []).extend(points)
+    for marker, (name, points) in zip("s^vD", landmarks.items(), strict=False):
+        axes.plot(*zip(*points, strict=True), marker, fillstyle="none", label=name)
+    axes.set(xlabel=regions[0].x_label, ylabel=regions[0].y_label)
+    axes.grid(alpha=0.25)
+    axes.legend()
+
+
+def plot_sweep(
+    title: str, key: str, points: Sequence[dict[str, Any]], regions: Sequence[Any]
+) -> bytes:
+    """The points in their region, if it has two dimensions, and the sum rate by its limit."""
+    has_regions = None not in regions
+    figure = new_figure(9 if has_regions else 5.5, 4.2)
+    worst = max(point["block_error_rate"] for point in points)
+    figure.suptitle(f"{title}\nblock error rate {worst:.2g} at the worst point", size=11)
+    *others, axes = figure.subplots(1, 1 + has_regions, squeeze=False)[0]
+    for own in others:
+        _draw_regions(own, regions)
+    values = [point["value"] for point in points]
+    axes.plot(
+        values, [point["sum_limit"] for point in points], ".-", color="#555555", label="limit"
+    )
+    axes.plot(values, [p["sum_rate"] for p in points], "o-", color="#0b5cad", label="achieved")
+    if key == "n":
+        axes.set_xscale("log", base=2)
+    axes.set(xlabel=key, ylabel="Bits a symbol, in all")
+    axes.grid(alpha=0.25)
+    axes.legend()
+    return to_image(figure)
+
+
 def plot_rates(title: str, limits: dict[str, float], rates: Sequence[float], region: Any) -> bytes:
     """The achieved point in its region, if it has two dimensions, and each rate by its limit."""
     figure = new_figure(9 if region else 5.5, 4.2)
     figure.suptitle(title, size=11)
     *others, bars = figure.subplots(1, 2 if region else 1, squeeze=False)[0]
     for axes in others:
-        axes.plot(*zip(*region.boundary, strict=True), color="#555555", label="limit")
-        axes.plot(*region.point, "o", color="#0b5cad", label="achieved")
-        for marker, (name, points) in zip("s^vD", region.landmarks, strict=False):
-            axes.plot(*zip(*points, strict=True), marker, fillstyle="none", label=name)
-        axes.set(xlabel=region.x_label, ylabel=region.y_label)
-        axes.grid(alpha=0.25)
-        axes.legend()
+        _draw_regions(axes, [region])
     places = np.arange(len(rates))
     bars.bar(places - 0.2, list(limits.values()), 0.4, color="#aaaaaa", label="limit")
     bars.bar(places + 0.2, rates, 0.4, color="#0b5cad", label="achieved")

@@ -15,7 +15,7 @@ def save_result(
 ) -> list[Path]:
     rows = [dict(_flatten(record)) for record in records]
     text = io.StringIO()
-    writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+    writer = csv.DictWriter(text, {name: None for row in rows for name in row}, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     with all_or_nothing():

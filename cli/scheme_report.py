@@ -5,7 +5,10 @@ from typing import Any
 from ..schemes import Scheme, SchemeResult
 from ..schemes.base.advice import notes_on
 from ..schemes.base.run import Mean
+from ..schemes.base.scheme import Region
 from .report import table
+
+_MOST_RATES_SHOWN = 4
 
 
 def figures(result: SchemeResult) -> dict[str, Any]:
@@ -46,6 +49,10 @@ def as_json(scheme: Scheme, result: SchemeResult) -> dict[str, Any]:
     return data | figures(result) | {"notes": notes_on(scheme, result)}
 
 
+def region_of(scheme: Scheme, result: SchemeResult) -> Region | None:
+    return scheme.region(result.rates, [mean.value for mean in result.distortions])
+
+
 def as_row(result: SchemeResult) -> dict[str, Any]:
     row: dict[str, Any] = dict(zip(result.limits, result.rates, strict=True))
     row |= {f"{name}_limit": limit for name, limit in result.limits.items()}
@@ -79,3 +86,23 @@ def as_text(scheme: Scheme, result: SchemeResult) -> str:
     if result.mismatched_blocks is not None:
         lines.append(f"Blocks on which RTL and golden differ: {result.mismatched_blocks}")
     return "\n".join(lines)
+
+
+def sweep_as_text(key: str, points: list[dict[str, Any]]) -> str:
+    """Each point is what `as_json` gives, with its `value`."""
+
+    def listed(numbers: list[float]) -> str:
+        return " ".join(f"{number:.4f}" for number in numbers)
+
+    def cells(point: dict[str, Any]) -> dict[str, str]:
+        row = {key: f"{point['value']:g}"}
+        if 1 < len(points[0]["rates"]) <= _MOST_RATES_SHOWN:
+            row["Rates"] = listed(point["rates"])
+        row |= {"Bits a symbol": listed([point["sum_rate"]]), "Limit": listed([point["sum_limit"]])}
+        if "distortions" in point:
+            row["Distortion"] = " ".join(f"{value:.4g}" for value in point["distortions"])
+        return row | {"Blocks lost": f"{point['block_errors']} of {point['blocks']}"}
+
+    rows = [cells(point) for point in points]
+    notes = [f"At {key} = {p['value']:g}: {note}" for p in points for note in p["notes"]]
+    return "\n".join([table(list(rows[0]), (row.values() for row in rows)), *notes])

@@ -1,46 +1,24 @@
-"""`polarforge scheme list` and `polarforge scheme run`"""
+"""`polarforge scheme run`"""
 
 import argparse
-import tomllib
+import itertools
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .. import options
-from ..options import Args, Command, Parser
-from ..report import Report, progress_bar
+from ... import options
+from ...options import Args, Command, Parser
+from ...report import Report, progress_bar
+from .shared import add_set_option
 
 _ENGINE_OPTIONS = ("parallelism", *options.FORMAT_OPTIONS, "correct_f")
 
 
-def _setting(text: str) -> tuple[str, Any]:
-    """The value is TOML; a list may go without its brackets, and a word without its quotes."""
-    key, equals, value = text.partition("=")
+def _sweep(text: str) -> tuple[str, list[float]]:
+    key, equals, values = text.partition("=")
     if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} is not like KEY=VALUE")
-    for form in value, f"[{value}]":
-        try:
-            return key.strip(), tomllib.loads(f"value = {form}")["value"]
-        except tomllib.TOMLDecodeError:
-            continue
-    return key.strip(), value
-
-
-def _list(args: Args) -> Report:
-    from dataclasses import fields
-
-    from ...schemes import PRESETS
-
-    schemes = [
-        {
-            "name": name,
-            "summary": (scheme.__doc__ or "").splitlines()[0],
-            "keys": {field.name: field.default for field in fields(scheme)},
-        }
-        for name, scheme in PRESETS.items()
-    ]
-    lines = (f"{s['name']}\n  {s['summary']}\n  Keys: {', '.join(s['keys'])}" for s in schemes)
-    return Report({"schemes": schemes}, "\n".join(lines))
+        raise argparse.ArgumentTypeError(f"{text!r} is not like KEY=START:STOP:STEP")
+    return key.strip(), options.sweep(values)
 
 
 def _add_run_options(parser: Parser) -> None:
@@ -48,13 +26,12 @@ def _add_run_options(parser: Parser) -> None:
     add("scheme", metavar="NAME|FILE", help="a preset, a .toml file, or a saved design.json")
     add("--n", type=int, help="block length (default: 4096)")
     add("--blocks", type=options.count, help="default: about 2**22 symbols, from 16 to 1000 blocks")
+    add_set_option(parser)
     add(
-        "--set",
-        type=_setting,
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="change a key",
+        "--sweep",
+        type=_sweep,
+        metavar="KEY=START:STOP:STEP",
+        help="run at each value, or at those of a list; input.0 is the first entry of input",
     )
     add("--backend", choices=("float", "golden", "rtl"), default="golden", help="default: golden")
     options.add_harness_option(parser)
@@ -71,10 +48,10 @@ def _add_run_options(parser: Parser) -> None:
 
 def _take_engine_manifest(args: Args) -> dict[str, int]:
     """Fills in the options that --config stands for. The scheme's keys that it fixes are given."""
-    from ...golden import EngineConfig, InputError, ListEngineConfig
-    from ...golden.cores.flags import option_values
-    from ..resolve import refuse
-    from ..resolve.manifests import manifest_from, note_bare_core
+    from ....golden import EngineConfig, InputError, ListEngineConfig
+    from ....golden.cores.flags import option_values
+    from ...resolve import refuse
+    from ...resolve.manifests import manifest_from, note_bare_core
 
     config = manifest_from(args).config
     if not isinstance(config, EngineConfig | ListEngineConfig):
@@ -89,11 +66,13 @@ def _take_engine_manifest(args: Args) -> dict[str, int]:
     return {"n": config.n, "list_size": values.get("list_size", 1)}
 
 
-def _scheme(args: Args) -> Any:
-    from ...golden import InputError
-    from ...schemes import load_scheme, make_scheme
-    from ..resolve import given
-    from ..resolve.checks import note
+def _schemes(args: Args) -> list[Any]:
+    """One for each point of a sweep, or else just one."""
+    from ....golden import InputError
+    from ....schemes import load_scheme, make_scheme, sweep_scheme
+    from ....schemes.catalog import read_scheme_keys
+    from ...resolve import given
+    from ...resolve.checks import note
 
     fixed = {} if args.config is None else _take_engine_manifest(args)
     # A finished design has its own keys, and only some schemes have one for a list.
@@ -105,20 +84,28 @@ def _scheme(args: Args) -> Any:
         keys[key] = value
     is_file = args.scheme == "-" or "." in args.scheme or "/" in args.scheme
     is_file = is_file or Path(args.scheme).is_file()
-    scheme = (load_scheme if is_file else make_scheme)(args.scheme, **keys)
-    for key, value in fixed.items():
+    if args.sweep is None:
+        schemes = [(load_scheme if is_file else make_scheme)(args.scheme, **keys)]
+    elif is_finished:
+        raise InputError(f"{args.scheme} is a finished design; sweep a preset or a .toml file")
+    else:
+        if args.sweep[0] in keys:
+            note(args, f"the key {args.sweep[0]} is swept, so its own value does not count")
+        name, stored = read_scheme_keys(args.scheme) if is_file else (args.scheme, {})
+        schemes = sweep_scheme(name, *args.sweep, **stored | keys)
+    for scheme, (key, value) in itertools.product(schemes, fixed.items()):
         if (own := getattr(scheme, key)) != value:
             raise InputError(
                 f"the scheme has {key} = {own}, and the engine of {args.config} has {value}; "
                 "generate an engine to match"
             )
-    return scheme
+    return schemes
 
 
 def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
     """The engine to run, and the one that it must agree with."""
-    from ...golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, InputError, SymbolConfig
-    from ..resolve import given, harness_from, note_unused, number_format_from, refuse
+    from ....golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, InputError, SymbolConfig
+    from ...resolve import given, harness_from, note_unused, number_format_from, refuse
 
     harness = harness_from(args)
     if args.backend != "rtl":
@@ -136,8 +123,8 @@ def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
     }
     if args.backend == "golden":
         return GoldenEngine(**arithmetic), None
-    from ...cosim import RtlEngine
-    from ...cosim.engine import NO_CARRIED_LIST
+    from ....cosim import RtlEngine
+    from ....cosim.engine import NO_CARRIED_LIST
 
     rtl = RtlEngine(**arithmetic, **given(args, "parallelism"), harness=harness)
     # What has no RTL is refused before it is designed.
@@ -153,7 +140,7 @@ def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
 
 
 def _blocks(args: Args, scheme: Any) -> int:
-    from ...golden.base.errors import require_integer
+    from ....golden.base.errors import require_integer
 
     usual = max(16, min(1000, (1 << 22) // scheme.block_symbols))
     return require_integer("blocks", usual if args.blocks is None else args.blocks, 1)
@@ -161,7 +148,7 @@ def _blocks(args: Args, scheme: Any) -> int:
 
 def _settings(args: Args, scheme: Any, run: dict[str, Any]) -> dict[str, Any]:
     """All that the counts depend on."""
-    from ...schemes.catalog import design_to_json
+    from ....schemes.catalog import design_to_json
 
     design = {"blocks": _blocks(args, scheme), "design": design_to_json(scheme)}
     return run | scheme.stored_parameters | design
@@ -169,7 +156,7 @@ def _settings(args: Args, scheme: Any, run: dict[str, Any]) -> dict[str, Any]:
 
 def _as_resumed(args: Args, scheme: Any, run: dict[str, Any]) -> Any:
     """A run that an earlier release began goes on with the design that it had."""
-    from ...golden import Checkpoint, InputError
+    from ....golden import Checkpoint, InputError
 
     path = args.out / "checkpoint.json"
     if args.resume and path.exists() and not args.scheme.lower().endswith(".json"):
@@ -180,20 +167,9 @@ def _as_resumed(args: Args, scheme: Any, run: dict[str, Any]) -> Any:
     return scheme
 
 
-def _run(args: Args) -> Report:
+def _description(args: Args, scheme: Any, engine: Any) -> dict[str, Any]:
     from dataclasses import asdict
 
-    from ...golden.base.atomic import all_or_nothing, is_input
-    from ...golden.files import write_atomically
-    from ...schemes import run_scheme, save_design
-    from ..campaign import campaign, check_campaign
-    from ..plots import plot_polarization, plot_rates
-    from ..results import save_result
-    from ..scheme_report import as_json, as_row, as_text
-
-    check_campaign(args)
-    scheme = _scheme(args)
-    engine, reference = _engines(args, scheme)
     data = {
         "command": "scheme",
         "scheme": scheme.name,
@@ -203,6 +179,32 @@ def _run(args: Args) -> Report:
     }
     if args.backend != "float":
         data |= {"number_format": asdict(engine.number_format), "correct_f": engine.correct_f}
+    return data
+
+
+def _harness(args: Args, engine: Any) -> dict[str, str]:
+    """On a cluster, the choice is each worker's."""
+    if args.backend != "rtl":
+        return {}
+    return {"harness": " and ".join(engine.harnesses_used) or args.harness or "auto"}
+
+
+def _failure(results: list[Any]) -> str | None:
+    count = sum(result.mismatched_blocks or 0 for result in results)
+    return f"RTL and golden differ on {count} blocks" if count else None
+
+
+def _run_once(args: Args, scheme: Any) -> Report:
+    from ....golden.base.atomic import all_or_nothing, is_input
+    from ....golden.files import write_atomically
+    from ....schemes import run_scheme, save_design
+    from ...campaign import campaign
+    from ...plots import plot_polarization, plot_rates
+    from ...results import save_result
+    from ...scheme_report import as_json, as_row, as_text, region_of
+
+    engine, reference = _engines(args, scheme)
+    data = _description(args, scheme, engine)
     scheme = _as_resumed(args, scheme, data)
     blocks = _blocks(args, scheme)
     with (
@@ -212,14 +214,10 @@ def _run(args: Args) -> Report:
         result = run_scheme(
             scheme, engine, blocks, reference=reference, on_progress=bar.update, **shared
         )
-    data |= as_json(scheme, result)
-    if args.backend == "rtl":
-        # On a cluster, the choice is each worker's.
-        data["harness"] = " and ".join(engine.harnesses_used) or args.harness or "auto"
+    data |= as_json(scheme, result) | _harness(args, engine)
     title = f"{scheme.name}, N = {scheme.n}, {blocks} blocks on {args.backend}"
     caption = f"{title}\nblock error rate {result.counts.fer:.2g}"
-    region = scheme.region(result.rates, [mean.value for mean in result.distortions])
-    picture = plot_rates(caption, result.limits, result.rates, region)
+    picture = plot_rates(caption, result.limits, result.rates, region_of(scheme, result))
     with all_or_nothing():
         files = save_result(args.out, "scheme", data, [as_row(result)], picture)
         design = args.out / "design.json"
@@ -229,23 +227,62 @@ def _run(args: Args) -> Report:
                 write_atomically(args.out / "polarization.png", plot_polarization(profiles))
             )
     lines = [title, as_text(scheme, result), *(f"Wrote {path}" for path in files)]
-    failure = None
-    if result.mismatched_blocks:
-        failure = f"RTL and golden differ on {result.mismatched_blocks} blocks"
-    return Report(data | {"files": files}, "\n".join(lines), failure)
+    return Report(data | {"files": files}, "\n".join(lines), _failure([result]))
 
 
-COMMAND = options.CommandGroup(
-    "scheme",
-    "run a source, lattice or multi-user coding scheme",
-    (
-        Command(
-            "run",
-            "design a scheme, run it, and compare its rates with their limits",
-            "scheme run blackwell --n 1024 --blocks 10000 --set rates=0.79,0.57",
-            _add_run_options,
-            _run,
-        ),
-        Command("list", "list the presets and their keys", "scheme list", lambda _: None, _list),
-    ),
+def _run_sweep(args: Args, schemes: list[Any]) -> Report:
+    from ....golden.base.atomic import all_or_nothing
+    from ....schemes import run_scheme, save_design
+    from ....schemes.catalog import design_digest
+    from ...campaign import campaign
+    from ...plots import plot_sweep
+    from ...results import save_result
+    from ...scheme_report import as_json, as_row, region_of, sweep_as_text
+
+    (key, values), results = args.sweep, []
+    engines, blocks = (
+        [_engines(args, each) for each in schemes],
+        [_blocks(args, s) for s in schemes],
+    )
+    data = _description(args, schemes[0], engines[0][0])
+    data["sweep"] = {"key": key, "values": values}
+    settings = data | schemes[0].stored_parameters | {"blocks": blocks}
+    with campaign(args, settings) as shared, progress_bar(sum(blocks), "block") as bar:
+        for scheme, (engine, reference), count in zip(schemes, engines, blocks, strict=True):
+            # A point is designed only in its turn, so its counts are kept under its design's name.
+            own = {"reference": reference, "checkpoint_name": design_digest(scheme).hex()}
+            results.append(
+                run_scheme(scheme, engine, count, on_progress=bar.update, **own, **shared)
+            )
+    points = list(zip(values, schemes, results, strict=True))
+    data["points"] = [{"value": value} | as_json(*point) for value, *point in points]
+    data |= _harness(args, engines[0][0])
+    title = f"{schemes[0].name}{f', N = {schemes[0].n}' * (key != 'n')}, on {args.backend}"
+    regions = [region_of(*point) for _, *point in points]
+    rows = [{key: value} | as_row(result) for value, _, result in points]
+    with all_or_nothing():
+        files = save_result(
+            args.out, "scheme", data, rows, plot_sweep(title, key, data["points"], regions)
+        )
+        for number, scheme in enumerate(schemes, 1):
+            files.append(save_design(args.out / f"design-{number}.json", scheme))
+    written = f"Wrote {', '.join(map(str, files[:3]))}, and each point's design beside them"
+    lines = [title, sweep_as_text(key, data["points"]), written]
+    return Report(data | {"files": files}, "\n".join(lines), _failure(results))
+
+
+def _run(args: Args) -> Report:
+    from ...campaign import check_campaign
+
+    check_campaign(args)
+    schemes = _schemes(args)
+    return _run_once(args, schemes[0]) if args.sweep is None else _run_sweep(args, schemes)
+
+
+COMMAND = Command(
+    "run",
+    "design a scheme, run it, and compare its rates with their limits",
+    "scheme run blackwell --n 1024 --blocks 10000 --set rates=0.79,0.57",
+    _add_run_options,
+    _run,
 )
