@@ -39,8 +39,8 @@ This page says which `--arch` takes which kind of code, in the model and as a co
 
 _CLOSING = """\
 Where a code of any length has "tables", `--fixed-code` gives a core for that code alone. The 5G NR
-encoder is self-configuring with `--arch fast-list`. With `--downlink`, `serial-list` has a
-[core for DCI and PBCH](nr.md#the-downlink-receiver). [The cores](cores.md) has each core's limits
+encoder is self-configuring with `--arch fast-list`, and with `serial-list` it
+[scrambles too](nr.md#the-small-cores). [The cores](cores.md) has each core's limits
 on the length and the list size."""
 
 
