@@ -1,8 +1,9 @@
 """Time and memory of the file commands on one core, at two sizes ten times apart.
 
-Run it on an idle machine: python benchmarks/files.py
+Run it on an idle machine: python benchmarks/files.py [parties] [quantize] [compress]
 """
 
+import filecmp
 import lzma
 import os
 import subprocess
@@ -69,7 +70,34 @@ def compress(folder: Path) -> None:
         print(f"Linear, columns of {n}: {8 * stream.stat().st_size / count:.4f}")
 
 
+def parties(folder: Path) -> None:
+    """A source scheme and a channel scheme, with designs that lose no block of such files."""
+    count, design = 1 << 23, folder / "design.json"
+    x, sent, out = (folder / name for name in ("x.bin", "sent", "out.bin"))
+    for name, side in ("slepian-wolf", [f"--side={x}"]), ("asymmetric", []):
+        measure(
+            "scheme",
+            "run",
+            name,
+            "--n=1024",
+            "--blocks=1",
+            "--set=block_error=1e-9",
+            f"--out={folder}",
+        )
+        packs, unpacks = [], []
+        for size in count, 10 * count:
+            script = f"import os, sys; open(sys.argv[1], 'wb').write(os.urandom({size // 8}))"
+            subprocess.run([sys.executable, "-c", script, x], check=True)
+            packs.append(measure("scheme", "encode", design, x, sent))
+            unpacks.append(measure("scheme", "decode", design, sent, out, *side))
+            assert filecmp.cmp(x, out, shallow=False)
+        print(name)
+        compare("  encode", count, "bits", packs)
+        compare("  decode", count, "bits", unpacks)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        quantize(Path(name))
-        compress(Path(name))
+        parts = {part.__name__: part for part in (parties, quantize, compress)}
+        for part in sys.argv[1:] or parts:
+            parts[part](Path(name))

@@ -1,47 +1,62 @@
 """The tables of the scheme pages in docs/, in Markdown.
 
 python benchmarks/schemes.py [gaps] [blackwell] [and] [lattices] [markov] [networks] [lists]
-    [construction]
+    [biased] [alphabets] [construction] [plots]
+
+The last one draws each page's sweep into docs/.
 """
 
+import shutil
 import sys
+import tempfile
 import time
+from pathlib import Path
 
+import numpy as np
+
+from polarforge.cli import main
 from polarforge.golden import FloatEngine, GoldenEngine, PolarCode
 from polarforge.schemes import PRESETS, SchemeResult, make_scheme, run_scheme
 
+DOCS = Path(__file__).parent.parent / "docs"
 BLACKWELL_RATES = [
     (0.73, 0.53), (0.76, 0.55), (0.79, 0.57), (0.82, 0.59), (0.85, 0.61),
     (0.87, 0.63), (0.90, 0.65),
 ]  # fmt: skip
 
 
+FEWER_BLOCKS = {
+    "lossy-binary": (2000, 32),
+    "interactive-and": (2000, 600),
+    "collocated": (2000, 200),
+}
+
+
 def row(*cells: object) -> None:
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def quality(name: str, result: SchemeResult) -> str:
+def quality(result: SchemeResult) -> str:
     if result.distortions:
         return ", ".join(f"{mean.value:.4f}" for mean in result.distortions)
-    is_computation = name in ("interactive-and", "collocated")
-    return f"{result.counts.ber:.1e}" if is_computation else f"{result.counts.fer:.4f}"
+    return f"{result.counts.fer:.4f}"
 
 
 def measure(name: str, n: int, blocks: int, *, with_float: bool) -> None:
     scheme = make_scheme(name, n=n)
     golden = run_scheme(scheme, GoldenEngine(), blocks)
-    floating = quality(name, run_scheme(scheme, FloatEngine(), blocks)) if with_float else ""
+    floating = quality(run_scheme(scheme, FloatEngine(), blocks)) if with_float else ""
     rates = ", ".join(f"{rate:.3f}" for rate in golden.rates)
     sums = f"{sum(golden.rates):.3f}", f"{golden.gap:.3f}"
-    row(f"`{name}`", n, blocks, rates, *sums, quality(name, golden), floating)
+    row(f"`{name}`", n, blocks, rates, *sums, quality(golden), floating)
 
 
 def gaps() -> None:
     row("Scheme", "N", "Blocks", "Rates", "Sum", "Gap", "Golden", "Float")
     for name in list(PRESETS)[:8]:
-        is_slow = name in ("interactive-and", "collocated", "lossy-binary")
-        measure(name, 1 << 10, 2000 if is_slow else 20_000, with_float=True)
-        measure(name, 1 << 16, 32 if is_slow else 2000, with_float=False)
+        short, long = FEWER_BLOCKS.get(name, (20_000, 2000))
+        measure(name, 1 << 10, short, with_float=True)
+        measure(name, 1 << 16, long, with_float=False)
 
 
 def blackwell() -> None:
@@ -61,7 +76,7 @@ def show(name: str, n: int, blocks: int, **keys: object) -> None:
     for engine in (GoldenEngine(), FloatEngine())[: 1 + (n <= 1024)]:
         result = run_scheme(scheme, engine, blocks)
         rates, limits = ([round(r, 4) for r in rs] for rs in (result.rates, result.limits.values()))
-        cells = rates, limits, f"{result.gap:.4f}", quality(name, result), result.power
+        cells = rates, limits, f"{result.gap:.4f}", quality(result), result.power
         row(name, keys, n, blocks, type(engine).__name__, *cells, result.figures)
 
 
@@ -120,6 +135,29 @@ def lattices() -> None:
         show("gray-wyner", 1 << 16, 32, **keys)
 
 
+def biased() -> None:
+    keys = {"channel": [[0.97, 0.03, 0], [0.35, 0.25, 0.4]], "input": [0.8, 0.2]}
+    for n in 512, 4096:
+        show("asymmetric", n, 20_000, block_error=0.002, **keys)
+
+
+def alphabets() -> None:
+    show("blackwell", 1024, 20_000, outputs=[[0, 0, 1, 1, 2], [0, 1, 1, 2, 2]])
+    sums = np.eye(7)[np.add.outer([0, 1, 2], [0, 2, 4])]
+    show("mac", 1 << 14, 1000, channel=(0.99 * sums + 0.01 / 6 * (1 - sums)).tolist())
+
+
+def plots() -> None:
+    """Each page gives its own command."""
+    for page in "broadcast", "interactive", "lattices", "markov", "networks":
+        lines = (DOCS / f"{page}.md").read_text("utf-8").replace("\\\n", "").splitlines()
+        line = next(line for line in lines if line.startswith("polarforge") and "--sweep" in line)
+        with tempfile.TemporaryDirectory() as folder:
+            if main([*line.split()[1:], "--out", folder]):
+                sys.exit(f"{line} failed")
+            shutil.copy(Path(folder, "scheme.png"), DOCS / f"{page}_sweep.png")
+
+
 def construction() -> None:
     """Set POLARFORGE_CACHE to an empty folder, or this times the cache."""
     started = time.perf_counter()
@@ -135,7 +173,10 @@ TABLES = {
     "markov": markov,
     "networks": networks,
     "lists": lists,
+    "biased": biased,
+    "alphabets": alphabets,
     "construction": construction,
+    "plots": plots,
 }
 
 if __name__ == "__main__":
