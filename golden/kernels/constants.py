@@ -21,6 +21,8 @@ XORSHIFT = (13, 17, 5)
 """Marsaglia's 32-bit generator: left, right, left. A draw is the top half of the new state."""
 SEED_FILL = 0b1001
 """The state starts as the seed with these four bits below it, so it is never zero."""
+CODER_BITS = 24
+"""The window of the arithmetic coder. Its interval is never under 1/256 of that."""
 
 
 class Node(IntEnum):

@@ -1,22 +1,18 @@
 """The parties' common randomness. A block's depends on the seed and on its own number alone."""
 
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...golden.base.arrays import Bits
 from ...golden.base.errors import require_integer
+from ...golden.engine.common_randomness import BLOCK_NUMBER_BITS, Words, common_words, stream_key
 from ...golden.engine.protocol import SEED_BITS
 
-Words = NDArray[Any]
-"""Of type uint32."""
-
-MAX_BLOCK_NUMBER = (1 << 32) - 1
+MAX_BLOCK_NUMBER = (1 << BLOCK_NUMBER_BITS) - 1
 _WORD_BYTES = 4
 
 
@@ -27,13 +23,6 @@ class SeedRule(IntEnum):
     """One run of NumPy's `SeedSequence` for all blocks, as in designs of versions 1 and 2."""
     MIXED = 2
     """`mix(mix(key + block) + i)` for word i, where `key` is the CRC-32 of "SEED:STREAM"."""
-
-
-def mix(words: Words) -> Words:
-    """The finaliser of MurmurHash3, modulo 2^32."""
-    words = (words ^ words >> 16) * np.uint32(0x85EBCA6B)
-    words = (words ^ words >> 13) * np.uint32(0xC2B2AE35)
-    return words ^ words >> 16
 
 
 def _numpy_words(entropy: Sequence[int], first: int, count: int) -> Words:
@@ -79,9 +68,8 @@ class Draws:
         if self.rule == SeedRule.NUMPY:
             entropy = [self.seed, *(stream.encode() if numpy_key is None else numpy_key)]
             return _numpy_words(entropy, self.block * count, blocks * count).reshape(blocks, count)
-        key = zlib.crc32(f"{self.seed}:{stream}".encode())
-        keys = mix((key + self.block + np.arange(blocks)).astype(np.uint32))
-        return mix(keys[:, None] + np.arange(count, dtype=np.uint32))
+        numbers = self.block + np.arange(blocks)
+        return common_words(stream_key(self.seed, stream), numbers, np.arange(count))
 
     def bits(
         self, stream: str, blocks: int, count: int, numpy_key: Sequence[int] | None = None

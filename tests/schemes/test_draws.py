@@ -5,8 +5,9 @@ import pytest
 
 from cases import extended
 from polarforge.golden import GoldenEngine
+from polarforge.golden.engine.common_randomness import mix
 from polarforge.schemes import make_scheme
-from polarforge.schemes.base.draws import Draws, SeedRule, mix
+from polarforge.schemes.base.draws import Draws, SeedRule
 from polarforge.schemes.transfer.links import LINKS
 from textbook import shared_bits, shared_word
 
