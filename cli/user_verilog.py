@@ -50,7 +50,7 @@ def _macros(definitions: list[str]) -> dict[str, str]:
 
 def verilog_from(args: Args, config: "CoreConfig", manifest_top: str | None = None) -> Any:
     """The user's own source, or None. Its top is --top, or else the manifest's if it has that."""
-    from ..hdl.export.source import Verilog, default_top
+    from ..hdl.export.source import Verilog
     from .resolve import refuse
 
     if args.verilog is None:
@@ -58,7 +58,7 @@ def verilog_from(args: Args, config: "CoreConfig", manifest_top: str | None = No
         return None
     verilog = Verilog.read(
         args.verilog,
-        args.top or default_top(config),
+        args.top or config.default_top,
         include_dirs=args.include_dir or (),
         defines=_macros(args.define or []),
     )

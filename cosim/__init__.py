@@ -6,6 +6,7 @@ from .engine import RtlEngine, RtlSymbolEngine
 from .harnesses import HARNESSES
 from .launch import SIMULATORS
 from .native import RtlDecoder, RtlEncoder
+from .party import RtlParty
 from .runner import SCENARIOS, CosimResult, Failure, cosimulate
 from .self_test import cosimulate_self_test
 from .tools import ToolStatus, survey_tools
@@ -20,6 +21,7 @@ __all__ = [
     "RtlDecoder",
     "RtlEncoder",
     "RtlEngine",
+    "RtlParty",
     "RtlSymbolEngine",
     "ToolStatus",
     "compare_error_rates",

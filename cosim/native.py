@@ -29,7 +29,7 @@ from ..golden.decoders.protocol import Decoded
 from ..golden.decoders.soft_bits.front_end import FrontEnd, decoder_codes
 from ..golden.decoders.soft_bits.scaling import LlrScale, check_llr_scale
 from ..hdl import Verilog, program_image, to_verilog
-from .exchange import MISFRAMED, Traffic
+from .exchange import MISFRAMED, Exchanged, Traffic
 from .harnesses import Harnesses, check_harness
 from .ports import port_widths
 from .snapshot import take_snapshot
@@ -105,6 +105,9 @@ class NativeCore:
         return Decoded.from_rows(
             map_frames(work, symbols, length, self._jobs, values_per_thread=least)
         )
+
+    def exchange(self, traffic: Traffic) -> Exchanged:
+        return self._harnesses.exchange(traffic, self.config)
 
     def stream(self, frames: NDArray[Any]) -> Streamed:
         """Send frames back to back through one copy of the core, in Verilator."""

@@ -26,6 +26,9 @@ from .cores.engines.binary import EngineConfig
 from .cores.engines.lattice import LatticeConfig
 from .cores.engines.listed import ListEngineConfig
 from .cores.engines.symbol import SymbolConfig
+from .cores.party.config import PartyConfig
+from .cores.party.model import PartyModel
+from .cores.party.program import PartyProgram
 from .cores.rtl_options import RtlOptions
 from .cores.stream_layout import StreamLayout
 from .decoders.protocol import Decoded, SoftDecoded
@@ -92,6 +95,9 @@ __all__ = [
     "NrDecoderConfig",
     "NrEncoderConfig",
     "NumberFormat",
+    "PartyConfig",
+    "PartyModel",
+    "PartyProgram",
     "PassResult",
     "Paths",
     "PolarCode",

@@ -23,6 +23,7 @@ from .parts.fitting import FittedCore
 from .parts.image_port import Image
 from .parts.logic import with_job
 from .parts.streams import StreamCore
+from .party import SelectorCore, SequencerCore, SyndromeCore
 from .serial_list import SerialListCore, SerialTableCore
 from .staged import MatchedEncoderCore, StagedDecoderCore
 from .symbol import SymbolCore
@@ -48,6 +49,9 @@ CORE_CLASSES: dict[str, Any] = {
     "list_engine": ListEngineCore,
     "lattice": LatticeCore,
     "symbol": SymbolCore,
+    "party sequencer": SequencerCore,
+    "party selector": lambda config: SelectorCore(config, bare_core),
+    "party syndrome decoder": lambda config: SyndromeCore(config, bare_core),
     "staged": lambda config: StagedDecoderCore(config, _block_core(config)),
     "matched_encoder": lambda config: MatchedEncoderCore(config, _block_core(config)),
 }

@@ -6,6 +6,7 @@ from .base.scheme import Scheme
 from .broadcast import DeterministicBroadcast, Marton, Superposition
 from .catalog import PRESETS, load_markov_model, load_scheme, make_scheme, save_design
 from .channel import AsymmetricChannel
+from .cores import PartyCores, core_form, party_config, party_names
 from .fitting import Fit, fit_markov_model, fit_scheme
 from .interactive import CollocatedNetwork, InteractiveComputation
 from .lattice import GelfandPinsker, GrayWyner, LatticeQuantizer, WynerZiv
@@ -35,6 +36,7 @@ __all__ = [
     "MarkovSource",
     "Marton",
     "MultipleAccess",
+    "PartyCores",
     "Quantized",
     "Scheme",
     "SchemeResult",
@@ -44,6 +46,7 @@ __all__ = [
     "WynerZiv",
     "compress_file",
     "converse",
+    "core_form",
     "decode_files",
     "decompress_file",
     "dequantize_array",
@@ -54,6 +57,8 @@ __all__ = [
     "load_markov_model",
     "load_scheme",
     "make_scheme",
+    "party_config",
+    "party_names",
     "quantize_array",
     "run_scheme",
     "save_design",

@@ -8,6 +8,7 @@ from .engines.lattice import LatticeConfig
 from .engines.listed import ListEngineConfig
 from .engines.symbol import SymbolConfig
 from .nr.config import NrDecoderConfig, NrEncoderConfig
+from .party.config import PartyConfig
 
 CORES: dict[str, type[CoreConfig]] = {
     config.core: config
@@ -19,6 +20,7 @@ CORES: dict[str, type[CoreConfig]] = {
         ListEngineConfig,
         NrDecoderConfig,
         NrEncoderConfig,
+        PartyConfig,
         SymbolConfig,
     )
 }

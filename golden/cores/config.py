@@ -35,6 +35,9 @@ FOURTH_MANIFEST = {"manifest_version": 4}
 SIXTH_MANIFEST = {"manifest_version": 6}
 """Likewise, of a field that versions 1 to 5 lack."""
 
+SEVENTH_MANIFEST = {"manifest_version": 7}
+"""Likewise, of a field that versions 1 to 6 lack."""
+
 MODEL_ONLY = {"manifest_version": 1}
 """Likewise, of a field that only decoders without a core set, so that no manifest holds it."""
 
@@ -82,6 +85,11 @@ class CoreConfig(ABC):
     def hardware(self) -> str:
         """The name under which `polarforge.hdl` registers the core."""
         return self.core
+
+    @property
+    def default_top(self) -> str:
+        """The name of the core's module, unless the user gives another."""
+        return f"polar_{self.core}"
 
     @property
     @abstractmethod

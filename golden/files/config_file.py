@@ -9,10 +9,13 @@ from ..base.number_format import NumberFormat
 from ..codes.any_code import Code
 from ..cores.catalog import CORES
 from ..cores.config import CoreConfig
+from ..cores.party.program import PartyProgram
 from ..cores.rtl_options import PLAIN_RTL, RtlOptions
 from .code_file import code_from_json, code_to_json, read_code_file
 from .versioned import Json, read_json, stamp
 
+_LONG_FIELDS = ("code", "more_codes", "program")
+"""These go last."""
 _FIRST_WITH_RTL_OPTIONS = 3
 _FIRST_WITH_A_WRITER = 5
 
@@ -21,13 +24,14 @@ def config_to_json(config: CoreConfig) -> Json:
     """The JSON object that describes `config`, which `config_from_json` reads back."""
     own: Any = config
     content: Json = {"core": config.core}
-    # The codes are long, so they go last.
-    for field in sorted(fields(own), key=lambda field: field.name in ("code", "more_codes")):
+    for field in sorted(fields(own), key=lambda field: field.name in _LONG_FIELDS):
         value = getattr(config, field.name)
         if field.metadata and value == field.default:
             continue
         if isinstance(value, Code):
             value = code_to_json(value)
+        elif isinstance(value, PartyProgram):
+            value = value.to_json()
         elif field.name == "more_codes":
             value = [code_to_json(code) for code in value]
         content[field.name] = asdict(value) if isinstance(value, NumberFormat) else value
@@ -67,6 +71,8 @@ def config_from_json(content: Json) -> CoreConfig:
         options["code"] = code_from_json(options["code"])
     if "more_codes" in options:
         options["more_codes"] = [code_from_json(code) for code in options["more_codes"]]
+    if "program" in options:
+        options["program"] = PartyProgram.from_json(options["program"])
     return config(**options)
 
 

@@ -19,7 +19,7 @@ VERSIONS = {
     "compressed": 2,
     "conversation": 1,
     "design": 3,
-    "manifest": 6,
+    "manifest": 7,
     "message": 1,
     "packets": 1,
     "quantized": 2,

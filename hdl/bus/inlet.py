@@ -9,10 +9,10 @@ from ...golden.cores.bus.registers import takes_llrs
 from ...golden.cores.bus.wrapper import BusWrapper
 from ...golden.cores.stream_layout import StreamLayout
 from ..parts.arithmetic import lanes_of
+from ..parts.gears import add_gear, lane_stream, shape_of
 from ..parts.language import Cat, Module, Signal, Wire
 from ..parts.logic import add_queue, gate, index_bits, struct, wire
 from ..parts.streams import Block, SkidBuffer
-from .gears import add_gear, lane_stream, shape_of
 from .scaler import Scaler
 from .settings import settings_layout
 

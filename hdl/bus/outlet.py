@@ -5,10 +5,10 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.cores.bus.wrapper import BusWrapper
+from ..parts.gears import add_gear, lane_stream
 from ..parts.language import Cat, Module, Mux, Signal, Wire
 from ..parts.logic import add_queue, struct, wire
 from ..parts.streams import Block, SkidBuffer
-from .gears import add_gear, lane_stream
 from .inlet import core_lanes, most_frames, note_layout
 
 

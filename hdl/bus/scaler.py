@@ -7,10 +7,10 @@ from amaranth.lib.wiring import In, Out
 from ...golden.base.integers import low_bits
 from ...golden.cores.bus.gain import GAIN_BITS, GAIN_FRACTION_BITS
 from ..parts.arithmetic import lanes_of
+from ..parts.gears import lane_stream
 from ..parts.language import Cat, Module, Mux, Wire
 from ..parts.logic import add_all, add_part, gate, register, wire
 from ..parts.streams import Block
-from .gears import lane_stream
 
 _STAGES = 4
 

@@ -8,7 +8,7 @@ from ...golden.codes.nr import NrCode
 from ...golden.codes.polar import PolarCode
 from ...golden.cores.flags import as_words, option_values
 from ...golden.cores.rtl_options import PLAIN_RTL
-from .source import Exported, default_top
+from .source import Exported
 
 
 def generating_command(core: Exported) -> str:
@@ -25,7 +25,7 @@ def generating_command(core: Exported) -> str:
             name: value for name, value in options.items() if value != getattr(PLAIN_RTL, name)
         }
         flags["no_initial_values"] = not flags.pop("initial_values", True)
-        flags["top"] = None if core.top == default_top(config) else core.top
+        flags["top"] = None if core.top == config.default_top else core.top
     words = as_words(flags | {"out": "again"})
     lines = ["polarforge generate"]
     for word in words:

@@ -108,10 +108,6 @@ class Exported(NamedTuple):
         return self.config.has_program_port and not self.options.initial_values
 
 
-def default_top(config: CoreConfig) -> str:
-    return f"polar_{config.core}"
-
-
 def to_verilog(
     config: CoreConfig, *, top: str | None = None, options: RtlOptions = PLAIN_RTL
 ) -> Verilog:
@@ -124,7 +120,7 @@ def to_verilog(
 
 def export(config: CoreConfig, top: str | None, options: RtlOptions) -> Exported:
     require_config("the Verilog export", config)
-    top = check_module_name(default_top(config) if top is None else top)
+    top = check_module_name(config.default_top if top is None else top)
     bus = wrapper_for(config, options)
     component: Any = with_job(bare_core(config), f"The {config}.")
     if bus:

@@ -102,6 +102,16 @@ class StreamCore(Block):
         ]
 
 
+def feed_core(m: Module, core: StreamCore, beats: Wire, data: Wire) -> None:
+    """A flagged frame loses its `tlast`, so that `core` flags it too."""
+    m.d.comb += [
+        core.s_axis_tdata.eq(data),
+        core.s_axis_tlast.eq(beats.payload.last & ~beats.payload.error),
+        core.s_axis_tvalid.eq(beats.valid),
+        beats.ready.eq(core.s_axis_tready),
+    ]
+
+
 class Framer(Block):
     """Makes every frame exactly `last_beat + 1` beats long. No latency.
 

@@ -11,7 +11,7 @@ from ..parts.arithmetic import channel_codes, lanes_of
 from ..parts.language import Cat, Const, Module, Wire
 from ..parts.rate_matching.matcher import RateMatcher
 from ..parts.rate_matching.recovery import RateRecovery
-from ..parts.streams import StreamCore, beat_stream, pass_beats
+from ..parts.streams import StreamCore, beat_stream, feed_core, pass_beats
 from .checker import CrcChecker
 
 
@@ -19,16 +19,6 @@ def _pass_input(m: Module, top: StreamCore, core: StreamCore) -> None:
     for name in "s_axis_tdata", "s_axis_tlast", "s_axis_tvalid":
         m.d.comb += getattr(core, name).eq(getattr(top, name))
     m.d.comb += top.s_axis_tready.eq(core.s_axis_tready)
-
-
-def _feed(m: Module, core: StreamCore, beats: Wire, data: Wire) -> None:
-    """A flagged frame loses its `tlast`, so that `core` flags it too."""
-    m.d.comb += [
-        core.s_axis_tdata.eq(data),
-        core.s_axis_tlast.eq(beats.payload.last & ~beats.payload.error),
-        core.s_axis_tvalid.eq(beats.valid),
-        beats.ready.eq(core.s_axis_tready),
-    ]
 
 
 def _results(m: Module, core: StreamCore, lanes: int) -> Wire:
@@ -81,7 +71,7 @@ class StagedDecoderCore(StreamCore):
         pass_beats(m, beats, recovery.sink, channel_codes(beats.payload.data, layout))
         padding = Const(0, block_layout.lane_bits - block_layout.symbol_bits)
         codes = lanes_of(recovery.source.payload.data, block_layout.symbol_bits)
-        _feed(m, self._block_core, recovery.source, Cat(Cat(code, padding) for code in codes))
+        feed_core(m, self._block_core, recovery.source, Cat(Cat(code, padding) for code in codes))
 
 
 class MatchedEncoderCore(StreamCore):

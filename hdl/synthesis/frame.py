@@ -6,7 +6,7 @@ from ...constraints import Board
 from ...golden.cores.config import CoreConfig
 from ...golden.cores.rtl_options import RtlOptions
 from ..export import Verilog
-from ..export.source import Exported, default_top, export
+from ..export.source import Exported, export
 
 _TOP = "timing_frame"
 
@@ -19,7 +19,7 @@ def framed(configs: Sequence[CoreConfig], board: Board, options: RtlOptions) -> 
     counts, modules, instances = {"input": 0, "output": 0}, [], []
     for number, config in enumerate(configs):
         ending = f"_{number}" if number else ""
-        core = export(config, default_top(config) + ending, options)
+        core = export(config, config.default_top + ending, options)
         modules.append(core.verilog.text)
         instances.append(f"  {core.top} core{ending}({_connections(core, counts)});\n")
     inputs, outputs = counts["input"], counts["output"]

@@ -31,6 +31,11 @@ def mean_rate(packets: Sequence[bytes], n: int) -> float:
     return 8 * sum(map(len, packets)) / (len(packets) * n)
 
 
+def packet_bytes(packets: bytes | Sequence[bytes]) -> int:
+    """Of one packet for many blocks, or of one for each."""
+    return len(packets) if isinstance(packets, bytes) else sum(map(len, packets))
+
+
 def chances_of(layer: Layer) -> Reals:
     """That each sent bit of a predicted layer is 1."""
     return _PROBABILITIES[layer.surprises]

@@ -1,6 +1,7 @@
 """Runs a scheme on random data, and counts."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
@@ -57,6 +58,17 @@ class SchemeResult:
         return abs(sum(self.rates) - sum(self.limits.values()))
 
 
+class CoreRunner(ABC):
+    """Stands in for an engine, and runs a scheme's parties whole."""
+
+    is_checked: bool
+    """It compares them with their models."""
+
+    @abstractmethod
+    def trial(self, first: int, blocks: int, rng: np.random.Generator) -> tuple[Trial, int]:
+        """Of so many `blocks` from number `first` on, and how many differ from the models."""
+
+
 class _Checked:
     """Returns one engine's results, and notes the blocks on which another's differ."""
 
@@ -94,10 +106,16 @@ class _Checked:
 
 
 def _run_batch(
-    scheme: Scheme, engine: Engine, reference: Engine | None, seed: int, span: tuple[int, int]
+    scheme: Scheme,
+    engine: Engine | CoreRunner,
+    reference: Engine | None,
+    seed: int,
+    span: tuple[int, int],
 ) -> tuple[Trial, int]:
     first, count = span
     rng = np.random.default_rng([seed, first])
+    if isinstance(engine, CoreRunner):
+        return engine.trial(first, count, rng)
     if reference is None:
         return scheme.trial(engine, count, rng), 0
     checked = _Checked((engine, reference), np.zeros(count, bool))
@@ -106,7 +124,7 @@ def _run_batch(
 
 def run_scheme(
     scheme: Scheme,
-    engine: Engine,
+    engine: Engine | CoreRunner,
     blocks: int,
     *,
     seed: int = 0,
@@ -119,7 +137,8 @@ def run_scheme(
 ) -> SchemeResult:
     """Run `blocks` blocks of random data through `scheme` on `engine`, and return a `SchemeResult`.
 
-    The data depends on `seed` alone, so every engine, any number of threads and a `cluster` meet
+    In place of an engine, `PartyCores` runs each party whole, on data of its own. Otherwise the
+    data depends on `seed` alone, so every engine, any number of threads and a `cluster` meet
     the same. With a `reference` engine, each pass is repeated on it, and the blocks that differ are
     counted. A `checkpoint` lets a stopped run go on, and runs that share one each need their own
     `checkpoint_name`. `on_progress` is called with the number of blocks in each batch.
@@ -149,6 +168,7 @@ def run_scheme(
     rates = np.round(np.divide(tally.rates, blocks), 12).tolist()
     distortions = [_mean(moments, blocks) for moments in tally.distortions]
     values = [distortion.value for distortion in distortions]
+    is_checked = engine.is_checked if isinstance(engine, CoreRunner) else reference is not None
     return SchemeResult(
         rates,
         scheme.limits_at(values),
@@ -156,7 +176,7 @@ def run_scheme(
         distortions,
         next((_mean(moments, blocks) for moments in tally.powers), None),
         scheme.figures(rates, values),
-        None if reference is None else tally.mismatched,
+        tally.mismatched if is_checked else None,
     )
 
 

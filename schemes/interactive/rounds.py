@@ -27,6 +27,7 @@ from ...golden.base.distributions import (
 from ...golden.base.errors import InputError, require_integer
 from ...golden.engine import Engine, GoldenEngine
 from ..base.calibration import BudgetedScheme, Design
+from ..base.coded_passes import check_coding
 from ..base.design import Axes, Designer, bits_for
 from ..base.keys import ADDED, Unset, UnsetText
 from ..base.layer import Layer
@@ -55,7 +56,8 @@ class Rounds(BudgetedScheme):
     """Your own: for round i, P(U_i = 1 | each source, U_1 .. U_i-1), one axis for each.
     Or "search", to search for those of AND too."""
     coding: str = "range"
-    """With "range", sent bits are coded under the prior; "fixed" is the paper's fixed-rate form."""
+    """With "range", sent bits are coded under the prior; "fixed" is the paper's fixed-rate form.
+    "arithmetic" is as "range", with the coder that the terminals' cores have."""
     rates: Any = None
     """One for each round; they imply fixed coding."""
     rounding: str = UnsetText("map")
@@ -87,8 +89,7 @@ class Rounds(BudgetedScheme):
         check_number("block_error", self.block_error, 0, 1)
         check_flag("clean", self.clean)
         check_number("conflicts", self.conflicts, 0, 0.1)
-        if self.coding not in ("range", "fixed"):
-            raise InputError(f"coding must be 'range' or 'fixed', not {self.coding!r}")
+        check_coding(self, "range", "fixed")
         self._rates = self.check_rates(self.rates)
 
     def _truth(self, name: str, table: Any) -> Any:
@@ -278,7 +279,7 @@ class Rounds(BudgetedScheme):
         layers = []
         for round_index, rate in enumerate(self._rates):
             designer, bits = self._designers[round_index], bits_for(rate, self.n, at_least=False)
-            if self.coding == "range" and rate is None:
+            if self.coding != "fixed" and rate is None:
                 is_drawn = designer.drawn_for_conflicts(self.conflicts * self.n)
                 layer = designer.predicted_layer(is_drawn, budget, rounds_at_random=at_random)
                 lists = self._lists_conflicts and self._may_conflict(round_index, layer)
@@ -311,15 +312,18 @@ class Rounds(BudgetedScheme):
         ]
         if self.terminal_count in self.truths:
             parties.append(Terminal(self, engine, self.terminal_count, None, seed))
-        rates = []
+        return sources, parties, [mean_rate(packets, self.n) for packets in self._talk(parties)]
+
+    def _talk(self, parties: list[Terminal]) -> list[list[bytes]]:
+        """Each round's packets."""
+        rounds = []
         for round_index in range(self.round_count):
             speaker = parties[round_index % self.terminal_count]
-            packets = speaker.speak()
-            rates.append(mean_rate(packets, self.n))
+            rounds.append(speaker.speak())
             for party in parties:
                 if party is not speaker:
-                    party.listen(packets)
-        return sources, parties, rates
+                    party.listen(rounds[-1])
+        return rounds
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
         sources, parties, rates = self._converse(engine, blocks, rng)

@@ -8,6 +8,8 @@ import numpy as np
 from ...golden.base.arrays import Bits
 from ...golden.base.errors import InputError
 from ...golden.engine import Engine
+from ...golden.engine.packets import PacketReader, PacketWriter
+from ..base.coded_passes import ARITHMETIC, read_layer, write_layer
 from ..base.draws import Seed
 from ..base.layer import Layer, Symbols
 from ..base.packets import from_packets, to_packets
@@ -41,22 +43,46 @@ class Terminal:
     def speak(self) -> list[bytes]:
         """What this round sends: a packet for each block."""
         layer, history = self._next_layer(speaking=True), self.history
-        u, bits = layer.send(self._engine, self._draws, sees=self._source + history, common=history)
-        if not layer.lists_conflicts:
-            history.append(u)
-            return to_packets(layer, bits)
-        conflicts = ~self._scheme._is_possible(len(history))[(u, *self._source, *history)]
+        views: Any = {"sees": self._source + history, "common": history}
+        if self._is_arithmetic(layer):
+            writer = PacketWriter()
+            conflicts = self._add_own(
+                layer, write_layer(layer, self._engine, self._draws, writer, **views)
+            )
+            writer.write(conflicts, np.full(len(layer.uses), layer.lists_conflicts), None)
+            return writer.finish()
+        u, bits = layer.send(self._engine, self._draws, **views)
+        conflicts = self._add_own(layer, u)
+        if layer.lists_conflicts:
+            return write_with_conflicts(layer, bits, conflicts)
+        return to_packets(layer, bits)
+
+    def _is_arithmetic(self, layer: Layer) -> bool:
+        return layer.is_predicted and self._scheme.coding == ARITHMETIC
+
+    def _add_own(self, layer: Layer, u: Bits) -> Bits:
+        """Adds a speaker's sequence to the history, and gives the conflicts that it put right."""
+        conflicts, history = np.zeros_like(u), self.history
+        if layer.lists_conflicts:
+            conflicts[~self._scheme._is_possible(len(history))[(u, *self._source, *history)]] = 1
         history.append((u ^ conflicts).astype(np.uint8))
-        return write_with_conflicts(layer, bits, conflicts)
+        return conflicts
 
     def listen(self, packets: Sequence[bytes]) -> None:
         layer, history = self._next_layer(speaking=False), self.history
-        if layer.lists_conflicts:
-            bits, conflicts = read_with_conflicts(layer, packets)
+        views: Any = {"sees": self._helps + history, "common": history}
+        if self._is_arithmetic(layer):
+            u = read_layer(
+                layer, self._engine, self._draws, reader := PacketReader(packets), **views
+            )
+            conflicts = reader.read_rare_bits(len(layer.uses)) if layer.lists_conflicts else 0
         else:
-            bits, conflicts = from_packets(layer, packets), 0
-        sees = self._helps + history
-        u, _ = layer.receive(self._engine, self._draws, sees=sees, common=history, sent=bits)
+            bits, conflicts = (
+                read_with_conflicts(layer, packets)
+                if layer.lists_conflicts
+                else (from_packets(layer, packets), 0)
+            )
+            u, _ = layer.receive(self._engine, self._draws, **views, sent=bits)
         history.append((u ^ conflicts).astype(np.uint8))
 
     def is_consistent(self) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,6 +80,34 @@ def fixed_rate_layers(
     ]
 
 
+def pilot_blocks(n: int) -> int:
+    return max(1, _PILOT_SAMPLES // n)
+
+
+def gaussian_pilot(n: int) -> Reals:
+    """Seeded blocks, of a power of exactly 1."""
+    pilot = np.random.default_rng(0).standard_normal((pilot_blocks(n), n))
+    return pilot / math.sqrt(np.mean(pilot**2))
+
+
+def _ideal_octaves(rate: float, chain: Chain) -> float:
+    return math.log2(chain.finest * math.sqrt(4**rate - 1))
+
+
+def gain_for_rate(rate: float, chain: Chain, rate_at: Callable[[float], float]) -> float:
+    """The spacings to one deviation of a pilot at which that takes just under `rate`."""
+    # The rate rises by a bit an octave once it is high, and more steeply at first.
+    octaves, slope, last = _ideal_octaves(rate, chain), 1.0, None
+    for _ in range(_ATTEMPTS):
+        excess = rate_at(2**octaves) - (rate - _RATE_MARGIN)
+        if last:
+            slope = float(np.clip((excess - last[1]) / (octaves - last[0]), 0.2, 3))
+        last, octaves = (octaves, excess), octaves - excess / slope
+        if abs(excess) < 2 * _RATE_MARGIN:
+            break
+    return 2**octaves
+
+
 @dataclass(frozen=True)
 class Codebook:
     """One packet holds all the blocks of a call, so that its header costs next to nothing."""
@@ -111,28 +140,20 @@ class Codebook:
     @cached_property
     def gain(self) -> float:
         """Spacings to one deviation of the source, found on a seeded Gaussian pilot."""
-        shape = (max(1, _PILOT_SAMPLES // self.n), self.n)
-        pilot, engine = np.random.default_rng(0).standard_normal(shape), GoldenEngine()
-        pilot /= math.sqrt(np.mean(pilot**2))
-        octaves = math.log2(self.chain.finest * math.sqrt(4**self.rate - 1))
-        if not self.is_range_coded:
+        pilot, engine = gaussian_pilot(self.n), GoldenEngine()
+        if self.is_range_coded:
 
-            def distortion(gain: float) -> float:
-                points = self._describe(engine, 0, pilot[: max(1, len(pilot) // 4)] * gain)[0]
-                return -(_step(points, pilot[: len(points)]) ** 2) * float(np.mean(points**2.0))
+            def rate_at(gain: float) -> float:
+                return 8 * len(self._describe(engine, 0, pilot * gain)[1]) / pilot.size
 
-            return min((2 ** (octaves - step / 8) for step in range(7)), key=distortion)
-        # The rate rises by a bit an octave once it is high, and more steeply at first.
-        slope, last = 1.0, None
-        for _ in range(_ATTEMPTS):
-            rate = 8 * len(self._describe(engine, 0, pilot * 2**octaves)[1]) / pilot.size
-            excess = rate - (self.rate - _RATE_MARGIN)
-            if last:
-                slope = float(np.clip((excess - last[1]) / (octaves - last[0]), 0.2, 3))
-            last, octaves = (octaves, excess), octaves - excess / slope
-            if abs(excess) < 2 * _RATE_MARGIN:
-                break
-        return 2**octaves
+            return gain_for_rate(self.rate, self.chain, rate_at)
+
+        def distortion(gain: float) -> float:
+            points = self._describe(engine, 0, pilot[: max(1, len(pilot) // 4)] * gain)[0]
+            return -(best_step(points, pilot[: len(points)]) ** 2) * float(np.mean(points**2.0))
+
+        octaves = _ideal_octaves(self.rate, self.chain)
+        return min((2 ** (octaves - step / 8) for step in range(7)), key=distortion)
 
     def _describe(self, engine: Engine, seed: Seed, values: Reals) -> tuple[Integers, bytes]:
         centres = fixed_centres(values, self.centre_limit)
@@ -162,7 +183,7 @@ class Codebook:
                 break
             octaves -= (excess + _RATE_MARGIN / 2) * 1.3**attempt
             points, data = self._describe(engine, seed, unit * (self.gain * 2**octaves))
-        header = _HEADER.pack(len(samples), _step(points, samples))
+        header = _HEADER.pack(len(samples), best_step(points, samples))
         return header + data, points * _HEADER.unpack(header)[1]
 
     def decode(self, engine: Engine, packet: bytes, seed: Seed) -> Reals:
@@ -177,7 +198,7 @@ class Codebook:
         return multistage.rebuild_points(self.layers, engine, seed, None, sent).points * step
 
 
-def _step(points: Integers, samples: Reals) -> float:
+def best_step(points: Integers, samples: Reals) -> float:
     """The scale of the points that leaves the least squared error."""
     return float(np.sum(points * samples) / (np.sum(points**2.0) or 1))
 

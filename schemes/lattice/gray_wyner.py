@@ -13,12 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 from ...golden.base.arrays import as_numbers
 from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError, require_integer
-from ...golden.engine import Engine
+from ...golden.engine import Engine, GoldenEngine
+from ..base.coded_passes import ARITHMETIC, check_coding
 from ..base.draws import Seed
 from ..base.keys import ADDED
 from ..base.layer import Layer
-from ..base.scheme import Party, Region, Scheme, Trial, check_number, shared_seed
-from .codebook import MAX_RATE, MIN_RATE, Codebook, range_coded_layers, read_header
+from ..base.packets import packet_bytes
+from ..base.scheme import Party, Region, Scheme, Tables, Trial, check_number, shared_seed
+from .block_codebook import BlockCodebook
+from .codebook import MAX_RATE, MIN_RATE, Codebook, pilot_blocks, range_coded_layers, read_header
 from .levels import Chain
 from .quantizer import gaussian_rate
 
@@ -65,12 +68,15 @@ class GrayWyner(Scheme):
     """Of the finest lattice, in the samples' units. By default its flatness factor is 1e-3."""
     levels: int | None = field(default=None, metadata=ADDED)
     """Of the partition chain. By default they reach five deviations of the signal."""
+    coding: str = field(default="range", metadata=ADDED)
+    """Or "arithmetic", which the parties' cores have: a list with a packet for each block."""
 
     name = "gray-wyner"
     carries_list = True
     is_source_code = True
 
     def _check(self) -> None:
+        check_coding(self, "range")
         check_number("rho", self.rho, -0.9999, 0.9999)
         count = require_integer("sources", self.sources, 2, MAX_SOURCES)
         if self.rho < 0 and count > 2:
@@ -170,28 +176,63 @@ class GrayWyner(Scheme):
         )
         return [layer for layers in designs for layer in layers]
 
+    def _layers_of(self, name: str) -> list[Layer]:
+        return [layer for layer in self.layers if layer.name.split()[0] == name]
+
+    def _own_rate(self, name: str) -> float:
+        """On the samples that this description covers."""
+        return self.limits[name] * self.n / len(self._layers_of(name)[0].uses)
+
+    def _draw_sources(self, blocks: int, rng: np.random.Generator) -> Reals:
+        parts = rng.standard_normal((self.sources + 1, blocks, self.n))
+        x = math.sqrt(self._rho) * parts[0] + math.sqrt(1 - self._rho) * parts[1:]
+        return x * self._signs[:, None, None]
+
+    def _design_tables(self) -> Tables:
+        """An arithmetic-coded description has a fixed scale, which a pilot gives."""
+        if self.coding != ARITHMETIC:
+            return {}
+        x, tables = self._draw_sources(pilot_blocks(self.n), np.random.default_rng(0)), {}
+        for number, name in enumerate(self.limits):
+            if layers := self._layers_of(name):
+                pilot = x[number - 1] if number else np.tensordot(self.weights, x, 1)
+                own = self._own_rate(name), self._chains[name], pilot[:, : len(layers[0].uses)]
+                codebook = BlockCodebook.fitted(layers, *own)
+                tables[f"scales {name}"] = codebook.scales
+                if not number:
+                    x = (
+                        x
+                        - self.shares[:, None, None]
+                        * _encode(codebook, GoldenEngine(), pilot, 0)[1]
+                    )
+        return tables
+
     @cached_property
-    def codebooks(self) -> list[Codebook | None]:
+    def codebooks(self) -> list[Any]:
         """The common one, then each private one. None stands for one that is not needed."""
 
-        def codebook(name: str, rate: float) -> Codebook | None:
-            layers = [layer for layer in self.layers if layer.name.split()[0] == name]
-            if not layers:
+        def codebook(name: str) -> Codebook | BlockCodebook | None:
+            if not (layers := self._layers_of(name)):
                 return None
-            return Codebook(layers, rate * self.n / len(layers[0].uses), self._chains[name])
+            if self.coding == ARITHMETIC:
+                return BlockCodebook.stored(
+                    layers, self._chains[name], self.tables[f"scales {name}"]
+                )
+            return Codebook(layers, self._own_rate(name), self._chains[name])
 
-        return [codebook(name, rate) for name, rate in self.limits.items()]
+        return [*map(codebook, self.limits)]
 
-    def describe(self, engine: Engine, x: Reals, seed: Seed) -> tuple[list[bytes], Reals]:
+    def describe(self, engine: Engine, x: Reals, seed: Seed) -> tuple[list[Any], Reals]:
         """The packets, and what the receivers will make of them."""
-        (shared, *private), seed = self.codebooks, self._draws(seed)
-        packet, common = _BLOCKS.pack(x.shape[1]), np.zeros(x.shape[1:])
+        (shared, *private), seed, blocks = self.codebooks, self._draws(seed), x.shape[1]
+        nothing = [b""] * blocks if self.coding == ARITHMETIC else b""
+        packet, common = nothing or _BLOCKS.pack(blocks), np.zeros(x.shape[1:])
         if shared:
             packet, common = _encode(shared, engine, np.tensordot(self.weights, x, 1), seed)
         packets, meant = [packet], self.shares[:, None, None] * common
         for i, codebook in enumerate(private):
             packet, rest = (
-                _encode(codebook, engine, x[i] - meant[i], seed) if codebook else (b"", 0)
+                _encode(codebook, engine, x[i] - meant[i], seed) if codebook else (nothing, 0)
             )
             packets.append(packet)
             meant[i] += rest
@@ -206,9 +247,7 @@ class GrayWyner(Scheme):
         return Receiver(self, engine, require_integer("the receiver", number, 1, self.sources))
 
     def trial(self, engine: Engine, blocks: int, rng: np.random.Generator) -> Trial:
-        parts, seed = rng.standard_normal((self.sources + 1, blocks, self.n)), shared_seed(rng)
-        x = math.sqrt(self._rho) * parts[0] + math.sqrt(1 - self._rho) * parts[1:]
-        x *= self._signs[:, None, None]
+        x, seed = self._draw_sources(blocks, rng), shared_seed(rng)
         packets, meant = self.describe(engine, x, seed)
         rebuilt = np.array(
             [
@@ -216,7 +255,7 @@ class GrayWyner(Scheme):
                 for number in range(1, self.sources + 1)
             ]
         )
-        rates = [8 * len(packet) / (blocks * self.n) for packet in packets]
+        rates = [8 * packet_bytes(packet) / (blocks * self.n) for packet in packets]
         errors, distortions = (rebuilt != meant).sum(axis=(0, 2)), ((x - rebuilt) ** 2).mean(axis=2)
         return Trial(rates, errors, self.sources * self.n, list(distortions))
 
@@ -237,14 +276,14 @@ def _padded(values: Reals, n: int) -> Reals:
 
 
 def _encode(
-    codebook: Codebook, engine: Engine, values: NDArray[Any], seed: Seed
-) -> tuple[bytes, Reals]:
+    codebook: Codebook | BlockCodebook, engine: Engine, values: NDArray[Any], seed: Seed
+) -> tuple[Any, Reals]:
     packet, meant = codebook.encode(engine, values[:, : codebook.n], seed)
     return packet, _padded(meant, values.shape[1])
 
 
 class Sender(Party[GrayWyner]):
-    def encode(self, sources: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> list[bytes]:
+    def encode(self, sources: Sequence[ArrayLike], *, seed: int = 0, block: int = 0) -> list[Any]:
         """Each source's (blocks, N) samples, to the common packet and then each private one."""
         arrays = [self.scheme.check_samples(source, "each source") for source in sources]
         if len(arrays) != self.scheme.sources or len({array.shape for array in arrays}) > 1:
@@ -257,14 +296,14 @@ class Sender(Party[GrayWyner]):
 class Receiver(Party[GrayWyner]):
     number: int
 
-    def decode(
-        self, common: bytes, private: bytes = b"", *, seed: int = 0, block: int = 0
-    ) -> Reals:
+    def decode(self, common: Any, private: Any = b"", *, seed: int = 0, block: int = 0) -> Reals:
         shared, own = self.scheme.codebooks[0], self.scheme.codebooks[self.number]
         draws = self.scheme._draws(seed, block)
         if shared:
             part = _padded(shared.decode(self.engine, common, draws), self.scheme.n)
             estimate = self.scheme.shares[self.number - 1] * part
+        elif self.scheme.coding == ARITHMETIC:
+            estimate = np.zeros((len(common), self.scheme.n))
         else:
             # With the step of a header that is zero, it is checked as any other packet's is.
             blocks, _ = read_header(common + bytes(4), self.scheme.n)

@@ -11,7 +11,9 @@ from ...golden.engine import Engine, Role
 from ...golden.engine import lattice_chain as chain
 from ...golden.engine.lattice_chain import CENTRE_FRACTION_BITS, Integers
 from ...golden.engine.lists import first_metrics, first_passing
+from ...golden.engine.packets import PacketReader, PacketWriter
 from ...golden.kernels.constants import MAX_LIST_SIZE
+from ..base.coded_passes import read_layer, write_layer
 from ..base.draws import Seed
 from ..base.layer import Layer, Table, Use, add_check, columns_for
 from ..base.path_check import Sums, from_check_bits, sums_of, to_check_bits
@@ -151,6 +153,34 @@ def choose_points(
         check = to_check_bits(sums_of(np.hstack(u), _joined_uses(layers)[1]), width)
         sent[-1] = np.hstack([sent[-1], check])
     return points, sent
+
+
+def write_nearest_points(
+    layers: Sequence[Layer], engine: Engine, seed: Seed, centres: Integers
+) -> tuple[Integers, list[bytes]]:
+    """`nearest_points`, and an arithmetic-coded packet for each block."""
+    writer = PacketWriter()
+
+    def step(level: int, **views: Any) -> tuple[Bits, None]:
+        return write_layer(layers[level], engine, seed, writer, **views), None
+
+    return _multistage_sc(layers, len(centres), centres, step)[0], writer.finish()
+
+
+def read_points(
+    layers: Sequence[Layer],
+    engine: Engine,
+    seed: Seed,
+    centres: Integers | None,
+    reader: PacketReader,
+) -> Integers:
+    """Those of `write_nearest_points`. Without side information, `centres` is None."""
+    blocks = len(reader.lengths if centres is None else centres)
+
+    def step(level: int, **views: Any) -> tuple[Bits, None]:
+        return read_layer(layers[level], engine, seed, reader, **views), None
+
+    return _multistage_sc(layers, blocks, centres, step)[0]
 
 
 def rebuild_points(

@@ -13,18 +13,28 @@ from ...golden.base.distributions import Reals
 from ...golden.base.errors import InputError
 from ...golden.cores.engines.lattice import LatticeConfig
 from ...golden.engine import Engine
+from ..base.coded_passes import ARITHMETIC, check_coding
 from ..base.keys import ADDED
 from ..base.layer import Layer
+from ..base.packets import packet_bytes
 from ..base.scheme import (
     Party,
     Region,
     Scheme,
+    Tables,
     Trial,
-    check_choice,
     check_number,
     shared_seed,
 )
-from .codebook import MAX_RATE, MIN_RATE, Codebook, fixed_rate_layers, range_coded_layers
+from .block_codebook import BlockCodebook
+from .codebook import (
+    MAX_RATE,
+    MIN_RATE,
+    Codebook,
+    fixed_rate_layers,
+    gaussian_pilot,
+    range_coded_layers,
+)
 from .levels import Chain, chain_figures, table_codes
 
 # Table I of the paper, as (rate, SNR in dB).
@@ -64,7 +74,8 @@ class LatticeQuantizer(Scheme):
     sigma: float = 1.0
     """Of the simulated source. The sender measures the scale of whatever it is given."""
     coding: str = "range"
-    """Or "fixed": the paper's form, in which every block has the same length."""
+    """Or "fixed": the paper's form, in which every block has the same length. Or "arithmetic",
+    which the parties' cores have: a packet for each block, for samples of deviation `sigma`."""
     rounding: str = "map"
     spacing: Any = field(default=None, metadata=ADDED)
     """Of the finest lattice, in the samples' units. By default its flatness factor is 1e-3."""
@@ -78,7 +89,7 @@ class LatticeQuantizer(Scheme):
     def _check(self) -> None:
         check_number("rate", self.rate, MIN_RATE, MAX_RATE)
         check_number("sigma", self.sigma, 1e-9, 1e9)
-        check_choice("coding", self.coding, "range", "fixed")
+        check_coding(self, "range", "fixed")
         self.check_rounding(self.rounding)
         # Of the reconstruction, given the source: the paper's tilde sigma.
         deviation = self.sigma * math.sqrt(1 - 4**-self.rate) / 2**self.rate
@@ -96,13 +107,21 @@ class LatticeQuantizer(Scheme):
         return [self.sigma**2 / 4**self.rate]
 
     def _design(self) -> list[Layer]:
-        design = range_coded_layers if self.coding == "range" else fixed_rate_layers
+        design = fixed_rate_layers if self.coding == "fixed" else range_coded_layers
         return design(
             "X", self.n, self.rate, self._chain, at_random=self.check_rounding(self.rounding)
         )
 
+    def _design_tables(self) -> Tables:
+        if self.coding != ARITHMETIC:
+            return {}
+        pilot = gaussian_pilot(self.n)
+        return {"scales": BlockCodebook.fitted(self.layers, self.rate, self._chain, pilot).scales}
+
     @cached_property
-    def codebook(self) -> Codebook:
+    def codebook(self) -> Any:
+        if self.coding == ARITHMETIC:
+            return BlockCodebook.stored(self.layers, self._chain, self.tables["scales"], self.sigma)
         return Codebook(self.layers, self.rate, self._chain)
 
     def core_config(self, **options: Any) -> LatticeConfig:
@@ -134,7 +153,7 @@ class LatticeQuantizer(Scheme):
         rebuilt = self.receiver(engine).decode(packet, seed=seed)
         distortions = ((x - rebuilt) ** 2).mean(axis=1)
         errors = (rebuilt != meant).sum(axis=1)
-        return Trial([8 * len(packet) / x.size], errors, self.n, [distortions])
+        return Trial([8 * packet_bytes(packet) / x.size], errors, self.n, [distortions])
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
         return gaussian_figures(self.sigma**2, rates[0], distortions[0]) | chain_figures(
@@ -152,12 +171,12 @@ class LatticeQuantizer(Scheme):
 
 
 class Sender(Party[LatticeQuantizer]):
-    def encode(self, samples: ArrayLike, *, seed: int = 0, block: int = 0) -> bytes:
-        """(blocks, N) samples with a mean near zero, to one packet."""
+    def encode(self, samples: ArrayLike, *, seed: int = 0, block: int = 0) -> Any:
+        """(blocks, N) samples with a mean near zero, to a packet; if arithmetic, to one each."""
         x = self.scheme.check_samples(samples, "the samples")
         return self.scheme.codebook.encode(self.engine, x, self.scheme._draws(seed, block))[0]
 
 
 class Receiver(Party[LatticeQuantizer]):
-    def decode(self, packet: bytes, *, seed: int = 0, block: int = 0) -> Reals:
+    def decode(self, packet: Any, *, seed: int = 0, block: int = 0) -> Reals:
         return self.scheme.codebook.decode(self.engine, packet, self.scheme._draws(seed, block))

@@ -18,7 +18,7 @@ from ..base.design import Designer, cheapest
 from ..base.draws import Draws
 from ..base.layer import Layer, Use
 
-_BINS, _FINE_STEPS = 64, 16
+BINS, _FINE_STEPS = 64, 16
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,13 @@ class Trailer:
 
     def _law(self) -> Reals:
         """Of the bit and the received phase: uniform self-noise plus Gaussian noise, folded."""
-        steps = _BINS * _FINE_STEPS
+        steps = BINS * _FINE_STEPS
         harmonics = np.arange(steps // 2 + 1)
         deviation = self._inflation * math.sqrt(self.noise_variance) / self._period
-        spectrum = np.sinc((1 - self._inflation) * harmonics) * np.sinc(harmonics / _BINS)
+        spectrum = np.sinc((1 - self._inflation) * harmonics) * np.sinc(harmonics / BINS)
         spectrum *= np.exp(-2 * (math.pi * deviation * harmonics) ** 2)
         zero = np.maximum(np.fft.irfft(spectrum)[::_FINE_STEPS], 1e-18)
-        return np.array([zero, np.roll(zero, _BINS // 2)]) / (2 * zero.sum())
+        return np.array([zero, np.roll(zero, BINS // 2)]) / (2 * zero.sum())
 
     def design(self, bits: int, budget: float) -> tuple[Layer, float]:
         """The shortest code that meets the budget, and its bound on block error."""
@@ -66,5 +66,5 @@ class Trailer:
 
     def receive(self, layer: Layer, engine: Engine, draws: Draws, received: Reals) -> Bits:
         phase = self._inflation * received / self._period - self._dither(received.shape, draws)
-        bins = np.rint(phase % 1 * _BINS).astype(np.intp) % _BINS
+        bins = np.rint(phase % 1 * BINS).astype(np.intp) % BINS
         return layer.receive(engine, draws, sees=[bins])[1]

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from ...golden.base.distributions import Reals
 from ...golden.engine import Engine
 from ...golden.engine.lattice_chain import Integers, fixed_centres
+from ...golden.engine.packets import PacketReader
 from ..base.calibration import BudgetedScheme, Design
+from ..base.coded_passes import ARITHMETIC, check_coding
 from ..base.draws import Seed
 from ..base.keys import ADDED
 from ..base.layer import Use
-from ..base.packets import read_predicted, surprises_for, write_predicted
+from ..base.packets import packet_bytes, read_predicted, surprises_for, write_predicted
 from ..base.path_check import check_width
 from ..base.scheme import Party, Region, Trial, check_number, shared_seed
 from . import levels, multistage
@@ -41,6 +43,8 @@ class WynerZiv(BudgetedScheme):
     """Of the finest lattice, in the samples' units. By default its flatness factor is 1e-3."""
     levels: int | None = field(default=None, metadata=ADDED)
     """Of the partition chain. By default they reach five deviations of the signal."""
+    coding: str = field(default="range", metadata=ADDED)
+    """Or "arithmetic", which the parties' cores have: a list with a packet for each block."""
 
     name = "wyner-ziv"
 
@@ -55,6 +59,7 @@ class WynerZiv(BudgetedScheme):
         check_number("sigma_y", self.sigma_y, 0, 1e9)
         check_number("block_error", self.block_error, 0, 1)
         self.check_rounding(self.rounding)
+        check_coding(self, "range")
         unknown = check_number("sigma_z", self.sigma_z, 1e-9, 1e9) ** 2
         target = check_number("distortion", self.distortion, unknown * 1e-9, 0.9 * unknown)
         # The auxiliary X' is X plus noise of this variance: Delta' in (30).
@@ -109,22 +114,31 @@ class WynerZiv(BudgetedScheme):
             layers[-1] = replace(top, surprises=surprises, check_bits=width)
         return layers, {}
 
-    def centres(self, samples: Reals) -> Integers:
-        limit = levels.centre_limit(len(self.layers), self._chain.finest)
-        return fixed_centres(samples / self.spacing, limit)
+    @property
+    def centre_limit(self) -> int:
+        """The largest code of a sample, in 1/32 of a spacing."""
+        return levels.centre_limit(len(self.layers), self._chain.finest)
 
-    def describe(self, engine: Engine, x: Reals, seed: Seed) -> tuple[bytes, Integers]:
+    def centres(self, samples: Reals) -> Integers:
+        return fixed_centres(samples / self.spacing, self.centre_limit)
+
+    def describe(self, engine: Engine, x: Reals, seed: Seed) -> tuple[Any, Integers]:
         draws = self._draws(seed)
+        if self.coding == ARITHMETIC:
+            points, packets = multistage.write_nearest_points(
+                self.layers, engine, draws, self.centres(x)
+            )
+            return packets, points
         points, sent = multistage.choose_points(self.layers, engine, draws, self.centres(x))
         return write_predicted(self.layers, sent), points
 
-    def rebuild(
-        self, engine: Engine, packet: bytes, y: Reals, seed: Seed
-    ) -> tuple[Reals, Integers]:
-        sent = np.hstack(read_predicted(self.layers, packet, len(y)))
-        points, _, passed = multistage.rebuild_points(
-            self.layers, engine, self._draws(seed), self.centres(y), sent
-        )
+    def rebuild(self, engine: Engine, packet: Any, y: Reals, seed: Seed) -> tuple[Reals, Integers]:
+        known = self.layers, engine, self._draws(seed), self.centres(y)
+        if self.coding == ARITHMETIC:
+            points, passed = multistage.read_points(*known, PacketReader(packet)), np.ones(len(y))
+        else:
+            sent = np.hstack(read_predicted(self.layers, packet, len(y)))
+            points, _, passed = multistage.rebuild_points(*known, sent)
         # A block that is known to be lost is better guessed from the side information alone.
         return y + self.weight * passed[:, None] * (points * self.spacing - y), points
 
@@ -143,7 +157,7 @@ class WynerZiv(BudgetedScheme):
         rebuilt, points = self.rebuild(engine, packet, y, seed)
         distortions = ((y + z - rebuilt) ** 2).mean(axis=1)
         errors = (points != meant).sum(axis=1)
-        return Trial([8 * len(packet) / y.size], errors, self.n, [distortions])
+        return Trial([8 * packet_bytes(packet) / y.size], errors, self.n, [distortions])
 
     def figures(self, rates: Sequence[float], distortions: Sequence[float]) -> dict[str, Any]:
         figures = gaussian_figures(self.sigma_z**2, rates[0], distortions[0])
@@ -154,15 +168,15 @@ class WynerZiv(BudgetedScheme):
 
 
 class Sender(Party[WynerZiv]):
-    def encode(self, samples: ArrayLike, *, seed: int = 0, block: int = 0) -> bytes:
-        """(blocks, N) samples of X to one packet."""
+    def encode(self, samples: ArrayLike, *, seed: int = 0, block: int = 0) -> Any:
+        """(blocks, N) samples of X to one packet; or if arithmetic, to one each."""
         x = self.scheme.check_samples(samples, "the samples")
         return self.scheme.describe(self.engine, x, self.scheme._draws(seed, block))[0]
 
 
 class Receiver(Party[WynerZiv]):
     def decode(
-        self, packet: bytes, side_information: ArrayLike, *, seed: int = 0, block: int = 0
+        self, packet: Any, side_information: ArrayLike, *, seed: int = 0, block: int = 0
     ) -> Reals:
         y = self.scheme.check_samples(side_information, "the side information")
         return self.scheme.rebuild(self.engine, packet, y, self.scheme._draws(seed, block))[0]

@@ -54,7 +54,7 @@ def message_places(scheme: PlannedScheme, stream: int) -> NDArray[np.bool_]:
     return (kinds == Kind.MESSAGE) | (kinds == Kind.FORWARD) & has_successor
 
 
-def _side_places(scheme: PlannedScheme, slot: TrailerSlot) -> NDArray[np.bool_]:
+def side_places(scheme: PlannedScheme, slot: TrailerSlot) -> NDArray[np.bool_]:
     decodes = scheme.tables[f"decodes {slot.receiver} {slot.stream}"]
     return (scheme.tables["kinds"][slot.stream] == Kind.SHAPING) & (decodes == 0)
 
@@ -114,7 +114,7 @@ class Sender(Party[PlannedScheme]):
                     np.full((blocks, slot.places.stop - slot.places.start), slot.held[sender])
                 )
                 continue
-            bits = engine.transform(x[slot.stream])[:, _side_places(scheme, slot)].reshape(
+            bits = engine.transform(x[slot.stream])[:, side_places(scheme, slot)].reshape(
                 blocks, -1
             )
             size = slot.layer.count(Use.MESSAGE)
@@ -141,7 +141,7 @@ class Receiver(Party[PlannedScheme]):
                 frames = y[:, slot.places].reshape(-1, len(slot.layer.uses))
                 own = draws.in_frames(slot.frames)
                 bits = slot.layer.receive(self.engine, own, sees=[frames])[1].reshape(len(y), -1)
-                places = _side_places(scheme, slot)
+                places = side_places(scheme, slot)
                 u[slot.stream][..., places] = bits[:, : chain * places.sum()].reshape(
                     len(y), chain, -1
                 )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
@@ -13,10 +13,12 @@ from ...golden.base.arrays import Bits, as_numbers
 from ...golden.base.distributions import Reals, as_distribution, information, sample
 from ...golden.base.errors import InputError
 from ...golden.engine import Engine, GoldenEngine
+from ...golden.engine.packets import PacketReader, PacketWriter
+from ..base.coded_passes import ARITHMETIC, check_coding, read_layer, require_whole, write_layer
 from ..base.codeword_packets import packet_bits, read_codewords, write_codewords
 from ..base.design import Designer, bits_for
 from ..base.draws import Seed
-from ..base.keys import Unset, UnsetText
+from ..base.keys import ADDED, Unset, UnsetText
 from ..base.layer import Layer, Symbols, Use
 from ..base.packets import from_packets, mean_rate, to_packets
 from ..base.scheme import Party, Region, Scheme, Trial, check_number, shared_seed
@@ -48,6 +50,8 @@ class LossyBinary(Scheme):
     rate: float = 0.5
     rounding: str = UnsetText("map")
     """If it is not given, "random" is tried too where "map" does poorly."""
+    coding: str = field(default="range", metadata=ADDED)
+    """Of a biased reconstruction; or "arithmetic", which the parties' cores have."""
 
     name = "lossy-binary"
     is_source_code = True
@@ -58,6 +62,7 @@ class LossyBinary(Scheme):
         if self._costs.shape != (len(self.distribution), 2) or not np.isfinite(self._costs).all():
             raise InputError(f"distortion must be finite, of shape ({len(self.distribution)}, 2)")
         self.check_rounding(self.rounding)
+        check_coding(self, "range")
         excess = self._costs - self._costs.min(axis=1, keepdims=True)
         self._excess = excess / (excess.max() or 1)
         least = self._excess[self._excess > 0].min(initial=1)
@@ -110,9 +115,13 @@ class LossyBinary(Scheme):
         joint = self._test_channel(self._slope_where(1, rate))
         return Designer("reconstruction", joint, self.n, 1, (0,), (), [()], self.list_size)
 
+    @property
+    def _is_biased(self) -> bool:
+        return abs(self._test_channel(self._slope_where(1, self.rate))[:, 1].sum() - 0.5) >= 1e-6
+
     def _design(self) -> list[Layer]:
         designer, at_random = self._designer(self.rate), self.check_rounding(self.rounding)
-        if abs(designer.joint[:, 1].sum() - 0.5) < 1e-6:
+        if not self._is_biased:
             bits = bits_for(self.rate, self.n, at_least=False)
             return [designer.source_layer(0, bits, rounds_at_random=at_random)]
         # Bits forced from a biased prior would now and then ruin a block, so they are range-coded.
@@ -185,6 +194,11 @@ class LossyBinary(Scheme):
     def describe(self, engine: Engine, x: Symbols, seed: Seed) -> tuple[list[bytes], Bits]:
         """The packets, and what they decode to."""
         (layer,) = self.layers
+        if layer.is_compact and self.coding == ARITHMETIC:
+            meant = write_layer(
+                layer, engine, self._draws(seed), writer := PacketWriter(), sees=[x]
+            )
+            return writer.finish(), meant
         meant, bits = layer.send(engine, self._draws(seed), sees=[x])
         return write_codewords(layer, meant) if layer.is_compact else to_packets(layer, bits), meant
 
@@ -220,7 +234,11 @@ class Sender(Party[LossyBinary]):
 class Receiver(Party[LossyBinary]):
     def decode(self, packets: Sequence[bytes], *, seed: int = 0, block: int = 0) -> Bits:
         (layer,) = self.scheme.layers
+        draws = self.scheme._draws(seed, block)
+        if layer.is_compact and self.scheme.coding == ARITHMETIC:
+            x = read_layer(layer, self.engine, draws, reader := PacketReader(packets))
+            require_whole(reader)
+            return x
         if layer.is_compact:
             return read_codewords(layer, packets)
-        draws = self.scheme._draws(seed, block)
         return layer.receive(self.engine, draws, sent=from_packets(layer, packets))[0]

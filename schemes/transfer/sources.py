@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...golden.engine import Engine
+from ..base.coded_passes import ARITHMETIC
 from ..base.draws import Draws
 from ..lattice import GrayWyner, LatticeQuantizer, WynerZiv
 from ..markov import MarkovSource
@@ -45,16 +46,27 @@ class Source:
         """The descriptions that it takes."""
         return [0]
 
+    def _joined(self, packets: Any) -> bytes:
+        """An arithmetic-coded lattice has a packet for each block."""
+        return join_packets(packets) if self.scheme.coding == ARITHMETIC else packets
+
+    def _split(self, data: bytes, blocks: int) -> Any:
+        return split_packets(data, blocks) if self.scheme.coding == ARITHMETIC else data
+
     def encode(self, blocks: list[Values], draws: Draws) -> Coded:
-        return Coded([self.scheme.codebook.encode(self.engine, blocks[0], draws)[0]])
+        return Coded([self._joined(self.scheme.codebook.encode(self.engine, blocks[0], draws)[0])])
 
     def decode(
         self, receiver: int, packets: list[bytes], blocks: int, side: Any, draws: Draws
     ) -> Decoded:
-        return Decoded(self.scheme.codebook.decode(self.engine, packets[0], draws))
+        return Decoded(
+            self.scheme.codebook.decode(self.engine, self._split(packets[0], blocks), draws)
+        )
 
     def source_notes(self, survey: Survey) -> list[str]:
-        """It scales whatever it is given."""
+        """It scales whatever it is given, unless it is the cores' form."""
+        if self.scheme.coding == ARITHMETIC:
+            return survey.notes(Gaussian(0, self.scheme.sigma))
         found: Any = survey.found
         return survey.notes(Gaussian(0, found.deviation))
 
@@ -148,12 +160,14 @@ class WithSideSamples(Source):
 
     def encode(self, blocks: list[Values], draws: Draws) -> Coded:
         packet, points = self.scheme.describe(self.engine, blocks[0], draws)
-        return Coded([packet], points)
+        return Coded([self._joined(packet)], points)
 
     def decode(
         self, receiver: int, packets: list[bytes], blocks: int, side: Any, draws: Draws
     ) -> Decoded:
-        return Decoded(*self.scheme.rebuild(self.engine, packets[0], side, draws))
+        return Decoded(
+            *self.scheme.rebuild(self.engine, self._split(packets[0], blocks), side, draws)
+        )
 
     def source_notes(self, survey: Survey) -> list[str]:
         return survey.notes(Gaussian(0, float(np.hypot(self.scheme.sigma_y, self.scheme.sigma_z))))
@@ -172,12 +186,15 @@ class CommonAndPrivate(Source):
         return [0, 1 + receiver]
 
     def encode(self, blocks: list[Values], draws: Draws) -> Coded:
-        return Coded(self.scheme.describe(self.engine, np.array(blocks), draws)[0])
+        return Coded(
+            [*map(self._joined, self.scheme.describe(self.engine, np.array(blocks), draws)[0])]
+        )
 
     def decode(
         self, receiver: int, packets: list[bytes], blocks: int, side: Any, draws: Draws
     ) -> Decoded:
-        return Decoded(self.scheme.receiver(self.engine, receiver + 1).decode(*packets, seed=draws))
+        own = (self._split(data, blocks) for data in packets)
+        return Decoded(self.scheme.receiver(self.engine, receiver + 1).decode(*own, seed=draws))
 
     def source_notes(self, survey: Survey) -> list[str]:
         return survey.notes(Gaussian(0, 1))

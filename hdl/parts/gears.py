@@ -5,10 +5,10 @@ from typing import Any
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..parts.arithmetic import lanes_of
-from ..parts.language import Cat, Module, Mux, Signal, Wire
-from ..parts.logic import gate, index_bits, pick, struct, wire
-from ..parts.streams import Block
+from .arithmetic import lanes_of
+from .language import Cat, Module, Mux, Signal, Wire
+from .logic import gate, index_bits, pick, struct, wire
+from .streams import Block
 
 
 def lane_stream(lanes: int, lane_bits: int, tag: Any = 0) -> stream.Signature:
