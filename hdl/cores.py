@@ -8,10 +8,11 @@ from amaranth.lib import wiring
 
 from ..golden.base.errors import InputError, require_kind
 from ..golden.codes.any_code import Code
+from ..golden.cores.bus.packets import bus_around
 from ..golden.cores.bus.wrapper import BusWrapper
 from ..golden.cores.config import CoreConfig, require_config
 from ..golden.cores.rtl_options import PLAIN_RTL, RtlOptions
-from .bus import AxiWrapper
+from .bus import on_bus
 from .decoder import DecoderCore
 from .encoder import EncoderCore, TableEncoderCore
 from .engine import EngineCore, ListEngineCore
@@ -76,7 +77,7 @@ def bare_core(config: CoreConfig) -> StreamCore:
 
 def wrapper_for(config: CoreConfig, options: RtlOptions) -> BusWrapper | None:
     require_kind("options", options, RtlOptions)
-    return BusWrapper(config, options) if options.has_bus else None
+    return bus_around(config, options) if options.has_bus else None
 
 
 def build_core(config: CoreConfig, *, options: RtlOptions = PLAIN_RTL) -> wiring.Component:
@@ -89,7 +90,7 @@ def build_core(config: CoreConfig, *, options: RtlOptions = PLAIN_RTL) -> wiring
     require_config("build_core", config)
     bus = wrapper_for(config, options)
     core = bare_core(config)
-    core = AxiWrapper(bus, core, has_clock_ports=False) if bus else core
+    core = on_bus(bus, core, has_clock_ports=False) if bus else core
     return core if options.ram == "auto" and options.initial_values else FittedCore(core, options)
 
 

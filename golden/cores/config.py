@@ -57,8 +57,11 @@ class CoreConfig(ABC):
     core: ClassVar[str]
     """The kind of core, as in a manifest and in the default module name."""
 
-    takes_bus: ClassVar[bool] = False
-    """Whether the core can be wrapped for a processor's bus."""
+    takes_bus: ClassVar[bool] = True
+    """Whether the core can be wrapped for a processor's bus, as every kind can."""
+
+    is_codec: ClassVar[bool] = False
+    """Whether it is an encoder or a decoder, and so has a `code`."""
 
     parallelism: Any
     """The symbols that the core works on in a clock."""

@@ -17,8 +17,9 @@ class Description(NamedTuple):
 
     facts: dict[str, str]
     """None is users' own text, so all can stand in a comment."""
-    symbol_names: tuple[str, str]
-    """Of the input and of the output."""
+    symbol_names: tuple[str, str] | None
+    """Of the input and of the output; or None, if the `sections` give the packing, the framing and
+    the timing too."""
     packing: list[str]
     sections: Sequence[str] = ()
     ports: Mapping[str, str] = {}

@@ -54,7 +54,7 @@ class AnyEncoderConfig(CoreConfig):
 
     code: Any
 
-    takes_bus: ClassVar[bool] = True
+    is_codec: ClassVar[bool] = True
 
     def __str__(self) -> str:
         return f"{self.code} encoder"

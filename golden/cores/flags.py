@@ -19,7 +19,7 @@ def option_values(config: CoreConfig) -> dict[str, Any]:
     values |= values.pop("options", None) or {}
     if not values.get("more_codes", True):
         del values["more_codes"]
-    if config.takes_bus and own.code.rate_matching and not config.selector_bits:
+    if config.is_codec and own.code.rate_matching and not config.selector_bits:
         values["fixed_code"] = True
     if values.pop("self_configuring", False):
         values["arch"] = (SerialListDecoding if own.scrambles else FastListDecoding).name

@@ -1,5 +1,13 @@
-"""The AXI wrapper: registers, and streams of a bus's width, around an encoder or a decoder."""
-
+from ...golden.cores.bus.wrapper import BusWrapper
+from ..parts.streams import StreamCore
+from .packets import PacketWrapper
+from .shell import BusShell
 from .wrapper import AxiWrapper
 
-__all__ = ["AxiWrapper"]
+
+def on_bus(bus: BusWrapper, core: StreamCore, *, has_clock_ports: bool = True) -> BusShell:
+    kind = AxiWrapper if bus.config.is_codec else PacketWrapper
+    return kind(bus, core, has_clock_ports=has_clock_ports)
+
+
+__all__ = ["on_bus"]

@@ -9,6 +9,7 @@ from ...golden.base.errors import require_flag
 from ...golden.cores.bus.wrapper import BusWrapper
 from ...golden.cores.config import CoreConfig
 from ...golden.cores.rtl_options import PLAIN_RTL, RtlOptions
+from ...golden.cores.traffic import has_packets
 from ...golden.files import write_atomically
 from ...golden.files.config_file import manifest_of
 from ...golden.files.versioned import Json, json_text
@@ -17,6 +18,7 @@ from .drivers import driver_files
 from .edits import digest_of, refuse_edited
 from .mib_top import mib_files
 from .packaging import packaging_files
+from .packet_testbench import packet_testbench_files
 from .source import Exported, export
 from .testbench import testbench_files
 
@@ -46,7 +48,8 @@ def generate(
     core = export(config, top, options)
     top = core.top
     texts = {f"{top}.v": core.verilog.text, f"{top}.md": datasheet(core)}
-    texts |= testbench_files(core) | packaging_files(core) | mib_files(core)
+    bench = packet_testbench_files if has_packets(config, core.options) else testbench_files
+    texts |= bench(core) | packaging_files(core) | mib_files(core)
     if core.bus:
         texts |= driver_files(core.bus, top)
     texts[f"{top}.json"] = json_text(_manifest(core, texts))

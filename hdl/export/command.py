@@ -15,7 +15,7 @@ def generating_command(core: Exported) -> str:
     """Each option is spelt out, but for what only the manifest can say."""
     config, options = core.config, asdict(core.options)
     flags: dict[str, Any] = {"config": f"{core.top}.json"}
-    if config.takes_bus and "more_codes" not in option_values(config):
+    if config.is_codec and "more_codes" not in option_values(config):
         flags = {
             "core": config.core.removeprefix("nr_"),
             **_code_flags(core),

@@ -1,7 +1,9 @@
 """A core's datasheet, in Markdown."""
 
+from typing import Any
+
 from ...golden.cores.bus.description import BUS_PORTS, bus_sections
-from ...golden.cores.description import paragraph, table
+from ...golden.cores.description import Description, paragraph, table
 from ...golden.cores.stream_layout import StreamLayout
 from .behaviour import framing_section, reset_section, timing_section
 from .command import generating_command
@@ -36,15 +38,15 @@ _INSIDE = paragraph(
     "The sections from here to the reset describe the core inside the wrapper. The registers stand "
     "for its `s_axis_tuser` and `s_axis_program`, and the gain makes its channel codes."
 )
+_INSIDE_PACKETS = "The sections from here to the reset describe the core inside the wrapper."
 
 
 def datasheet(core: Exported) -> str:
     config, top, bus, ports = core.config, core.top, core.bus, core.design.ports
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
-    description, streams = config.describe(top), bus or config
+    description = config.describe(top)
     meanings = _MEANINGS | ({"m_axis_tuser": _VERDICT} if config.has_verdict else {})
     meanings |= BUS_PORTS if bus else description.ports
-    inside = [_INSIDE, *description.sections] if bus and description.sections else []
     blocks = [
         f"# {top}",
         table(("Property", "Value"), summary(config, core.options).items()),
@@ -56,14 +58,7 @@ def datasheet(core: Exported) -> str:
             ("Port", "Direction", "Width", "Meaning"),
             ((f"`{p.name}`", p.direction, str(p.width), meanings[p.name]) for p in ports),
         ),
-        "## Bit packing",
-        _packing("s_axis_tdata", streams.input_layout, description.symbol_names[0]),
-        _packing("m_axis_tdata", streams.output_layout, description.symbol_names[1]),
-        *description.packing,
-        paragraph("Bits that carry nothing are ignored on the way in and are 0 on the way out."),
-        *(bus_sections(bus, top) if bus else [*description.sections, *framing_section(config)]),
-        *inside,
-        *timing_section(core),
+        *_streams(core, description),
         *reset_section(core),
         *mib_section(core),
         *module_section(core),
@@ -75,6 +70,31 @@ def datasheet(core: Exported) -> str:
         f"```sh\niverilog -o {top}_tb {top}_tb.v {top}.v && vvp {top}_tb\n```",
     ]
     return "\n\n".join(blocks) + "\n"
+
+
+def _streams(core: Exported, description: Description) -> list[str]:
+    """A codec's wrapper packs the symbols anew, and any other passes the core's own bytes."""
+    config, bus, names = core.config, core.bus, description.symbol_names
+    if bus and config.is_codec:
+        inside = [_INSIDE, *description.sections] if description.sections else []
+        sections = [*_bit_packing(bus, description), *bus_sections(bus, core.top), *inside]
+        return [*sections, *timing_section(core)]
+    outside = [*bus_sections(bus, core.top), _INSIDE_PACKETS] if bus else []
+    if names is None:
+        return [*outside, *description.sections]
+    own = [*_bit_packing(config, description), *description.sections, *framing_section(config)]
+    return [*outside, *own, *timing_section(core)]
+
+
+def _bit_packing(streams: Any, description: Description) -> list[str]:
+    inputs, outputs = description.symbol_names or ("", "")
+    return [
+        "## Bit packing",
+        _packing("s_axis_tdata", streams.input_layout, inputs),
+        _packing("m_axis_tdata", streams.output_layout, outputs),
+        *description.packing,
+        paragraph("Bits that carry nothing are ignored on the way in and are 0 on the way out."),
+    ]
 
 
 def _packing(port: str, layout: StreamLayout, symbol: str) -> str:

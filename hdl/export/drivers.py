@@ -7,25 +7,30 @@ from ...golden.cores.bus.gain import UNIT_GAIN
 from ...golden.cores.bus.registers import Access, field_masks
 from ...golden.cores.bus.wrapper import BusWrapper
 from ...golden.cores.decoder.config import DecoderConfig
+from ...golden.cores.traffic import most_output_bytes
 from ..decoder import length_fields
 from .templating import for_core
 
 
 def driver_files(bus: BusWrapper, top: str) -> dict[str, str]:
+    stem = "driver" if bus.config.is_codec else "packet_driver"
     return {
         f"{top}_registers.h": "\n".join(_c_header(bus, top)) + "\n",
-        f"{top}_driver.h": for_core("driver.h", top),
-        f"{top}_driver.c": for_core("driver.c", top),
+        f"{top}_driver.h": for_core(f"{stem}.h", top),
+        f"{top}_driver.c": for_core(f"{stem}.c", top),
         f"{top}_registers.py": "\n".join(_python_module(bus, top)) + "\n",
-        f"{top}_driver.py": for_core("driver.py.in", top),
+        f"{top}_driver.py": for_core(f"{stem}.py.in", top),
     }
 
 
 def _constants(bus: BusWrapper) -> Iterator[tuple[str, str, str]]:
     """Names, values and meanings. One with no name stands for a gap."""
     yield "BUS_BYTES", str(bus.width // 8), "Of a beat"
-    yield "SYMBOL_BITS", str(bus.symbol_bits), "Of an input symbol: an LLR, or an encoder's bit"
-    yield "UNIT_GAIN", str(UNIT_GAIN), "A gain of 1"
+    if bus.config.is_codec:
+        yield "SYMBOL_BITS", str(bus.symbol_bits), "Of an input symbol: an LLR, or an encoder's bit"
+        yield "UNIT_GAIN", str(UNIT_GAIN), "A gain of 1"
+    else:
+        yield "MOST_OUTPUT_BYTES", str(most_output_bytes(bus.config)), "No frame is longer"
     if bus.config.has_program_port and not bus.options.initial_values:
         yield "FLUSH_DROPS_PROGRAM", "1", "The core has no initial values"
     if (

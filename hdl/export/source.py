@@ -13,7 +13,7 @@ from ...golden.cores.bus.wrapper import BusWrapper
 from ...golden.cores.config import CoreConfig, require_config
 from ...golden.cores.rtl_options import PLAIN_RTL, RtlOptions
 from ...golden.files.text import read_document
-from ..bus import AxiWrapper
+from ..bus import on_bus
 from ..cores import bare_core, wrapper_for
 from ..parts.logic import with_job
 from ..verilog import Converted, check_module_name
@@ -124,7 +124,7 @@ def export(config: CoreConfig, top: str | None, options: RtlOptions) -> Exported
     bus = wrapper_for(config, options)
     component: Any = with_job(bare_core(config), f"The {config}.")
     if bus:
-        component = AxiWrapper(bus, component)
+        component = on_bus(bus, component)
     # The manifest and the datasheet name the writer that really ran.
     options = with_usable_writer(options)
     attributes = interface_attributes([*component.signature.members])

@@ -36,10 +36,10 @@ def testbench_files(core: Exported) -> dict[str, str]:
     if core.starts_empty:
         image = program_image(config, *config.codes)
         vectors.append("".join(f"{word:08x}\n" for word in image))
-        reader = _reader("image", files[2], 32, "WORDS")
+        reader = vector_reader("image", files[2], 32, "WORDS")
         loader, runs = filled("loader.v.in", image=reader, words=len(image)), "loaded == WORDS"
         patience += _CLOCKS_A_WORD * len(image)
-    wires = _wires(core)
+    wires = wires_of(core)
     bench = filled(
         "bench.v.in",
         top=core.top,
@@ -52,21 +52,21 @@ def testbench_files(core: Exported) -> dict[str, str]:
         user_bits=config.report_bits,
         users=f"{config.report_bits * len(users)}'h{packed_users:x}",
         patience=patience,
-        vectors=_reader("stimulus", files[0], inputs.width, "FRAMES * IN_BEATS")
-        + _reader("expected", files[1], outputs.width, "FRAMES * OUT_BEATS"),
+        vectors=vector_reader("stimulus", files[0], inputs.width, "FRAMES * IN_BEATS")
+        + vector_reader("expected", files[1], outputs.width, "FRAMES * OUT_BEATS"),
         loader=loader,
         runs=runs,
-        connections=",\n".join(_connection(port, wires) for port in core.design.ports),
+        connections=",\n".join(connection(port, wires) for port in core.design.ports),
     )
     return {f"{core.top}_tb.v": bench, **dict(zip(files, vectors, strict=True))}
 
 
-def _reader(name: str, file: str, width: int, words: str) -> str:
+def vector_reader(name: str, file: str, width: int, words: str) -> str:
     """The array `name`, filled from `file`. The bench fails unless that has all the `words`."""
     return filled("vectors.v.in", name=name, hex_file=file, width=width, words=words)
 
 
-def _wires(core: Exported) -> dict[str, str]:
+def wires_of(core: Exported) -> dict[str, str]:
     """What the bench connects to each port that it uses."""
     config = core.config
     wires = {f"{end}_axis_{name}": f"{end}_axis_{name}" for end in "sm" for name in _DRIVEN}
@@ -92,7 +92,7 @@ def _wires(core: Exported) -> dict[str, str]:
     return wires
 
 
-def _connection(port: Port, wires: dict[str, str]) -> str:
+def connection(port: Port, wires: dict[str, str]) -> str:
     tied_off = f"{port.width}'d0" if port.direction == "input" else ""
     return f"    .{port.name}({wires.get(port.name, tied_off)})"
 

@@ -171,7 +171,10 @@ class PacketReader(Block):
                 )
                 for value, filling in (least, 0), (most, 1), (width, 0):
                     m.d.sync += value.eq(
-                        pick(count, [Cat(Const(filling, 1).replicate(8 * k), value) for k in range(3)])
+                        pick(
+                            count,
+                            [Cat(Const(filling, 1).replicate(8 * k), value) for k in range(3)],
+                        )
                     )
                 m.d.sync += unread.eq(unread + count)
                 m.d.comb += bit.done.eq(1)

@@ -155,7 +155,7 @@ def test_a_manifest_carries_the_options_and_flags_change_them(cli, icarus):
     [
         ("--n 8 --k 4 --bus-width 32", "--bus-width needs --bus axi"),
         ("--n 8 --k 4 --core encoder --bus axi --llr-bits 8", "an encoder takes bits"),
-        ("--n 8 --core engine --parallelism 2 --bus axi", "not for the engine"),
+        ("--n 8 --core engine --parallelism 2 --bus axi --llr-bits 8", "not for the engine"),
     ],
 )
 def test_options_that_make_no_sense_write_nothing(cli, line, message):

@@ -39,7 +39,27 @@ BUS_PORTS = {
 
 
 def bus_sections(bus: BusWrapper, top: str) -> list[str]:
+    if not bus.config.is_codec:
+        return [*_plain_packets(bus, top), *_registers(bus)]
     return [*_packets(bus), *_gain(bus), *_registers(bus), *_software(top)]
+
+
+def _plain_packets(bus: BusWrapper, top: str) -> list[str]:
+    return [
+        "## Packets",
+        paragraph(
+            "Each packet is one frame of the core inside, in either direction. Its bytes follow "
+            "each other from the lowest of `tdata` on, and `tkeep` says where its last beat ends. "
+            "A byte that is not kept before that counts as zero, and so does the rest of a beat "
+            f"of the core that a packet does not fill. Without stalls, the core's period is "
+            f"{bus.cycles_per_frame} clocks at the most."
+        ),
+        paragraph(
+            f"`{top}_driver.c` needs three functions of yours, which `{top}_driver.h` describes. "
+            f"`{top}_driver.py` is for PYNQ. Each passes a frame at a time, and has its constants "
+            f"in `{top}_registers`. Writing `flushes` does to the core what a reset does."
+        ),
+    ]
 
 
 def _packets(bus: BusWrapper) -> list[str]:
@@ -86,10 +106,11 @@ def _registers(bus: BusWrapper) -> list[str]:
             label = "" if name == "value" else f"`{name}`: "
             rows.append([*first, bits, label + register.fields[name].meaning])
             first = [""] * len(first)
-    notes = [
+    settings = (
         "A frame keeps the settings that stood when its first beat was taken, so they may be "
-        "written as soon as a transfer has been sent. The counters wrap."
-    ]
+        "written as soon as a transfer has been sent. "
+    )
+    notes = [settings * bus.config.is_codec + "The counters wrap."]
     if bus.config.has_program_port:
         notes.append(
             "To load an image, wait until `is_busy` is low. Write its words to `program_word`, and "

@@ -71,15 +71,26 @@ def register_map(config: CoreConfig, signature: int) -> dict[str, BusRegister]:
     return {each.name: each for each in sorted(registers, key=lambda each: each.offset)}
 
 
+def packet_register_map(config: CoreConfig, signature: int) -> dict[str, BusRegister]:
+    """Of a core that is no codec."""
+    registers = [each for each in _common(signature) if each.name not in ("control", "status")]
+    if config.selector_bits:
+        meaning = "The number of the next block; write it only between blocks"
+        registers.append(BusRegister("block", 0x28, Access.READ_WRITE, _number(meaning)))
+    return {each.name: each for each in (*registers, *_counters(config))}
+
+
 def report_fields(config: CoreConfig) -> Fields:
     if config.report_bits > 2:
         return REPORT
     fields = {"is_flagged": Field(1, "The frame's length was wrong, or its code is not loaded")}
+    if config.report_bits > 1 and not config.has_verdict:
+        return fields | {"is_last": Field(1, "It is the last frame of its block")}
     return fields | ({"has_failed": Field(1, "Its CRC failed")} if config.has_verdict else {})
 
 
 def takes_llrs(config: CoreConfig) -> bool:
-    return config.input_layout.symbol_bits > 1
+    return config.is_codec and config.input_layout.symbol_bits > 1
 
 
 def _common(signature: int) -> Iterator[BusRegister]:

@@ -18,15 +18,13 @@ from .registers import BusRegister, register_map, takes_llrs
 
 @dataclass(frozen=True)
 class BusWrapper:
-    """Around the core of `config`. The layouts and the clock count are those of its own code."""
+    """Around the codec of `config`. The layouts and the clock count are those of its own code."""
 
     config: CoreConfig
     options: RtlOptions
 
     def __post_init__(self) -> None:
         config, llr_bits = self.config, self.options.llr_bits
-        if not config.takes_bus:
-            raise InputError(f"a bus is for encoders and decoders, not for the {config.core} core")
         if llr_bits is not None and not takes_llrs(config):
             raise InputError("LLR bits are for a decoder; an encoder takes bits")
 

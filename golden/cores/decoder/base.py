@@ -45,7 +45,7 @@ class AnyDecoderConfig(CoreConfig):
     adaptive: bool
     programmable: Any
 
-    takes_bus: ClassVar[bool] = True
+    is_codec: ClassVar[bool] = True
 
     def __str__(self) -> str:
         return f"{self.code} decoder"

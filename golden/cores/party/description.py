@@ -29,7 +29,7 @@ def describe_party(config: Any) -> Description:
             "Frames in flight": str(decoder.interleave),
         }
     sections = [*_frames(program), *_numbers(config), *_framing(program), *_timing(config)]
-    return Description(facts, ("byte", "byte"), [], sections, ports)
+    return Description(facts, None, [], sections, ports)
 
 
 def _packing(field: Field, unit: float) -> str:
