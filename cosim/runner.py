@@ -19,7 +19,9 @@ from ..golden.base.errors import InputError, require_integer
 from ..golden.base.number_format import MAX_BITS, NumberFormat
 from ..golden.codes.limits import check_ebn0
 from ..golden.cores.config import CoreConfig, require_config
+from ..golden.cores.party.config import PartyConfig
 from ..golden.cores.rtl_options import PLAIN_RTL, RtlOptions
+from ..golden.cores.traffic import has_packets
 from ..golden.files import config_to_json, write_atomically, write_json
 from ..golden.files.config_file import manifest_of
 from ..hdl import Verilog, to_verilog
@@ -202,6 +204,8 @@ def cosimulate(
 
 
 def _check_inputs(config: CoreConfig, inputs: ArrayLike) -> NDArray[Any]:
+    if isinstance(config, PartyConfig):
+        raise InputError("a party's bench makes its own frames; `RtlParty` runs yours")
     frames = np.atleast_2d(as_frames(inputs, config.input_layout.symbols, "the input frames"))
     bits = config.input_layout.symbol_bits
     if bits == 1:
@@ -224,6 +228,8 @@ def _run(job: _Job, waveform_folder: Path | None, *, is_quiet: bool = False) -> 
     }
     waves = waveform_folder is not None
     module = "bus.scenarios" if job.options.has_bus else "scenarios"
+    if has_packets(job.config, job.options):
+        module = "packets.scenarios"
     with launch(
         job.verilog,
         job.simulator,

@@ -49,7 +49,7 @@ _OUTPUTS = [
     *("s_axis_tready", "s_axi_awready", "s_axi_wready", "s_axi_arready", "irq"),
 ]
 # Through the wrapper, and from a frame's leaving until the counters have it.
-_WRAPPER_CLOCKS, _COUNTER_CLOCKS = 32, 4
+_WRAPPER_CLOCKS, COUNTER_CLOCKS = 32, 4
 
 
 def _port_widths(bus: BusWrapper) -> dict[str, int]:
@@ -111,7 +111,7 @@ class Host:
         for stream in self.source, self.sink:
             stream.assert_reset(True)
         await self.write("command", flushes=1)
-        await ClockCycles(self.dut.aclk, _COUNTER_CLOCKS)
+        await ClockCycles(self.dut.aclk, COUNTER_CLOCKS)
         await self.write("command", clears_counters=1)
         self._drop_frames()
         self.scoreboard.counters.clear()
@@ -184,7 +184,7 @@ class Host:
         await self.drain()
         for count, word in enumerate(image, 1):
             await self.write("program_word" if count < len(image) else "program_end", value=word)
-        for _ in range(_COUNTER_CLOCKS):
+        for _ in range(COUNTER_CLOCKS):
             if not await self.read("status", "is_loading"):
                 return bool(await self.read("status", "has_program"))
         raise ProtocolError("an idle core did not take its program")
@@ -221,7 +221,7 @@ class Host:
     async def drain(self) -> None:
         while self.scoreboard.outstanding or not self.sink.empty():
             await self.check_next()
-        await ClockCycles(self.dut.aclk, _COUNTER_CLOCKS)
+        await ClockCycles(self.dut.aclk, COUNTER_CLOCKS)
         if await self.read("status", "is_busy"):
             raise ProtocolError("the status is busy after the last frame")
         for name, register in self.bus.registers.items():

@@ -10,9 +10,9 @@ from cocotb.triggers import ClockCycles, RisingEdge
 from cocotbext.axi import AxiResp, AxiStreamFrame
 
 from ....golden.base.integers import bit_field, ceil_div, low_bits
-from ....golden.cores.bit_fields import field_starts, total_bits
+from ....golden.cores.bit_fields import field_starts
 from ....golden.cores.bus.gain import GAIN_BITS, UNIT_GAIN
-from ....golden.cores.bus.registers import ADDRESS_BITS, MORE_RNTIS, SCRAMBLING_REGISTERS, Access
+from ....golden.cores.bus.registers import MORE_RNTIS, SCRAMBLING_REGISTERS
 from ....golden.cores.bus.wrapper import BusWrapper
 from ....golden.cores.nr.frames import model_replies
 from ....golden.cores.nr.requests import RECEIVER_REQUEST, NrRequest
@@ -24,6 +24,7 @@ from ..requests import random_requests, short_codes
 from ..rules import ProtocolError, current_cycle
 from ..stimulus import extreme_frames
 from .host import Host
+from .register_checks import check_registers, require
 
 _BUS = BusWrapper(CONFIG, OPTIONS)
 _HAS_GAIN = "gain" in _BUS.registers
@@ -32,11 +33,6 @@ _TIMED_FRAMES, _JITTER = 20, 16
 _LONGEST_BATCH = 64
 
 scenario = scenarios_with(lambda dut: Host(dut, _BUS, JOB["timeout_cycles"]))
-
-
-def _require(what: str, found: int, due: int) -> None:
-    if found != due:
-        raise ProtocolError(f"{what} is {found:#x}, not {due:#x}")
 
 
 @scenario
@@ -76,7 +72,7 @@ async def stalls(host: Host, rng: Random) -> None:
     host.send(noisy(frames_to_fill(CONFIG) + 4, rng))
     await host.wait_for(RisingEdge(host.dut.m_axis_tvalid), "m_axis_tvalid without tready")
     await ClockCycles(host.dut.aclk, CONFIG.latency_cycles + _BUS.cycles_per_frame)
-    _require("is_busy", await host.read("status", "is_busy"), 1)
+    require("is_busy", await host.read("status", "is_busy"), 1)
     host.stall(rng)
     await host.configure("control", is_batched=1, appends_report=1)
     host.send(noisy(4, rng))
@@ -142,32 +138,10 @@ async def long_run(host: Host, rng: Random) -> Counts:
 @scenario
 async def registers(host: Host, rng: Random) -> None:
     """Reset values, single bytes, what cannot be written, and the interrupt."""
-    host.stall(rng)
-    by_offset = {register.offset: register for register in _BUS.registers.values()}
-    for offset in range(0, 1 << ADDRESS_BITS, 4):
-        register = by_offset.get(offset)
-        if register is None or register.access in (Access.CONSTANT, Access.READ_WRITE):
-            due = register.reset if register else 0
-            is_writable = register and register.access == Access.READ_WRITE
-            writable = low_bits(total_bits(register.fields)) if register and is_writable else 0
-            _require(f"the word at {offset:#x}", await host.lite.read_dword(offset), due)
-            for byte in rng.permutation(4)[: 4 if register else 1].tolist():
-                await host.lite.write(offset + byte, data := rng.bytes(1))
-                changed = writable & (0xFF << 8 * byte)
-                due = (due & ~changed) | ((data[0] << 8 * byte) & changed)
-                _require(f"the word at {offset:#x}", await host.lite.read_dword(offset), due)
-    await host.reset()
-
-    for is_short in False, True:
-        await host.write("interrupt_enable", framing_error=1)
-        size = len(host.pack(noisy(1, rng)))
-        host.send_packet(bytes(size), [not is_short] * size)
-        await host.drain()
-        _require("packet_sent", await host.read("events", "packet_sent"), 1)
-        _require("irq", int(host.dut.irq.value), is_short)
-    await host.write("events", framing_error=1)
-    _require("packet_sent", await host.read("events", "packet_sent"), 1)
-    _require("irq after its event is cleared", int(host.dut.irq.value), 0)
+    size = len(host.pack(noisy(1, rng)))
+    await check_registers(
+        host, rng, lambda is_short: host.send_packet(bytes(size), [not is_short] * size)
+    )
 
 
 async def _use(host: Host, code: Any, rng: Random) -> None:
@@ -201,13 +175,13 @@ async def reprogram(host: Host, rng: Random) -> None:
     core: Any = CONFIG
     if core.selector_bits:
         codes = loadable_codes(core, rng)
-        _require("has_program", await host.load(program_image(core, *codes).tolist()), 1)
+        require("has_program", await host.load(program_image(core, *codes).tolist()), 1)
         await _mix_codes(host, codes, rng)
         await _name(host, core.code, 0)
     else:
         for n in 2 * core.parallelism, core.code.n:
             code = loadable_code(core, n, rng)
-            _require("has_program", await host.load(program_image(core, code).tolist()), 1)
+            require("has_program", await host.load(program_image(core, code).tolist()), 1)
             await _use(host, code, rng)
 
     # A core that holds a frame takes no word, so a second one is refused.
@@ -218,13 +192,13 @@ async def reprogram(host: Host, rng: Random) -> None:
     offset = _BUS.registers["program_word"].offset
     answers = [(await host.lite.write(offset, bytes(4))).resp for _ in range(2)]
     if await host.read("status", "is_loading"):
-        _require("the answer to a word that is dropped", answers[-1], AxiResp.SLVERR)
+        require("the answer to a word that is dropped", answers[-1], AxiResp.SLVERR)
     host.sink.pause = False
     await host.flush()
 
     image = program_image(core, core.code).tolist()
-    _require("has_program of a damaged image", await host.load([image[0] ^ 1, *image[1:]]), 0)
-    _require("has_program", await host.load(image), 1)
+    require("has_program of a damaged image", await host.load([image[0] ^ 1, *image[1:]]), 0)
+    require("has_program", await host.load(image), 1)
     await _use(host, core.code, rng)
 
 

@@ -1,0 +1,3 @@
+"""The bench of a party, and of any other core whose frames are packets on a bus."""
+
+__all__: list[str] = []
