@@ -214,6 +214,7 @@ def add_core_options(parser: Parser, *, choose_core: bool = False) -> None:
         add("--alphabet", choices=("2", "3", "5", "7", "pair"), help="of the symbol core")
         add("--rate", type=float, help="bits a sample of the lattice core (default: 2)")
         add_min_sum_option(add)
+        _add_party_options(parser)
         _add_rtl_options(parser)
     add(
         "--arch",
@@ -313,6 +314,14 @@ def add_fixed_code_option(add: Callable[..., Any]) -> None:
 
 def add_config_option(add: Callable[..., Any], use: str) -> None:
     add("--config", type=Path, metavar="FILE", help=f"a generated core's manifest, {use}")
+
+
+def _add_party_options(parser: Parser) -> None:
+    add = parser.add_argument_group("a sender or a receiver of a scheme").add_argument
+    add("--design", type=Path, metavar="FILE", help="the design.json that `scheme run` wrote")
+    add("--party", metavar="NAME", help="such as sender or receiver-2; `scheme list` has them")
+    help_text = "of the common randomness; all parties need the same (default: 0)"
+    add("--shared-seed", type=int, metavar="SEED", help=help_text)
 
 
 def _add_rtl_options(parser: Parser) -> None:

@@ -23,6 +23,7 @@ _INPUTS = (
     "input",
     "code",
     "config",
+    "design",
     "frozen",
     "manifest",
     "model",

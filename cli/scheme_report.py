@@ -88,6 +88,15 @@ def as_text(scheme: Scheme, result: SchemeResult) -> str:
     return "\n".join(lines)
 
 
+def golden_line(golden: dict[str, Any]) -> str:
+    """Beside a run of the cores: what `as_json` gives for their models, on the same data."""
+    distortions = "".join(f", distortion {value:.4g}" for value in golden.get("distortions", ()))
+    return (
+        f"Golden, on the same blocks: block error rate {golden['block_error_rate']:.2e}, "
+        f"symbol error rate {golden['symbol_error_rate']:.2e}{distortions}"
+    )
+
+
 def sweep_as_text(key: str, points: list[dict[str, Any]]) -> str:
     """Each point is what `as_json` gives, with its `value`."""
 

@@ -39,7 +39,9 @@ def blocks(language, *names):
 
 
 def commands(*names):
-    lines = [line for block in blocks("sh", *names) for line in block.replace("\\\n", "").splitlines()]
+    lines = [
+        line for block in blocks("sh", *names) for line in block.replace("\\\n", "").splitlines()
+    ]
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("polarforge")]
 
 

@@ -12,6 +12,9 @@ from ..user_verilog import add_verilog_options, verilog_from
 
 _log = logging.getLogger(__name__)
 
+_USUAL_FRAMES, _PARTY_CLOCKS = 32, 200_000
+_DIRECTED_BLOCKS, _LONG_BENCH_CLOCKS = 30, 20_000_000
+
 
 def add_options(parser: Parser) -> None:
     options.add_code_options(parser)
@@ -26,8 +29,7 @@ def add_options(parser: Parser) -> None:
     add(
         "--frames",
         type=options.count,
-        default=32,
-        help="random frames, beside the directed (default: 32)",
+        help="random frames, beside the directed (default: 32, or fewer of a party's long blocks)",
     )
     add("--ebn0", type=float, metavar="DB", help="their noise (default: 0 to 8 dB in turn)")
     add("--input", type=Path, metavar="FILE", help="your own LLR codes or messages in their place")
@@ -100,6 +102,19 @@ def _read_inputs(path: Path, config: Any) -> Any:
     return np.concatenate(batches)
 
 
+def _frames(args: Args, config: Any) -> int:
+    if config.core != "party":
+        return _USUAL_FRAMES if args.frames is None else args.frames
+    if (clocks := _DIRECTED_BLOCKS * config.cycles_per_frame) > _LONG_BENCH_CLOCKS:
+        _log.warning(
+            "This bench takes about %d million clocks, and cocotb a minute for each few million; "
+            "a design with a smaller --n is checked sooner",
+            clocks // 10**6,
+        )
+    usual = max(2, min(_USUAL_FRAMES, _PARTY_CLOCKS // config.cycles_per_frame))
+    return usual if args.frames is None else args.frames
+
+
 def _note_unused(args: Args, config: Any) -> None:
     from ..resolve import note_unused
 
@@ -130,7 +145,7 @@ def run(args: Args) -> Report:
     result = cosimulate(
         config,
         simulator=args.simulator,
-        frames=args.frames,
+        frames=_frames(args, config),
         inputs=_read_inputs(args.input, config) if args.input else None,
         scenarios=scenarios,
         seed=args.seed,

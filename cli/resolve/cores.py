@@ -18,11 +18,13 @@ from ...golden.cores.nr.config import NrDecoderConfig, NrEncoderConfig
 from ...golden.files.config_file import Manifest
 from ..options import FORMAT_OPTIONS, Args
 from ..repeats import repeat_note, values_written
-from .checks import given, note, note_changed, refuse
+from .checks import given, note, note_changed, note_unused, refuse
 from .codecs import codec_options, decoder_of_options, encoder_of_options
 from .codes import CODE_OPTIONS, code_from, codes_of_files
 from .formats import number_format_from
 from .manifests import manifest_from, note_left_out
+
+_PARTY_OPTIONS = ("design", "party", "shared_seed")
 
 
 def _options_by_core() -> dict[str, tuple[str, ...]]:
@@ -48,9 +50,14 @@ def core_from(args: Args) -> Manifest:
             "n",
             "parallelism",
             "fit_tables",
+            *_PARTY_OPTIONS,
             *every,
         )
         chosen = manifest_from(args)
+    elif given(args, *_PARTY_OPTIONS):
+        others = (name for name in every if name not in ("arch", "interleave", "parallelism"))
+        refuse(args, "is not for a party, whose --design settles it", "core", "n", *others)
+        chosen = Manifest(_party_config(args), None)
     else:
         core = args.core or "decoder"
         others = (name for name in every if name not in by_core[core])
@@ -63,6 +70,22 @@ def core_from(args: Args) -> Manifest:
     options = _rtl_options_from(args, chosen.options)
     note_left_out(args, chosen.config, options=options)
     return chosen._replace(options=options)
+
+
+def _party_config(args: Args) -> CoreConfig:
+    from ...schemes import party_config, party_names
+    from .designs import design_from
+
+    if args.design is None:
+        raise InputError("a party needs --design, the design.json that `scheme run` wrote")
+    scheme = design_from(args.design)
+    if args.party is None:
+        raise InputError(f"name a --party of {scheme.name}: {', '.join(party_names(scheme))}")
+    options = given(args, "arch", "parallelism", "interleave")
+    config = party_config(scheme, args.party, seed=args.shared_seed or 0, **options)
+    if not config.selector_bits:
+        note_unused(args, "on a party that draws nothing", "shared_seed")
+    return config
 
 
 def _with_fitted_tables(args: Args, config: CoreConfig) -> CoreConfig:

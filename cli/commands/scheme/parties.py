@@ -76,18 +76,6 @@ def _add_talk_options(parser: Parser) -> None:
     _add_partial_option(parser)
 
 
-def _design(args: Args) -> Any:
-    from ....golden import InputError
-    from ....schemes import load_scheme
-
-    if args.scheme.suffix.lower() != ".json":
-        raise InputError(
-            f"all parties must share one finished design, and {args.scheme} is none; "
-            "`polarforge scheme run NAME|FILE --out DIR` writes DIR/design.json"
-        )
-    return load_scheme(args.scheme)
-
-
 def _guarded(args: Args, inputs: list[Path], outputs: list[Path]) -> Any:
     """Only the design tells which of the files are inputs."""
     from ...paths import guarding_inputs
@@ -123,9 +111,13 @@ def _step(step: str, party: str, *names: str) -> Callable[[Args], Report]:
     def run(args: Args) -> Report:
         from ....schemes import decode_files, encode_files, transmit_files
         from ....schemes.transfer.commands import split_files
+        from ...resolve.designs import design_from
 
         function = {"encode": encode_files, "channel": transmit_files, "decode": decode_files}[step]
-        scheme, keywords = _design(args), {name: getattr(args, name) for name in (party, *names)}
+        scheme, keywords = (
+            design_from(args.scheme),
+            {name: getattr(args, name) for name in (party, *names)},
+        )
         inputs, outputs = split_files(scheme, step, keywords[party], args.paths)
         with _guarded(args, inputs, outputs):
             transfer = function(scheme, args.paths, **keywords, **reading_options(args))
@@ -137,8 +129,9 @@ def _step(step: str, party: str, *names: str) -> Callable[[Args], Report]:
 def _talk(args: Args) -> Report:
     from ....schemes import converse
     from ....schemes.transfer.conversation import split_party_files
+    from ...resolve.designs import design_from
 
-    scheme = _design(args)
+    scheme = design_from(args.scheme)
     sources, results = split_party_files(scheme, args.terminal, args.paths)
     keywords = {name: getattr(args, name) for name in ("say", "hear", "seed", "partial")}
     with _guarded(args, sources, results):

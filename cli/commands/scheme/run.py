@@ -3,6 +3,7 @@
 import argparse
 import itertools
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,11 @@ def _add_run_options(parser: Parser) -> None:
     add = parser.add_argument
     add("scheme", metavar="NAME|FILE", help="a preset, a .toml file, or a saved design.json")
     add("--n", type=int, help="block length (default: 4096)")
-    add("--blocks", type=options.count, help="default: about 2**22 symbols, from 16 to 1000 blocks")
+    add(
+        "--blocks",
+        type=options.count,
+        help="default: about 2**22 symbols, from 16 to 1000 blocks; for cores, 2**18",
+    )
     add_set_option(parser)
     add(
         "--sweep",
@@ -33,7 +38,12 @@ def _add_run_options(parser: Parser) -> None:
         metavar="KEY=START:STOP:STEP",
         help="run at each value, or at those of a list; input.0 is the first entry of input",
     )
-    add("--backend", choices=("float", "golden", "rtl"), default="golden", help="default: golden")
+    add(
+        "--backend",
+        choices=("float", "golden", "rtl", "cores"),
+        default="golden",
+        help="rtl runs each pass in Verilog, and cores each party whole (default: golden)",
+    )
     options.add_harness_option(parser)
     add = parser.add_argument_group("fixed point").add_argument
     options.add_config_option(add, "of an engine, in place of --n and these")
@@ -102,11 +112,33 @@ def _schemes(args: Args) -> list[Any]:
     return schemes
 
 
+def _in_core_form(args: Args, scheme: Any) -> Any:
+    from ....schemes import core_form
+    from ...resolve.checks import note
+
+    scheme, changed = core_form(scheme)
+    if changed:
+        note(args, f"The cores need {' and '.join(changed)}, so that form is designed and run")
+    return scheme
+
+
+def _cores(args: Args, scheme: Any) -> Any:
+    from ....cosim import RtlParty
+    from ....schemes import PartyCores
+    from ...resolve import refuse
+
+    refuse(args, "is for an engine, and not for a scheme's cores", "config", *_ENGINE_OPTIONS)
+    refuse(args, "does not take a scheme's cores; leave it out", "scheduler")
+    return PartyCores(scheme, partial(RtlParty, harness=args.harness or "auto"))
+
+
 def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
     """The engine to run, and the one that it must agree with."""
     from ....golden import ENGINE_FORMAT, FloatEngine, GoldenEngine, InputError, SymbolConfig
     from ...resolve import given, harness_from, note_unused, number_format_from, refuse
 
+    if args.backend == "cores":
+        return _cores(args, scheme), None
     harness = harness_from(args)
     if args.backend != "rtl":
         note_unused(args, "without --backend rtl", "parallelism")
@@ -142,7 +174,8 @@ def _engines(args: Args, scheme: Any) -> tuple[Any, Any]:
 def _blocks(args: Args, scheme: Any) -> int:
     from ....golden.base.errors import require_integer
 
-    usual = max(16, min(1000, (1 << 22) // scheme.block_symbols))
+    symbols, fewest = (1 << 18, 2) if args.backend == "cores" else (1 << 22, 16)
+    usual = max(fewest, min(1000, symbols // scheme.block_symbols))
     return require_integer("blocks", usual if args.blocks is None else args.blocks, 1)
 
 
@@ -177,7 +210,7 @@ def _description(args: Args, scheme: Any, engine: Any) -> dict[str, Any]:
         "backend": args.backend,
         "seed": args.seed,
     }
-    if args.backend != "float":
+    if args.backend not in ("float", "cores"):
         data |= {"number_format": asdict(engine.number_format), "correct_f": engine.correct_f}
     return data
 
@@ -197,15 +230,15 @@ def _failure(results: list[Any]) -> str | None:
 def _run_once(args: Args, scheme: Any) -> Report:
     from ....golden.base.atomic import all_or_nothing, is_input
     from ....golden.files import write_atomically
-    from ....schemes import run_scheme, save_design
+    from ....schemes import PartyCores, party_names, run_scheme, save_design
     from ...campaign import campaign
     from ...plots import plot_polarization, plot_rates
     from ...results import save_result
-    from ...scheme_report import as_json, as_row, as_text, region_of
+    from ...scheme_report import as_json, as_row, as_text, golden_line, region_of
 
     engine, reference = _engines(args, scheme)
     data = _description(args, scheme, engine)
-    scheme = _as_resumed(args, scheme, data)
+    scheme = scheme if args.backend == "cores" else _as_resumed(args, scheme, data)
     blocks = _blocks(args, scheme)
     with (
         campaign(args, _settings(args, scheme, data)) as shared,
@@ -214,7 +247,13 @@ def _run_once(args: Args, scheme: Any) -> Report:
         result = run_scheme(
             scheme, engine, blocks, reference=reference, on_progress=bar.update, **shared
         )
-    data |= as_json(scheme, result) | _harness(args, engine)
+        beside = {}
+        if args.backend == "cores":
+            golden = run_scheme(
+                scheme, PartyCores(scheme), blocks, checkpoint_name="golden", **shared
+            )
+            beside = {"golden": as_json(scheme, golden), "parties": list(party_names(scheme))}
+    data |= as_json(scheme, result) | _harness(args, engine) | beside
     title = f"{scheme.name}, N = {scheme.n}, {blocks} blocks on {args.backend}"
     caption = f"{title}\nblock error rate {result.counts.fer:.2g}"
     picture = plot_rates(caption, result.limits, result.rates, region_of(scheme, result))
@@ -226,7 +265,12 @@ def _run_once(args: Args, scheme: Any) -> Report:
             files.append(
                 write_atomically(args.out / "polarization.png", plot_polarization(profiles))
             )
-    lines = [title, as_text(scheme, result), *(f"Wrote {path}" for path in files)]
+    lines = [
+        title,
+        as_text(scheme, result),
+        *([golden_line(beside["golden"])] if beside else []),
+        *(f"Wrote {path}" for path in files),
+    ]
     return Report(data | {"files": files}, "\n".join(lines), _failure([result]))
 
 
@@ -276,6 +320,8 @@ def _run(args: Args) -> Report:
 
     check_campaign(args)
     schemes = _schemes(args)
+    if args.backend == "cores":
+        schemes = [_in_core_form(args, scheme) for scheme in schemes]
     return _run_once(args, schemes[0]) if args.sweep is None else _run_sweep(args, schemes)
 
 
