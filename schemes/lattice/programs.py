@@ -200,6 +200,7 @@ class GrayWynerParties(_Describing):
             if codebook
         ]
         if len(parts) > 1:
+            program.load(parts[1])
             program.add(parts[0], limits=(-SAMPLE_LIMIT, SAMPLE_LIMIT), into=parts[0])
         program.give("the reconstruction", parts[0], None)
 

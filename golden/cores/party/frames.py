@@ -37,7 +37,8 @@ def _checked(field: Field, values: Any, unit: float) -> Integers:
         if not np.isfinite(array).all():
             refuse_first(array, ~np.isfinite(array), f"{field.name} must be finite")
         return np.rint(np.clip(array / unit, -SAMPLE_LIMIT, SAMPLE_LIMIT))
-    if (is_bad := ~np.isin(array, range(int(field.scale)))).any():
+    is_whole = array.dtype.kind != "f" or array == np.rint(array)
+    if (is_bad := ~((array >= 0) & (array < field.scale) & is_whole)).any():
         refuse_first(array, is_bad, f"{field.name} must be integers from 0 to {field.scale - 1}")
     return array
 
