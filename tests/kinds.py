@@ -1,5 +1,7 @@
 """A small core of every kind, bare and in each way that it can be written."""
 
+from party_designs import core
+
 from cases import extended
 from polarforge.golden import (
     DecoderConfig,
@@ -57,5 +59,10 @@ KINDS = [
     (DecoderConfig(PolarCode.nr(128, 60), interleave=7), RtlOptions(bus="axi", llr_bits=16)),
     (_CONFIGS[11], RtlOptions(initial_values=False, ram="block")),
     (_CONFIGS[-1], RtlOptions(bus="axi", bus_width=128, initial_values=False)),
+    (core("slepian-wolf", "sender", 32), RtlOptions()),
+    (core("slepian-wolf", "receiver", 64), RtlOptions(bus="axi")),
+    (core("lattice-quantizer", "sender", 8), RtlOptions(initial_values=False)),
+    (core("asymmetric", "receiver", 32), RtlOptions(bus="axi", bus_width=32)),
+    (_CONFIGS[5], RtlOptions(bus="axi")),
 ]
 EVERY_KIND = [*KINDS[:5], *(extended(*case) for case in KINDS[5:])]

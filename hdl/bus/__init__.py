@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 from ...golden.cores.bus.wrapper import BusWrapper
 from ..parts.streams import StreamCore
 from .packets import PacketWrapper

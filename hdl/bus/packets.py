@@ -28,7 +28,8 @@ class PacketWrapper(BusShell):
         )
 
     def _add_numbering(self, m: Module, registers: RegisterFile) -> None:
-        core, is_asked = self._core, Signal()
+        core = self._core
+        is_asked = Signal()
         takes_beat = core.s_axis_tvalid & core.s_axis_tready
         m.d.sync += is_asked.eq(registers.block_written | is_asked & ~takes_beat)
         m.d.comb += core.s_axis_tuser.eq(Cat(registers.block.value, is_asked))

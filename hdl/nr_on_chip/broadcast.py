@@ -63,7 +63,8 @@ class BchScrambler(Block):
     """
 
     def __init__(self) -> None:
-        beats: Any = stream.Signature(unsigned(LANES))
+        shape: Any = unsigned(LANES)
+        beats = stream.Signature(shape)
         super().__init__(
             {"start": In(1), "cell": In(CELL), "sink": In(beats), "source": Out(beats)}
         )

@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.lib.wiring import In, Out
 
 from ...golden.base.integers import low_bits
-from ...golden.cores.party.program import Operation, PartyProgram
+from ...golden.cores.party.program import Join, PartyProgram
 from ...golden.cores.party.timing import SweepStages
 from ..parts.language import Module, Mux, Signal, Wire, signed
 from ..parts.logic import gate, register, rom, struct
@@ -54,17 +54,15 @@ class Calculator(Block):
         step, choices = self.step, self._control.choices
         operation = choices["operation"]
         own = choices["own_shift"].of(step.own_shift, self.own.shift_left)
-        own = self._stage(
-            m, gate(~operation.is_one_of(step.operation, Operation.LOAD), own), "left"
-        )
+        own = self._stage(m, gate(~operation.is_one_of(step.operation, Join.LOAD), own), "left")
         operand = self._stage(m, choices["shift"].of(step.shift, self.operand.shift_left), "right")
         cases = {
-            Operation.LOAD: operand,
-            Operation.ADD: own + operand,
-            Operation.SUBTRACT: own - operand,
-            Operation.XOR: own ^ operand,
+            Join.LOAD: operand,
+            Join.ADD: own + operand,
+            Join.SUBTRACT: own - operand,
+            Join.XOR: own ^ operand,
         }
-        return self._stage(m, operation.of(step.operation, lambda k: cases[Operation(k)]), "joined")
+        return self._stage(m, operation.of(step.operation, lambda k: cases[Join(k)]), "joined")
 
     def _add_scaling(self, m: Module, value: Wire) -> Wire:
         """One bit more is kept in the shift, and adding 1 there rounds."""
@@ -87,8 +85,7 @@ class Calculator(Block):
         address = Signal(range(len(tables)), reset_less=True)
         m.d.sync += address.eq(gate(self.step.has_table, value + self.step.table))
         entries = [entry & low_bits(shape.width) for entry in tables]
-        entry = register(
-            m, rom(m, "tables", struct(entry=shape), entries, address, 1), "entry"
-        ).entry
+        row = rom(m, "tables", struct(looked_up=shape), entries, address, 1)
+        entry = register(m, row, "entry").looked_up
         unchanged = register(m, value, "unchanged", cycles=3)
         return self._stage(m, Mux(self.step.has_table, entry, unchanged), "looked_up")

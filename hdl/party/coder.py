@@ -49,11 +49,16 @@ class PacketWriter(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, bit, feed = Module(), self.bit, self.feed
-        low, width = Signal(CODER_BITS + 1), Signal(CODER_BITS + 1, init=_WHOLE)
+        low = Signal(CODER_BITS + 1)
+        width = Signal(CODER_BITS + 1, init=_WHOLE)
         split, unlikely = _add_split(m, width, bit.chance)
-        held, first_held = Signal(range(self._most_bytes + 1)), Signal(8, reset_less=True)
-        newest, carry = Signal(8, reset_less=True), Signal(reset_less=True)
-        is_closing, is_flushing, closing_bytes = Signal(), Signal(), Signal(2)
+        held = Signal(range(self._most_bytes + 1))
+        first_held = Signal(8, reset_less=True)
+        newest = Signal(8, reset_less=True)
+        carry = Signal(reset_less=True)
+        is_closing = Signal()
+        is_flushing = Signal()
+        closing_bytes = Signal(2)
         # To close, `low` rises to the next value that one more byte can state, or else two.
         gap = register(m, (-low)[:_TOP_BYTE], "gap")
         fits_a_byte = register(m, Cat(gap, 1) <= width, "fits_a_byte")
@@ -126,7 +131,8 @@ class PacketReader(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, bit, tap = Module(), self.bit, self.tap
-        least, most = Signal(CODER_BITS), Signal(CODER_BITS, init=_WHOLE - 1)
+        least = Signal(CODER_BITS)
+        most = Signal(CODER_BITS, init=_WHOLE - 1)
         width = Signal(CODER_BITS + 1, init=_WHOLE)
         unread = Signal(2, init=CODER_BITS // 8)
         split, unlikely = _add_split(m, width, bit.chance)

@@ -23,7 +23,7 @@ from ..parts.language import Cat, Const, Wire
 from ..parts.logic import pick, struct
 
 
-class Unit(IntEnum):
+class StepUnit(IntEnum):
     """The block that runs a step."""
 
     SWEEPER = 0
@@ -34,10 +34,15 @@ class Unit(IntEnum):
     SEQUENCER = 5
 
 
-def _unit_of(step: Step) -> Unit:
+def _unit_of(step: Step) -> StepUnit:
     if isinstance(step, Close):
-        return Unit.INTAKE if step.is_input else Unit.WRITER
-    units = {Sweep: Unit.SWEEPER, Pass: Unit.PASS, Draw: Unit.DRAWER, Repeat: Unit.SEQUENCER}
+        return StepUnit.INTAKE if step.is_input else StepUnit.WRITER
+    units = {
+        Sweep: StepUnit.SWEEPER,
+        Pass: StepUnit.PASS,
+        Draw: StepUnit.DRAWER,
+        Repeat: StepUnit.SEQUENCER,
+    }
     return units[type(step)]
 
 
@@ -46,7 +51,7 @@ def shape_for(values: Iterable[int]) -> Any:
     return Shape.cast(range(min(every), max(every) + 1))
 
 
-class Choice:
+class Setting:
     """A sweep's setting that has few values, so that the hardware has a case for each."""
 
     def __init__(self, values: Iterable[int]) -> None:
@@ -88,7 +93,7 @@ class Control:
     def __init__(self, program: PartyProgram, order_starts: dict[Pass, int]) -> None:
         self._program, self._order_starts = program, order_starts
         sweeps: list[Sweep] = program.steps_of(Sweep)
-        self.choices = {name: Choice(map(value, sweeps)) for name, value in _CHOICES.items()}
+        self.choices = {name: Setting(map(value, sweeps)) for name, value in _CHOICES.items()}
         rows = [self._row(place, step) for place, step in enumerate(program.steps)]
         shapes = {name: shape_for(row.get(name, 0) for row in rows) for name in _COLUMNS}
         self.layout = struct(**shapes)

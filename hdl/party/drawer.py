@@ -34,8 +34,10 @@ class Drawer(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, word = Module(), self.word
-        is_second_factor, is_second_mix = Signal(), Signal()
-        multiplicand, place = Signal(32, reset_less=True), Signal(5, init=31)
+        is_second_factor = Signal()
+        is_second_mix = Signal()
+        multiplicand = Signal(32, reset_less=True)
+        place = Signal(5, init=31)
         first, second = (Const(factor, 32).bit_select(place, 1) for factor in MIX_FACTORS)
         factor_bit = register(m, Mux(is_second_factor, second, first), "factor_bit")
         m.d.sync += self.done.eq(0)

@@ -80,7 +80,8 @@ class NodeStore(Block):
 
     def _add_root(self, m: Module) -> Wire:
         """A clock later, as sign and magnitude."""
-        root, later = self.root, Signal.like(self.root, reset_less=True)
+        root = self.root
+        later = Signal.like(self.root, reset_less=True)
         magnitude = Mux(root.value[-1], -root.value, root.value)[: LLR_BITS - 1]
         m.d.sync += [later.eq(root), later.value.eq(Cat(magnitude, root.value[-1]))]
         return later

@@ -10,7 +10,7 @@ from ..parts.logic import gate, index_bits, ram, register
 from ..parts.streams import Block
 
 
-class PartialSums(Block):
+class LeafSums(Block):
     """u at index j adds to x at each i whose binary digits are among those of j.
 
     Within a word of leaves, a register takes that at once. A full word is then *spread*: added to
@@ -42,14 +42,16 @@ class PartialSums(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, size = Module(), self._word_bits
-        lane_bits, word = index_bits(size), Signal(size)
+        lane_bits = index_bits(size)
+        word = Signal(size)
         lane, number = self.index[:lane_bits], Cat(self.index[lane_bits:], 0)
         with m.If(self.is_spread):
             m.d.sync += word.eq(0)
         with m.Elif(self.adds):
             m.d.sync += word.eq(word ^ Cat((lane & i) == i for i in range(size)))
 
-        is_spreading, is_own = Signal(), Signal(reset_less=True)
+        is_spreading = Signal()
+        is_own = Signal(reset_less=True)
         target = Signal(len(number), reset_less=True)
         with m.If(self.spreads):
             m.d.sync += [is_spreading.eq(1), is_own.eq(1), target.eq(number)]

@@ -27,7 +27,7 @@ from ..parts.streams import Block
 from .coder import CODED_BIT
 from .elements import LLR_BITS
 from .node_store import NodeStore, longest_pass
-from .partial_sums import PartialSums
+from .partial_sums import LeafSums
 
 _FLAGS = {flag: str(flag.name).lower() for flag in Order}
 _MAGNITUDE_BITS = 8
@@ -105,13 +105,15 @@ class PassUnit(Block):
         u, is_g, is_last_element = (
             Signal(name=name, reset_less=True) for name in ("u", "is_g", "is_last_element")
         )
-        advances, commits, reads = Signal(), Signal(), Signal()
+        advances = Signal()
+        commits = Signal()
+        reads = Signal()
         order, given = self._add_orders(m, index, u, advances, commits)
         left = Signal.like(order.descents, reset_less=True)
         timer = Signal(range(PAIR_DRAIN), reset_less=True)
         has_pair = register(m, self.arithmetic == Arithmetic.PAIR, "has_pair")
         is_last_leaf = register(m, index == self.last, "is_last_leaf")
-        m.submodules.sums = sums = PartialSums(n, word_bits)
+        m.submodules.sums = sums = LeafSums(n, word_bits)
         posterior, prior, pair_decision = self._add_nodes(
             m, sums, reads, index, size, element, is_g, has_pair
         )
@@ -231,11 +233,13 @@ class PassUnit(Block):
     ) -> tuple[Wire, Wire]:
         """The leaf's order and its given bit. Those of the next leaf are read meanwhile."""
         orders, access = self._orders, self.access
-        is_busy, ahead = Signal(), Signal(range(self._n), reset_less=True)
+        is_busy = Signal()
+        ahead = Signal(range(self._n), reset_less=True)
         address = Signal(range(len(orders.rows)), reset_less=True)
         write, read = ram(m, "bits", 1, self._n)
         row = rom(m, "orders", orders.layout, orders.rows, address, 1)
-        order, given = Signal.like(row, reset_less=True), Signal(reset_less=True)
+        order = Signal.like(row, reset_less=True)
+        given = Signal(reset_less=True)
         m.d.sync += is_busy.eq(self.start | is_busy & ~self.done)
         with m.If(self.start):
             m.d.sync += [ahead.eq(0), address.eq(self.first_order)]
@@ -262,7 +266,7 @@ class PassUnit(Block):
     def _add_nodes(
         self,
         m: Module,
-        sums: PartialSums,
+        sums: LeafSums,
         reads: Wire,
         index: Wire,
         size: Wire,

@@ -17,7 +17,7 @@ BYTE_FEED = wiring.Signature({"pushes": Out(1), "data": Out(8), "last": Out(1), 
 _QUEUE_DEPTH, _LOW_WATER = 32, 6
 
 
-class Intake(Block):
+class Inflow(Block):
     """Gives a frame's bytes, and zeros after its `tlast`.
 
     Members:
@@ -45,7 +45,8 @@ class Intake(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m, sink, tap = Module(), self.sink, self.tap
-        has_ended, is_draining = Signal(), Signal()
+        has_ended = Signal()
+        is_draining = Signal()
         ends = sink.valid & sink.ready & sink.payload.last
         must_drain = self.start & self.drains & ~has_ended
         m.d.comb += [

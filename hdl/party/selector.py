@@ -54,7 +54,9 @@ class SelectorCore(StreamedCore):
         self.add_output(m, source)
 
         # The table is read a word ahead, so that the handshake depends on registers only.
-        rows, is_primed, moves = _rows(plan), Signal(), Signal()
+        rows = _rows(plan)
+        is_primed = Signal()
+        moves = Signal()
         following = Signal(range(len(rows)))
         row = rom(m, "routes", _ROW, rows, following, moves | ~is_primed)
         m.d.sync += is_primed.eq(1)

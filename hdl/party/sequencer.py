@@ -10,7 +10,7 @@ from ...golden.engine.common_randomness import BLOCK_NUMBER_BITS
 from ..parts.language import Cat, Module, Mux, Signal
 from ..parts.logic import gate, index_bits, register, rom
 from ..parts.streams import Block
-from .control import Control, Unit
+from .control import Control, StepUnit
 
 
 def address_bits(program: PartyProgram, control: Control) -> int:
@@ -19,7 +19,7 @@ def address_bits(program: PartyProgram, control: Control) -> int:
     return max(index_bits(cells), control.layout["source_address"].width)
 
 
-class Sequencer(Block):
+class StepSequencer(Block):
     """Starts one step at a time, and waits until its unit is done.
 
     Members:
@@ -28,7 +28,7 @@ class Sequencer(Block):
         done: A pulse from the unit of the step.
         step: It holds still from `starts` until after `done`.
         source_address, target_address: The step's own, moved on by the turns of its loop.
-        starts: A pulse on the bit of the step's `Unit`.
+        starts: A pulse on the bit of the step's `StepUnit`.
         starts_block: A pulse, in the clock before the first step starts.
         block: The block's number.
     """
@@ -44,7 +44,7 @@ class Sequencer(Block):
                 "step": Out(control.layout),
                 "source_address": Out(bits),
                 "target_address": Out(bits),
-                "starts": Out(len(Unit)),
+                "starts": Out(len(StepUnit)),
                 "starts_block": Out(1),
                 "block": Out(BLOCK_NUMBER_BITS),
             }
@@ -65,15 +65,16 @@ class Sequencer(Block):
             m.d.comb += getattr(self, f"{side}_address").eq(register(m, address + moved, side))
 
         fetching = Signal(FETCH_CLOCKS - 2, init=1)
-        is_fetched, is_first = Signal(), Signal(init=1)
+        is_fetched = Signal()
+        is_first = Signal(init=1)
         may_start = is_fetched & (~is_first | self.has_beat)
-        repeats = register(m, self.starts[Unit.SEQUENCER], "repeats", reset=True)
+        repeats = register(m, self.starts[StepUnit.SEQUENCER], "repeats", reset=True)
         done = self.done | repeats
         m.d.comb += self.starts_block.eq(may_start & is_first)
         m.d.sync += [
             fetching.eq(Cat(done, fetching)),
             is_fetched.eq(fetching[-1] | is_fetched & ~may_start),
-            self.starts.eq(Cat(may_start & (step.unit == unit) for unit in Unit)),
+            self.starts.eq(Cat(may_start & (step.unit == unit) for unit in StepUnit)),
         ]
         with m.If(may_start):
             m.d.sync += is_first.eq(0)

@@ -13,11 +13,11 @@ from ..parts.language import Cat, Module, Mux, Wire
 from ..parts.logic import any_of, gate
 from ..parts.streams import StreamCore
 from .coder import PacketReader, PacketWriter
-from .control import Control, Unit, packet_ways
+from .control import Control, StepUnit, packet_ways
 from .drawer import Drawer
 from .pass_unit import OrderTable, PassUnit
-from .ports import Intake, Outflow
-from .sequencer import Sequencer
+from .ports import Inflow, Outflow
+from .sequencer import StepSequencer
 from .sweeper import Sweeper
 
 
@@ -38,14 +38,14 @@ class SequencerCore(StreamCore):
         m, program = Module(), self.config.program
         orders = OrderTable(program)
         control = Control(program, orders.starts)
-        m.submodules.sequencer = sequencer = Sequencer(program, control)
-        m.submodules.intake = intake = Intake()
+        m.submodules.sequencer = sequencer = StepSequencer(program, control)
+        m.submodules.intake = intake = Inflow()
         m.submodules.sweeper = sweeper = Sweeper(program, control)
         m.submodules.pass_unit = passes = PassUnit(program, orders)
         m.submodules.outflow = outflow = Outflow(self.config.report_bits)
         step, units = (
             sequencer.step,
-            {Unit.SWEEPER: sweeper, Unit.PASS: passes, Unit.INTAKE: intake},
+            {StepUnit.SWEEPER: sweeper, StepUnit.PASS: passes, StepUnit.INTAKE: intake},
         )
         wiring.connect(m, sweeper.access, passes.access)
         self.add_output(m, outflow.source)
@@ -67,7 +67,7 @@ class SequencerCore(StreamCore):
             outflow.report.eq(Cat(intake.is_flagged, step.is_last_frame)),
         ]
         if self.config.selector_bits:
-            m.submodules.drawer = units[Unit.DRAWER] = drawer = Drawer()
+            m.submodules.drawer = units[StepUnit.DRAWER] = drawer = Drawer()
             m.d.comb += [
                 sequencer.asked_number.eq(self.s_axis_tuser),
                 drawer.key.eq(step.key),
@@ -80,7 +80,7 @@ class SequencerCore(StreamCore):
         if reader:
             m.d.comb += reader.ends.eq(intake.start)
         if writer:
-            units[Unit.WRITER] = writer
+            units[StepUnit.WRITER] = writer
         _share_ports(m, intake.tap, outflow.feed, sweeper, reader, writer)
         m.d.comb += [unit.start.eq(sequencer.starts[number]) for number, unit in units.items()]
         m.d.comb += sequencer.done.eq(any_of([unit.done for unit in units.values()]))

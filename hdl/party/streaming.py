@@ -25,7 +25,9 @@ class StreamedCore(StreamCore):
         period = self.config.cycles_per_frame
         framer = self.add_framer(m, self.config.input_layout.beats - 1)
         paced: Wire = beat_stream(8).create(path=("paced",))
-        timer, is_due, is_in_frame = Signal(range(period)), Signal(init=1), Signal()
+        timer = Signal(range(period))
+        is_due = Signal(init=1)
+        is_in_frame = Signal()
         may_pass = is_due | is_in_frame
         m.d.comb += [
             paced.payload.eq(framer.source.payload),

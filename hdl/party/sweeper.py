@@ -102,8 +102,11 @@ class Sweeper(Block):
 
     def _add_pacing(self, m: Module) -> tuple[Wire, Wire, dict[Store, Wire]]:
         """When an element starts, whether it is the last, and what it is if it is the input's."""
-        tap, is_running, is_second = self.tap, Signal(), Signal()
-        left, is_last = Signal(len(self.step.last), reset_less=True), Signal(reset_less=True)
+        tap = self.tap
+        is_running = Signal()
+        is_second = Signal()
+        left = Signal(len(self.step.last), reset_less=True)
+        is_last = Signal(reset_less=True)
         lane = Signal(3, reset_less=True)
         is_wide = self._is(m, "source", Store.PORT_SAMPLES) | self._is(
             m, "target", Store.PORT_SAMPLES
@@ -121,7 +124,8 @@ class Sweeper(Block):
             m.d.sync += [is_running.eq(~is_last), left.eq(left - 1), lane.eq(lane + 1)]
             m.d.sync += is_last.eq(left == 1)
 
-        byte, earlier = Signal(8, reset_less=True), Signal(8, reset_less=True)
+        byte = Signal(8, reset_less=True)
+        earlier = Signal(8, reset_less=True)
         with m.If(ticks):
             m.d.sync += [
                 is_second.eq(is_wide & ~is_second),
@@ -208,7 +212,8 @@ class Sweeper(Block):
         feed, ends_frame = self.feed, element.is_last & self.step.ends_frame
         gives = wire(m, element.is_there & self._is(m, "target", *PORT_STORES), "gives")
         is_bits, is_wide = (self._is(m, "target", s) for s in (Store.PORT_BITS, Store.PORT_SAMPLES))
-        lane, sample = Signal(3), Signal(16)
+        lane = Signal(3)
+        sample = Signal(16)
         m.d.comb += sample.eq(result)
         owes_byte = register(m, gives & is_wide, "owes_byte", reset=True)
         high, is_final = register(m, sample[8:], "high_byte"), register(m, ends_frame, "is_final")

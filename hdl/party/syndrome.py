@@ -27,7 +27,8 @@ class SyndromeCore(StreamedCore):
         offsets = self.add_core(m, "offsets", plan.offset_encoder, "Transforms the sent bits.")
         decoder = self.add_core(m, "decoder", plan.decoder, "Decodes the bits that were not sent.")
         side = self._add_inputs(m, offsets)
-        has_room, meets = Signal(), Signal()
+        has_room = Signal()
+        meets = Signal()
         llrs: Wire = lane_stream(LANES, plan.decoder.input_layout.lane_bits, 1).create(
             path=("llrs",)
         )
@@ -60,7 +61,8 @@ class SyndromeCore(StreamedCore):
     def _add_inputs(self, m: Module, offsets: StreamCore) -> Wire:
         """Gives the sent bits to `offsets`. The side information comes out eight symbols a beat."""
         plan, (beats, number) = self.config.syndrome_plan, self.add_paced_input(m)
-        is_side, ends_sent = Signal(), number == plan.offset_encoder.input_layout.beats - 1
+        is_side = Signal()
+        ends_sent = number == plan.offset_encoder.input_layout.beats - 1
         with m.If(beats.valid & beats.ready):
             m.d.sync += is_side.eq(Mux(is_side, ~beats.payload.last, ends_sent))
         data = beats.payload.data

@@ -20,10 +20,10 @@ from .program import (
     Close,
     Datapath,
     Draw,
-    Field,
     Form,
+    FrameField,
+    Join,
     Masking,
-    Operation,
     Order,
     PartyProgram,
     Pass,
@@ -79,7 +79,7 @@ class Builder:
 
     def __init__(self, seed: int) -> None:
         self._seed, self._steps = seed, list[Step]()
-        self._inputs, self._outputs = list[Field](), list[Field]()
+        self._inputs, self._outputs = list[FrameField](), list[FrameField]()
         self._tables, self._masks, self._orders = _Pool(), _Pool(), _Pool()
         self._cells = {Store.BITS: 0, Store.WORDS: 0}
         self._accumulator = Vector(Place(), 0, 0)
@@ -94,16 +94,16 @@ class Builder:
         return Vector(Place(store, self._cells[store] - length), length, bound)
 
     def load(self, operand: Vector, **options: Any) -> None:
-        self._sweep(operand, Operation.LOAD, **options)
+        self._sweep(operand, Join.LOAD, **options)
 
     def add(self, operand: Vector, **options: Any) -> None:
-        self._sweep(operand, Operation.ADD, **options)
+        self._sweep(operand, Join.ADD, **options)
 
     def subtract(self, operand: Vector, **options: Any) -> None:
-        self._sweep(operand, Operation.SUBTRACT, **options)
+        self._sweep(operand, Join.SUBTRACT, **options)
 
     def xor(self, operand: Vector, **options: Any) -> None:
-        self._sweep(operand, Operation.XOR, **options)
+        self._sweep(operand, Join.XOR, **options)
 
     def fill(self, target: Vector, value: int = 0) -> None:
         self.load(Vector(Place(), target.length, 0), offset=value, into=target)
@@ -111,7 +111,7 @@ class Builder:
     def _sweep(
         self,
         operand: Vector,
-        operation: Operation,
+        operation: Join,
         *,
         own_shift: int = 0,
         shift: int = 0,
@@ -133,11 +133,11 @@ class Builder:
         if not (length := operand.length if mask is None else len(mask)):
             return
         bound = (operand.bound << shift) + abs(offset)
-        if operation != Operation.LOAD:
+        if operation != Join.LOAD:
             assert length <= self._accumulator.length
             own = self._accumulator.bound << own_shift
-            bound = 1 if operation == Operation.XOR else bound + own
-        if operation != Operation.LOAD or spread is not None:
+            bound = 1 if operation == Join.XOR else bound + own
+        if operation != Join.LOAD or spread is not None:
             self._accumulator_cells = max(self._accumulator_cells, length, self._accumulator.length)
         factor, factor_shift = _as_factor(times)
         self._largest = max(
@@ -195,12 +195,12 @@ class Builder:
             else:
                 self.add(index, own_shift=width, **last)
 
-    def _field(self, name: str, length: int, alphabet: int | None, deviation: float) -> Field:
+    def _field(self, name: str, length: int, alphabet: int | None, deviation: float) -> FrameField:
         if alphabet is None:
-            return Field(name, Form.SAMPLES, length, scale=deviation / self.sample_unit)
+            return FrameField(name, Form.SAMPLES, length, scale=deviation / self.sample_unit)
         if alphabet > _MOST_SYMBOLS:
             raise InputError(f"a core takes up to {_MOST_SYMBOLS} symbols, and not {alphabet}")
-        return Field(
+        return FrameField(
             name, Form.BITS if alphabet <= 2 else Form.SYMBOLS, length, scale=max(2, alphabet)
         )
 
@@ -236,11 +236,13 @@ class Builder:
         """It must follow the frame's last `give` at once."""
         if self._outputs and not self._outputs[-1].ends_frame:
             self._outputs[-1] = self._outputs[-1]._replace(ends_frame=True)
-            self._steps[-1] = Sweep(*self._steps[-1])._replace(ends_frame=True)
+            last = self._steps[-1]
+            assert isinstance(last, Sweep)
+            self._steps[-1] = last._replace(ends_frame=True)
 
     def end_packet(self, name: str, *, is_input: bool) -> None:
         """The packet of the passes since the last, unless they coded nothing. It ends its frame."""
-        field, self._coded_bits = Field(name, Form.PACKET, self._coded_bits), 0
+        field, self._coded_bits = FrameField(name, Form.PACKET, self._coded_bits), 0
         if is_input:
             self._inputs += [field] * bool(field.length)
             self.end_input()

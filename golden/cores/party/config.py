@@ -11,7 +11,7 @@ from ..description import Advice, Description
 from ..stream_layout import StreamLayout
 from .description import describe_party
 from .model import PartyStimulus
-from .program import Datapath, Draw, Field, PartyProgram, Pass, frames_of
+from .program import Datapath, Draw, FrameField, PartyProgram, Pass, frames_of
 from .streamed import LANES, SelectorPlan, SyndromePlan
 from .timing import sequencer_timing
 
@@ -98,9 +98,13 @@ class PartyConfig(CoreConfig):
     def selector_bits(self) -> int:
         return BLOCK_NUMBER_BITS + 1 if self.program.steps_of(Draw) else 0
 
-    @cached_property
+    @property
     def timing(self) -> Timing:
         """Of a whole block. Each byte of a packet, in or out, adds two clocks to both counts."""
+        return self._timing
+
+    @cached_property
+    def _timing(self) -> Timing:
         if self.program.datapath == Datapath.SYNDROME_DECODER:
             return self.syndrome_plan.timing
         if self.program.datapath == Datapath.SELECTOR:
@@ -124,5 +128,5 @@ class PartyConfig(CoreConfig):
         return Advice([*narrower, "a lower --interleave", "--arch sc", *shorter], own.faster)
 
 
-def _layout_of(fields: tuple[Field, ...]) -> StreamLayout:
+def _layout_of(fields: tuple[FrameField, ...]) -> StreamLayout:
     return StreamLayout(8 * max(1, sum(each.fixed_bytes for each in fields)), 8)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...engine.common_randomness import BLOCK_NUMBER_BITS
 from ..description import Description, paragraph, table
-from .program import Datapath, Field, Form, PartyProgram, frames_of
+from .program import Datapath, Form, FrameField, PartyProgram, frames_of
 from .timing import CLOCKS_A_PACKET_BYTE
 
 _FLAG = "bit 0 if an input frame of this block has had the wrong length"
@@ -32,7 +32,7 @@ def describe_party(config: Any) -> Description:
     return Description(facts, None, [], sections, ports)
 
 
-def _packing(field: Field, unit: float) -> str:
+def _packing(field: FrameField, unit: float) -> str:
     if field.form == Form.BITS:
         return f"{field.length} bits; bit i is bit i % 8 of byte i / 8"
     if field.form == Form.SYMBOLS:

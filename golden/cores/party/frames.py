@@ -9,7 +9,7 @@ from ...base.arrays import Bits, as_numbers, refuse_first
 from ...base.errors import InputError
 from ...engine.packets import padded_bytes
 from .builder import SAMPLE_LIMIT
-from .program import Field, Form, Integers, frames_of
+from .program import Form, FrameField, Integers, frames_of
 
 Frames = list[list[bytes]]
 """For each of a block's frames, the bytes of every block."""
@@ -21,13 +21,13 @@ def to_bytes(form: Form, values: Integers) -> Bits:
     return np.ascontiguousarray(values, "<i2" if form == Form.SAMPLES else "u1").view(np.uint8)
 
 
-def from_bytes(field: Field, data: Bits) -> Integers:
+def from_bytes(field: FrameField, data: Bits) -> Integers:
     if field.form == Form.BITS:
         return np.unpackbits(data, 1, field.length, "little")
     return np.ascontiguousarray(data).view("<i2" if field.form == Form.SAMPLES else "u1")
 
 
-def _checked(field: Field, values: Any, unit: float) -> Integers:
+def _checked(field: FrameField, values: Any, unit: float) -> Integers:
     array = as_numbers(values, field.name)
     if array.ndim != 2 or array.shape[1] != field.length:
         raise InputError(
@@ -43,7 +43,7 @@ def _checked(field: Field, values: Any, unit: float) -> Integers:
     return array
 
 
-def pack_fields(fields: tuple[Field, ...], values: Sequence[Any], unit: float) -> Frames:
+def pack_fields(fields: tuple[FrameField, ...], values: Sequence[Any], unit: float) -> Frames:
     """Samples are real numbers, which are rounded to multiples of `unit` and saturated."""
     if len(values) != len(fields):
         names = ", ".join(field.name for field in fields)
@@ -63,7 +63,7 @@ def pack_fields(fields: tuple[Field, ...], values: Sequence[Any], unit: float) -
     return frames
 
 
-def split_fields(fields: tuple[Field, ...], frames: Frames) -> list[Any]:
+def split_fields(fields: tuple[FrameField, ...], frames: Frames) -> list[Any]:
     """An array of codes for each field, or a list of packets. Missing bytes are zeros."""
     values: list[Any] = []
     for frame, blocks in zip(frames_of(fields), frames, strict=True):
@@ -77,7 +77,7 @@ def split_fields(fields: tuple[Field, ...], frames: Frames) -> list[Any]:
     return values
 
 
-def unpack_fields(fields: tuple[Field, ...], frames: Frames, unit: float) -> list[Any]:
+def unpack_fields(fields: tuple[FrameField, ...], frames: Frames, unit: float) -> list[Any]:
     """The inverse of `pack_fields`."""
     pairs = zip(fields, split_fields(fields, frames), strict=True)
     return [values * unit if field.form == Form.SAMPLES else values for field, values in pairs]

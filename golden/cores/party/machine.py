@@ -21,8 +21,8 @@ from .program import (
     Draw,
     Form,
     Integers,
+    Join,
     Masking,
-    Operation,
     Order,
     PartyProgram,
     Pass,
@@ -33,7 +33,7 @@ from .program import (
 )
 
 _FORMS = {store: form for form, store in PORTS.items()}
-_JOINS = {Operation.ADD: np.add, Operation.SUBTRACT: np.subtract, Operation.XOR: np.bitwise_xor}
+_JOINS = {Join.ADD: np.add, Join.SUBTRACT: np.subtract, Join.XOR: np.bitwise_xor}
 
 
 class Exchange(NamedTuple):
@@ -113,9 +113,8 @@ class Machine:
         return self._cells(place, length, turn)
 
     def _sweep(self, step: Sweep, turn: int) -> None:
-        own, mask = self._accumulator[:, : step.length], None
-        if step.masking:
-            mask = self._program.mask_of(step)
+        own = self._accumulator[:, : step.length]
+        mask = self._program.mask_of(step) if step.masking else np.ones(0, bool)
         if step.masking == Masking.SPREAD:
             values = own.copy()
             values[:, mask] = self._read(step.source, int(np.count_nonzero(mask)), turn)
@@ -136,7 +135,7 @@ class Machine:
 
     def _calculate(self, step: Sweep, own: Integers, operand: Integers) -> Integers:
         values = operand << step.shift
-        if step.operation != Operation.LOAD:
+        if step.operation != Join.LOAD:
             values = _JOINS[step.operation](own << step.own_shift, values)
         values += step.offset
         if step.scales:

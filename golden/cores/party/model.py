@@ -13,7 +13,7 @@ from ..stimulus import Random, Stimulus
 from .builder import SAMPLE_LIMIT
 from .frames import Frames, pack_fields, to_bytes, unpack_fields
 from .machine import Exchange, Machine
-from .program import Field, Form, Integers, frames_of
+from .program import Form, FrameField, Integers, frames_of
 
 IS_LAST_FRAME = 2
 """The bit of `m_axis_tuser` that marks the last of a block's several output frames."""
@@ -61,7 +61,7 @@ class PartyStimulus(Stimulus):
     """A row is the bits of a block's input frames, with room for the longest packets."""
 
     def __init__(self, config: Any) -> None:
-        self._fields: tuple[Field, ...] = config.program.inputs
+        self._fields: tuple[FrameField, ...] = config.program.inputs
         self._model = PartyModel(config)
 
     def _rows(self, count: int, rng: Random, *, is_extreme: bool) -> Integers:
@@ -93,11 +93,11 @@ class PartyStimulus(Stimulus):
         return np.unpackbits(padded_bytes([*map(b"".join, blocks)]), axis=1, bitorder="little")
 
 
-def _most_bytes(field: Field) -> int:
+def _most_bytes(field: FrameField) -> int:
     return most_packet_bytes(field.length) if field.form == Form.PACKET else field.fixed_bytes
 
 
-def _field_bytes(field: Field, count: int, rng: Random, is_extreme: bool) -> Integers:
+def _field_bytes(field: FrameField, count: int, rng: Random, is_extreme: bool) -> Integers:
     """The extremes are zeros, ones, and any bytes at all."""
     data = rng.integers(0, 256, (count, _most_bytes(field)), np.uint8)
     if is_extreme:

@@ -35,7 +35,7 @@ class Form(StrEnum):
     """Arithmetic-coded, and always the last field of its frame."""
 
 
-class Field(NamedTuple):
+class FrameField(NamedTuple):
     """One thing that a party takes or gives. For a packet, `length` is the bits that it codes."""
 
     name: str
@@ -52,7 +52,7 @@ class Field(NamedTuple):
         return sizes.get(self.form, 2 * self.length)
 
 
-def frames_of(own: tuple[Field, ...]) -> list[tuple[Field, ...]]:
+def frames_of(own: tuple[FrameField, ...]) -> list[tuple[FrameField, ...]]:
     ends = [place + 1 for place, field in enumerate(own) if field.ends_frame]
     return [own[start:stop] for start, stop in zip([0, *ends], ends, strict=False)]
 
@@ -93,7 +93,7 @@ class Place(NamedTuple):
     advance: int = 0
 
 
-class Operation(IntEnum):
+class Join(IntEnum):
     """Between the accumulator's element and the operand."""
 
     LOAD = 0
@@ -121,7 +121,7 @@ class Sweep(NamedTuple):
     length: int
     source: Place = Place()
     target: Place = Place()
-    operation: Operation = Operation.LOAD
+    operation: Join = Join.LOAD
     own_shift: int = 0
     shift: int = 0
     offset: int = 0
@@ -179,7 +179,7 @@ class Pass(NamedTuple):
 
 
 class Draw(NamedTuple):
-    """Draws word `index` of the stream of this `key`. Each turn of a `Repeat` adds `advance`."""
+    """Draws word `number` of the stream of this `key`. Each turn of a `Repeat` adds `advance`."""
 
     key: int
     number: int
@@ -236,8 +236,8 @@ class PartyProgram:
     word_cells: int
     accumulator_cells: int
     word_bits: int
-    inputs: tuple[Field, ...]
-    outputs: tuple[Field, ...]
+    inputs: tuple[FrameField, ...]
+    outputs: tuple[FrameField, ...]
     steps: tuple[Step, ...]
     tables: tuple[int, ...]
     masks: bytes
@@ -282,8 +282,8 @@ class PartyProgram:
     def from_json(cls, content: dict[str, Any]) -> "PartyProgram":
         """The program of `content`, which `to_json` gave."""
 
-        def own_fields(stored: list[dict[str, Any]]) -> tuple[Field, ...]:
-            return tuple(Field(**each)._replace(form=Form(each["form"])) for each in stored)
+        def own_fields(stored: list[dict[str, Any]]) -> tuple[FrameField, ...]:
+            return tuple(FrameField(**each)._replace(form=Form(each["form"])) for each in stored)
 
         steps = (_step(*next(iter(each.items()))) for each in content["steps"])
         typed: dict[str, Any] = {

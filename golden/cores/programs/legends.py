@@ -14,6 +14,7 @@ from .fast_list_program import FastListInstruction
 from .instruction import Instruction
 from .list_program import ListInstruction
 from .matching import RecoverySchedule
+from .party_legends import PARTY_TABLES
 from .serial_program import SerialInstruction
 
 Meanings = dict[str, str]
@@ -152,6 +153,7 @@ def _rows() -> list[Meanings]:
         *map(_field_docstrings, _RECORDS),
         _field_docstrings(RecoverySchedule) | _UNKNOWN,
         *_TABLES,
+        *PARTY_TABLES,
     ]
 
 
