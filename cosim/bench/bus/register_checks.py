@@ -19,7 +19,7 @@ def require(what: str, found: int, due: int) -> None:
 async def check_registers(
     host: Host, rng: np.random.Generator, send: Callable[[bool], None]
 ) -> None:
-    """`send(is_short)` queues a frame, which must be flagged if it is short."""
+    """`send(is_misframed)` queues a frame, which must be flagged if it is misframed."""
     host.stall(rng)
     by_offset = {register.offset: register for register in host.bus.registers.values()}
     for offset in range(0, 1 << ADDRESS_BITS, 4):
@@ -36,12 +36,12 @@ async def check_registers(
                 require(f"the word at {offset:#x}", await host.lite.read_dword(offset), due)
     await host.reset()
 
-    for is_short in False, True:
+    for is_misframed in False, True:
         await host.write("interrupt_enable", framing_error=1)
-        send(is_short)
+        send(is_misframed)
         await host.drain()
         require("packet_sent", await host.read("events", "packet_sent"), 1)
-        require("irq", int(host.dut.irq.value), is_short)
+        require("irq", int(host.dut.irq.value), is_misframed)
     await host.write("events", framing_error=1)
     require("packet_sent", await host.read("events", "packet_sent"), 1)
     require("irq after its event is cleared", int(host.dut.irq.value), 0)

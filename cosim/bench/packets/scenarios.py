@@ -162,7 +162,8 @@ async def long_run(end: Any, rng: Random) -> Counts:
 async def registers(end: Any, rng: Random) -> None:
     """Reset values, single bytes, what cannot be written, and the interrupt."""
 
-    def send(is_short: bool) -> None:
-        _send_misframed(end, rng, 0, -1 if is_short else 0)
+    def send(is_misframed: bool) -> None:
+        # A frame of one byte cannot be cut short, so it is made too long.
+        _send_misframed(end, rng, 0, int(is_misframed))
 
     await check_registers(end, rng, send)
