@@ -18,6 +18,7 @@ from polarforge.golden import (
     InputError,
     NrCode,
     NrDecoderConfig,
+    PartyModel,
     PolarCode,
     RateMatchedCode,
     RtlOptions,
@@ -141,6 +142,14 @@ def test_the_sixth_manifest_holds_a_table_of_codes():
         assert manifest_stamp(core)["format_version"] == 6
         image = program_image(core, second, first).tobytes()
         assert (FIXTURES / f"image-1-table{ending}.bin").read_bytes() == image
+
+
+def test_the_seventh_manifest_holds_a_partys_whole_program():
+    config = files.load_config(FIXTURES / "manifest-7.json")
+    assert manifest_stamp(config)["format_version"] == 7
+    scheme, message = stored_design(""), np.ones((1, config.program.payload_bits), np.uint8)
+    sent = scheme.sender(GoldenEngine()).encode(message, seed=7, block=3)
+    assert np.array_equal(PartyModel(config).run(message, block=3)[0], sent)
 
 
 def test_a_stored_pac_code():
