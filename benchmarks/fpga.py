@@ -24,7 +24,7 @@ from polarforge.golden import (
 )
 from polarforge.golden.cores.config import CoreConfig
 from polarforge.hdl import SelfTestPlan, synthesize, to_verilog
-from polarforge.schemes import LatticeQuantizer
+from polarforge.schemes import LatticeQuantizer, core_form, make_scheme, party_config
 
 NR = PolarCode.nr(1024, 512)
 CHECKED = PolarCode.nr(1024, 512, crc="crc11")
@@ -41,8 +41,21 @@ SEVEN_BITS = DecoderConfig(
 )
 
 
+class Party(NamedTuple):
+    """Its scheme is designed only if its row is asked for."""
+
+    preset: str
+    name: str
+    keys: dict[str, Any]
+    parallelism: int | None = None
+
+    def config(self) -> CoreConfig:
+        scheme, _ = core_form(make_scheme(self.preset, **self.keys))
+        return party_config(scheme, self.name, parallelism=self.parallelism)
+
+
 class Row(NamedTuple):
-    design: CoreConfig | SelfTestPlan
+    design: CoreConfig | SelfTestPlan | Party
     board: str = "ecp5-evn"
     seeds: tuple[int, ...] = (1, 2, 3)
     route: bool = True
@@ -113,6 +126,26 @@ ROWS = {
     "unrolled-128": Row(unrolled(128)),
     "unrolled-256": Row(unrolled(256, 48), seeds=(1,)),
 }
+_RECONCILED = {"n": 4096, "joint": [[0.49, 0.01], [0.01, 0.49]]}
+_SRAM = {"n": 1024, "joint": [[0.425, 0.075], [0.075, 0.425]], "rate": 0.875}
+ROWS |= {
+    "slepian-wolf-sender": Row(Party("slepian-wolf", "sender", _RECONCILED), seeds=(1,)),
+    "slepian-wolf-receiver": Row(Party("slepian-wolf", "receiver", _RECONCILED)),
+    "key-enroller": Row(Party("slepian-wolf", "enroller", _SRAM), "icebreaker", (1,)),
+    "key-regenerator": Row(Party("slepian-wolf", "regenerator", _SRAM, 8), "icebreaker", (1,)),
+}
+ROWS |= {
+    f"{preset}-{name}": Row(Party(preset, name, {"n": n}), seeds=(1,))
+    for preset, n, *names in [
+        ("blackwell", 1024, "sender", "receiver-1"),
+        ("marton", 1024, "sender", "receiver-1"),
+        ("interference", 1024, "sender-1", "receiver-1"),
+        ("lattice-quantizer", 1024, "sender", "receiver"),
+        ("markov-source", 256, "sender", "receiver"),
+        ("interactive-and", 1024, "terminal-1", "terminal-2"),
+    ]
+    for name in names
+}
 _ON_ZYNQ = (
     "fast", "programmable", "unrolled-128", "list-2", "fast-list-4", "serial-list-8", "encoder",
     "nr-encoder", "nr-fast-encoder", "nr-decoder", "nr-downlink", "nr-serial",
@@ -138,6 +171,7 @@ def main(names: list[str]) -> None:
     tools = {}
     for name in names:
         design, board, seeds, route, options, beside = ROWS[name]
+        design = design.config() if isinstance(design, Party) else design
         result = synthesize(design, board, seeds=seeds, route=route, options=options, beside=beside)
         tools |= result.tools
         cells = [name, result.luts, result.flip_flops, result.block_rams, result.cycles_per_frame]

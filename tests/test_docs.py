@@ -26,6 +26,8 @@ EXAMPLES = {
     "nr_blind_search.py": r"\A44 bits for RNTI 0x4601, right: True\n\Z",
     "nr_read_mib.py": r"\ASS/PBCH block 5: SFN \d+",
     "side_information.py": r"2\.[12]\d bits a sample, distortion 0\.5",
+    "key_reconciliation.py": r"N = 4096: 1\.\d+ times .*, 1?\d of 2048 .*\n.*\n.*: 1\.[34]\d times",
+    "sram_key.py": r"128 bits came back in 2000 of 2000",
     "own_bench/run.py": "1 of 1 tests passed",
     "burst_link/run.py": "1 of 1 tests passed",
     "mib_receiver/run.py": "1 of 1 tests passed",
@@ -57,6 +59,11 @@ def test_the_python_examples():
     assert engine["result"].x.mean() == pytest.approx(0.1, abs=0.02)
     assert (scheme["decoded"] == scheme["message"]).all()
     assert nr["crc_ok"] and (nr["bits"] == nr["payload"]).all()
+
+
+def test_the_example_of_a_schemes_cores():
+    names = run_example("scheme-cores.md")
+    assert np.mean((names["rebuilt"] - names["samples"]) ** 2) == pytest.approx(2**-4, rel=0.2)
 
 
 def test_the_examples_of_the_nr_chain():
