@@ -55,6 +55,8 @@ def core_from(args: Args) -> Manifest:
         )
         chosen = manifest_from(args)
     elif given(args, *_PARTY_OPTIONS):
+        if args.design is None:
+            raise InputError("a party needs --design, the design.json that `scheme run` wrote")
         others = (name for name in every if name not in ("arch", "interleave", "parallelism"))
         refuse(args, "is not for a party, whose --design settles it", "core", "n", *others)
         chosen = Manifest(_party_config(args), None)
@@ -76,8 +78,6 @@ def _party_config(args: Args) -> CoreConfig:
     from ...schemes import party_config, party_names
     from .designs import design_from
 
-    if args.design is None:
-        raise InputError("a party needs --design, the design.json that `scheme run` wrote")
     scheme = design_from(args.design)
     if args.party is None:
         raise InputError(f"name a --party of {scheme.name}: {', '.join(party_names(scheme))}")

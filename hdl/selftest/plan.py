@@ -45,7 +45,10 @@ class SelfTestPlan:
 
     def __post_init__(self) -> None:
         if not isinstance(self.config, DecoderConfig) or self.config.programmable:
-            raise InputError("the self-test is built around a decoder with a fixed code")
+            raise InputError(
+                "the self-test is built around a decoder with a fixed code; "
+                "route any other core without a bitstream"
+            )
         if self.config.has_verdict or self.config.code.rate_matching:
             raise InputError(
                 "the self-test is built around an sc, fast or unrolled decoder, "
