@@ -15,6 +15,9 @@ def add_options(parser: Parser) -> None:
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", required=True, help="the folder to write")
     add("--top", metavar="NAME", help="module name (default: the manifest's, or polar_CORE)")
+    add(
+        "--c-model", action="store_true", help="also write a bit-exact C model, for DPI and MEX too"
+    )
     add("--force", action="store_true", help="replace files that were edited after generation")
     # A manifest may generate its own core again, in its own folder.
     parser.set_defaults(out_files=(), rewrites=("config",))
@@ -28,7 +31,9 @@ def run(args: Args) -> Report:
 
     config, top, options = core_from(args)
     top = top if args.top is None else args.top
-    generated = generate(config, args.out, top=top, force=args.force, options=options)
+    generated = generate(
+        config, args.out, top=top, force=args.force, options=options, c_model=args.c_model
+    )
     if note := format_note(config):
         _log.warning("%s", note)
     heading = (

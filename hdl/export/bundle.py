@@ -13,6 +13,7 @@ from ...golden.cores.traffic import has_packets
 from ...golden.files import write_atomically
 from ...golden.files.config_file import manifest_of
 from ...golden.files.versioned import Json, json_text
+from .c_model import c_model_files
 from .datasheet import datasheet
 from .drivers import driver_files
 from .edits import digest_of, refuse_edited
@@ -38,20 +39,27 @@ def generate(
     top: str | None = None,
     force: bool = False,
     options: RtlOptions = PLAIN_RTL,
+    c_model: bool = False,
 ) -> Generated:
     """Write the core of `config` into `folder`: Verilog, datasheet, bench, packaging and manifest.
 
     The module and the files are named `top`, by default after the kind of core, as "polar_decoder".
-    If `options` put it on a bus, there are drivers in C and Python too. A file in the way that was
-    edited since, or was never ours, raises `InputError` unless `force`.
+    If `options` put it on a bus, there are drivers in C and Python too. With `c_model`, an encoder
+    or a decoder gets a bit-exact model in C; one that is in the folder already is always brought up
+    to date. A file in the way that was edited since, or was never ours, raises `InputError` unless
+    `force`.
     """
     core = export(config, top, options)
     top = core.top
-    texts = {f"{top}.v": core.verilog.text, f"{top}.md": datasheet(core)}
+    had_model = config.is_codec and Path(folder, f"{top}_model.c").is_file()
+    c_model = require_flag("c_model", c_model) or had_model
+    texts = {f"{top}.v": core.verilog.text, f"{top}.md": datasheet(core, c_model=c_model)}
     bench = packet_testbench_files if has_packets(config, core.options) else testbench_files
     texts |= bench(core) | packaging_files(core) | mib_files(core)
     if core.bus:
         texts |= driver_files(core.bus, top)
+    if c_model:
+        texts |= c_model_files(config, top)
     texts[f"{top}.json"] = json_text(_manifest(core, texts))
     folder = make_folder(folder)
     for name, text in texts.items():

@@ -11,7 +11,7 @@ from ...golden.cores.rtl_options import PLAIN_RTL
 from .source import Exported
 
 
-def generating_command(core: Exported) -> str:
+def generating_command(core: Exported, *, c_model: bool) -> str:
     """Each option is spelt out, but for what only the manifest can say."""
     config, options = core.config, asdict(core.options)
     flags: dict[str, Any] = {"config": f"{core.top}.json"}
@@ -26,7 +26,7 @@ def generating_command(core: Exported) -> str:
         }
         flags["no_initial_values"] = not flags.pop("initial_values", True)
         flags["top"] = None if core.top == config.default_top else core.top
-    words = as_words(flags | {"out": "again"})
+    words = as_words(flags | {"c_model": c_model, "out": "again"})
     lines = ["polarforge generate"]
     for word in words:
         if len(lines[-1]) + len(word) > 95:

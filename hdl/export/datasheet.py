@@ -41,7 +41,7 @@ _INSIDE = paragraph(
 _INSIDE_PACKETS = "The sections from here to the reset describe the core inside the wrapper."
 
 
-def datasheet(core: Exported) -> str:
+def datasheet(core: Exported, *, c_model: bool = False) -> str:
     config, top, bus, ports = core.config, core.top, core.bus, core.design.ports
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
     description = config.describe(top)
@@ -52,7 +52,7 @@ def datasheet(core: Exported) -> str:
         table(("Property", "Value"), summary(config, core.options).items()),
         "The codeword is x = u F^(kron n) with F = [[1,0],[1,1]], in natural order.",
         "In this folder, this command makes the same files:",
-        f"```sh\n{generating_command(core)}\n```",
+        f"```sh\n{generating_command(core, c_model=c_model)}\n```",
         "## Ports",
         table(
             ("Port", "Direction", "Width", "Meaning"),
