@@ -28,6 +28,7 @@ EXAMPLES = {
     "side_information.py": r"2\.[12]\d bits a sample, distortion 0\.5",
     "key_reconciliation.py": r"N = 4096: 1\.\d+ times .*, 1?\d of 2048 .*\n.*\n.*: 1\.[34]\d times",
     "sram_key.py": r"128 bits came back in 2000 of 2000",
+    "dpi_bench/run.py": r"200 frames match the C model, and 1?[1-9]\d of them fail",
     "own_bench/run.py": "1 of 1 tests passed",
     "burst_link/run.py": "1 of 1 tests passed",
     "mib_receiver/run.py": "1 of 1 tests passed",
@@ -92,7 +93,9 @@ def test_the_toml_and_json_examples():
 
 
 @pytest.mark.parametrize("name", ["error_rates.py", *map(extended, list(EXAMPLES)[1:])])
-def test_the_example_scripts(name, tmp_path, verilator, icarus):
+def test_the_example_scripts(name, tmp_path, verilator, icarus, system_tool):
+    if name.startswith("dpi_bench"):
+        system_tool("verilator")
     command = [sys.executable, ROOT / "examples" / name]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
