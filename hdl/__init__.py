@@ -5,7 +5,7 @@ from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore, ListEngineCore
 from .exploration import Design, explore, narrowest
-from .export import Generated, Verilog, generate, to_verilog
+from .export import Generated, Verilog, generate, to_verilog, write_vectors
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
@@ -43,4 +43,5 @@ __all__ = [
     "program_image",
     "synthesize",
     "to_verilog",
+    "write_vectors",
 ]

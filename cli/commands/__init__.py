@@ -17,6 +17,7 @@ from . import (
     scheme,
     simulate,
     synth,
+    vectors,
 )
 
 COMMANDS = (
@@ -24,6 +25,7 @@ COMMANDS = (
     generate.COMMAND,
     cosim.COMMAND,
     compare.COMMAND,
+    vectors.COMMAND,
     simulate.COMMAND,
     plot.COMMAND,
     encode.COMMAND,

@@ -2,5 +2,6 @@
 
 from .bundle import Generated, generate
 from .source import Verilog, to_verilog
+from .vectors import write_vectors
 
-__all__ = ["Generated", "Verilog", "generate", "to_verilog"]
+__all__ = ["Generated", "Verilog", "generate", "to_verilog", "write_vectors"]

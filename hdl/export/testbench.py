@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...golden.base.arrays import Bits
+from ...golden.cores.stimulus import Frames
 from ...golden.cores.stream_layout import StreamLayout
 from ..cores import program_image
 from ..verilog import Port
@@ -30,7 +30,7 @@ def testbench_files(core: Exported) -> dict[str, str]:
         frames = core.bus.within_range(frames)
     replies, users = stimulus.replies(frames)
     packed_users = sum(int(user) << (config.report_bits * i) for i, user in enumerate(users))
-    vectors = [_hex_beats(inputs.pack(frames), inputs), _hex_beats(outputs.pack(replies), outputs)]
+    vectors = [hex_beats(frames, inputs), hex_beats(replies, outputs)]
     patience = 30 * (config.latency_cycles + streams.cycles_per_frame) + config.setup_cycles
     files, loader, runs = vector_names(core), "", "!rst"
     if core.starts_empty:
@@ -97,7 +97,7 @@ def connection(port: Port, wires: dict[str, str]) -> str:
     return f"    .{port.name}({wires.get(port.name, tied_off)})"
 
 
-def _hex_beats(data: Bits, layout: StreamLayout) -> str:
-    return (
-        data.reshape(-1, layout.beat_bytes)[:, ::-1].tobytes().hex("\n", layout.beat_bytes) + "\n"
-    )
+def hex_beats(frames: Frames, layout: StreamLayout) -> str:
+    """A line for each beat's `tdata`, as `$readmemh` takes them."""
+    beats = layout.pack(frames).reshape(-1, layout.beat_bytes)
+    return beats[:, ::-1].tobytes().hex("\n", layout.beat_bytes) + "\n"
