@@ -39,8 +39,10 @@ static uint32_t bits_with(const Code *code, int use, int offset, int size)
 static int32_t cost(const Llr *llrs, int size, uint32_t word)
 {
     int32_t sum = 0;
-    for (int i = 0; i < size; i++)
-        sum += (llrs[i] < 0) != (int)(word >> i & 1) ? magnitude(llrs[i]) : 0;
+    for (int i = 0; i < size; i++) {
+        const int32_t against = word >> i & 1 ? llrs[i] : -llrs[i];
+        sum += against > 0 ? against : 0;
+    }
     return sum;
 }
 
