@@ -114,7 +114,7 @@ def party_config(
 
 
 class PartyCores(CoreRunner):
-    """In place of an engine, it makes `run_scheme` pass its blocks through each party's core.
+    """In place of an engine, it makes `run_scheme` pass blocks through the cores of `scheme`.
 
     `make` turns a `PartyConfig` into what runs it: by default a `PartyModel`, and for the Verilog a
     `polarforge.cosim.RtlParty`. Any other than the model is compared with it, on the same inputs.

@@ -45,7 +45,8 @@ def commands(*names):
     lines = [
         line for block in blocks("sh", *names) for line in block.replace("\\\n", "").splitlines()
     ]
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("polarforge")]
+    lines = [line.removesuffix(" &") for line in lines if line.startswith("polarforge")]
+    return [shlex.split(line, comments=True)[1:] for line in lines]
 
 
 def run_example(page):

@@ -29,6 +29,7 @@ def add_options(parser: Parser) -> None:
     add(
         "--frames",
         type=options.count,
+        default=_USUAL_FRAMES,
         help="random frames, beside the directed (default: 32, or fewer of a party's long blocks)",
     )
     add("--ebn0", type=float, metavar="DB", help="their noise (default: 0 to 8 dB in turn)")
@@ -103,8 +104,10 @@ def _read_inputs(path: Path, config: Any) -> Any:
 
 
 def _frames(args: Args, config: Any) -> int:
+    from ..resolve.checks import was_written
+
     if config.core != "party":
-        return _USUAL_FRAMES if args.frames is None else args.frames
+        return args.frames
     if (clocks := _DIRECTED_BLOCKS * config.cycles_per_frame) > _LONG_BENCH_CLOCKS:
         _log.warning(
             "This bench takes about %d million clocks, and cocotb a minute for each few million; "
@@ -112,7 +115,7 @@ def _frames(args: Args, config: Any) -> int:
             clocks // 10**6,
         )
     usual = max(2, min(_USUAL_FRAMES, _PARTY_CLOCKS // config.cycles_per_frame))
-    return usual if args.frames is None else args.frames
+    return args.frames if was_written(args, "frames") else usual
 
 
 def _note_unused(args: Args, config: Any) -> None:

@@ -155,5 +155,5 @@ def test_what_cannot_be_built_is_refused():
         StreamAdapter(FIXED)
     with pytest.raises(InputError, match="RtlOptions"):
         build_core(FIXED, options={"ram": "block"})
-    with pytest.raises(InputError, match="bus"):
-        build_core(EngineConfig(8, parallelism=2), options=RtlOptions(bus="axi"))
+    with pytest.raises(InputError, match="LLR bits"):
+        build_core(EngineConfig(8, parallelism=2), options=RtlOptions(bus="axi", llr_bits=8))

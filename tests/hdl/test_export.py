@@ -171,4 +171,4 @@ def test_fusesoc_runs_the_bench(tmp_path, icarus):
     command = [sys.executable, "-m", "fusesoc.main", "--cores-root=core", "run", "--target=sim"]
     command.append("polarforge:cores:polar_decoder")
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert "PASS: 32 frames" in done.stdout + done.stderr
+    assert "PASS: 40 frames" in done.stdout + done.stderr
