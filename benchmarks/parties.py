@@ -34,8 +34,9 @@ def key() -> None:
 def reconciliation() -> None:
     scheme = make_scheme("slepian-wolf", n=4096, joint=[[0.49, 0.01], [0.01, 0.49]])
     result = run_scheme(scheme, PartyCores(scheme, RtlParty), 20_000)
+    ratio = sum(result.rates) / sum(result.limits.values())
     print(
-        f"reconciliation: {result.rates[0] / result.limits[0]:.3f} times the entropy, block error "
+        f"reconciliation: {ratio:.3f} times the entropy, block error "
         f"{result.counts.frame_errors / 20_000:.4f}, {result.mismatched_blocks} mismatched"
     )
 
