@@ -68,6 +68,14 @@ def hard_codes(rng, config, frames):
     return codes
 
 
+def wide_sums(rng, arch, internal_bits, n):
+    """A decoder with so many bits inside, and frames on which a narrower one decides otherwise."""
+    number_format = NumberFormat(channel_bits=16, internal_bits=internal_bits, fraction_bits=0)
+    code = PolarCode.nr(n, n // 8)
+    config = DecoderConfig(code, arch=arch, parallelism=4, number_format=number_format)
+    return config, rng.choice([-1, 1], (40, n)) * rng.integers(25_000, 32_768, (40, n))
+
+
 def rewired(config, **wires):
     """A good core inside a module that replaces some of its ports by Verilog expressions.
 

@@ -11,6 +11,8 @@ from .errors import InputError, require_integer
 
 MIN_BITS = 3
 MAX_BITS = 16
+MAX_INTERNAL_BITS = 24
+"""For the SC decoders. With inputs of 8 bits, no sum saturates up to N = 65536."""
 # Quantised at a time, so that every pass after the first finds them in the cache.
 _PIECE_VALUES = 1 << 16
 
@@ -19,7 +21,8 @@ _PIECE_VALUES = 1 << 16
 class NumberFormat:
     """The fixed-point format of LLRs: `channel_bits` wide at the input, `internal_bits` inside.
 
-    Widths include the sign, and go from 3 to 16. With `fraction_bits` f, the integer code c stands
+    Widths include the sign, and go from 3 to 16. The SC decoders take up to 24 bits inside.
+    With `fraction_bits` f, the integer code c stands
     for the LLR c / 2**f. Both ranges are symmetric, so the most negative two's complement code is
     clamped on entry. The internal width must be at least the channel's, and f below it.
     """
@@ -29,12 +32,12 @@ class NumberFormat:
     fraction_bits: int = 1
 
     def __post_init__(self) -> None:
-        for name, low in (
-            ("channel_bits", MIN_BITS),
-            ("internal_bits", MIN_BITS),
-            ("fraction_bits", 0),
+        for name, low, high in (
+            ("channel_bits", MIN_BITS, MAX_BITS),
+            ("internal_bits", MIN_BITS, MAX_INTERNAL_BITS),
+            ("fraction_bits", 0, MAX_BITS),
         ):
-            value = require_integer(name.replace("_", " "), getattr(self, name), low, MAX_BITS)
+            value = require_integer(name.replace("_", " "), getattr(self, name), low, high)
             object.__setattr__(self, name, value)
         if self.internal_bits < self.channel_bits:
             raise InputError(
@@ -66,7 +69,14 @@ class NumberFormat:
     @property
     def dtype(self) -> np.dtype[Any]:
         """The narrowest NumPy type that holds every code."""
-        return np.dtype(np.int8 if self.internal_bits <= 8 else np.int16)
+        return np.dtype(f"i{next(size for size in (1, 2, 4) if self.internal_bits <= 8 * size)}")
+
+    def require_narrow(self, user: str) -> None:
+        if self.internal_bits > MAX_BITS:
+            raise InputError(
+                f"{user} takes up to {MAX_BITS} internal bits, not {self.internal_bits}; only the "
+                "decoders sc, fast and unrolled take more, for a code without rate matching"
+            )
 
     def quantize(self, llrs: ArrayLike) -> NDArray[np.signedinteger]:
         """Turn LLRs into channel codes: scale, round to nearest with ties to even, saturate."""

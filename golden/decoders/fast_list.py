@@ -19,6 +19,7 @@ class BoundedForks:
         rows = [
             (*node, word_spread(node.offset, node.size, 32), selects[node.offset]) for node in nodes
         ]
+        self.leaves = [(node.offset, node.size) for node in nodes if node.steps]
         self._sorts_once = rule.sorts_once
         self._nodes = np.array(rows, np.uint32).view(np.int32)
         self._list_size, self._most_steps = list_size, max(node.steps for node in nodes)

@@ -1,7 +1,6 @@
 """CRC-aided list decoding, in fixed point and in floating point."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,9 +20,15 @@ MAX_LIST_LENGTH = 32768
 _FLOAT_METRIC_LIMIT = 1e36
 _NO_DETAILS = np.empty((0, 2))
 
-Forks = Callable[..., None]
-"""A list kernel that is bound to a code. It takes the blocks, and then the kernel's `limits`,
-`outputs`, `results` and `details`."""
+
+class Forks(Protocol):
+    """A list kernel that is bound to a code."""
+
+    leaves: list[tuple[int, int]]
+    """The first index and the size of each node at which the list is updated."""
+
+    def __call__(self, llrs: Floats, limits: Any, outputs: Any, *results: Any) -> None:
+        """It takes the blocks, and then the kernel's `limits`, `outputs`, results and details."""
 
 
 def check_list(
@@ -44,6 +49,7 @@ class FullForks:
     def __init__(self, precoder: Precoder, list_size: int, *, exact: bool = False) -> None:
         self._list_size = list_size
         steps = list_steps(precoder, list_size, exact=exact)
+        self.leaves = sorted({(step.offset, step.size) for step in steps})
         rows = [step._replace(pattern=word_pattern(step, 32)) for step in steps]
         self._steps, self._exact = np.array(rows, np.uint32).view(np.int32), exact or None
         # The kernels settle ties differently, so other codes keep the sorted one while it fits.

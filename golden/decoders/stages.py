@@ -61,6 +61,16 @@ def llr_limit(number_format: NumberFormat | None) -> np.generic:
     return number_format.dtype.type(number_format.internal_limit) if number_format else FLOAT_LIMIT
 
 
+def recovered_blocks(
+    code: Code, frames: NDArray[Any], recover: Recover | None, limit: float
+) -> NDArray[Any]:
+    """The front end: `recover`, or else the usual one, whose sums saturate at `limit`."""
+    if (matching := code.rate_matching) is None:
+        return frames
+    llrs = frames.astype(np.float32, copy=False)
+    return recover(llrs) if recover else matching.recover(llrs, limit)
+
+
 class StagedDecoder:
     """Decodes `code` with `algorithm`, in `number_format`, or without one in float32.
 
@@ -135,10 +145,7 @@ class StagedDecoder:
         )
 
     def _blocks(self, frames: NDArray[Any]) -> NDArray[Any]:
-        if (matching := self._code.rate_matching) is None:
-            return frames
-        llrs = frames.astype(np.float32, copy=False)
-        return self._recover(llrs) if self._recover else matching.recover(llrs, self._limit)
+        return recovered_blocks(self._code, frames, self._recover, self._limit)
 
     def _is_blank(self, blocks: NDArray[Any]) -> Any:
         return ~without_shortened(self._code, blocks).any(axis=1)

@@ -15,6 +15,7 @@ MOST_REBATE_NATS = 12
 
 
 def check_engine_format(number_format: NumberFormat) -> None:
+    number_format.require_narrow("the engine")
     if number_format.fraction_bits > MAX_FRACTION_BITS:
         raise InputError(
             f"the engine's tables allow up to {MAX_FRACTION_BITS} fraction bits, "

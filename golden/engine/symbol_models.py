@@ -91,6 +91,7 @@ class GoldenSymbolEngine(_Model):
     _exact = None
 
     def __init__(self, number_format: NumberFormat = SYMBOL_FORMAT) -> None:
+        number_format.require_narrow("the symbol engine")
         self.number_format = number_format
 
     def _encode(self, metrics: NDArray[Any], alphabet: Alphabet) -> tuple[NDArray[Any], Any]:

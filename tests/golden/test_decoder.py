@@ -3,22 +3,30 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 import textbook
-from cases import hard_codes, random_code, random_config
+from cases import hard_codes, random_code, random_config, wide_sums
 from polarforge.golden import (
     AwgnChannel,
     BinaryErasureChannel,
     Decoder,
     DecoderConfig,
     Encoder,
+    EngineConfig,
     FloatDecoder,
+    GoldenEngine,
+    GoldenSymbolEngine,
     InputError,
+    NrCode,
+    NrDecoderConfig,
     NumberFormat,
     PolarCode,
+    RateMatchedCode,
     random_frames,
 )
 from polarforge.golden.decoders import successive
@@ -56,6 +64,28 @@ def test_the_walk_compiled_for_a_long_run_is_bit_exact(seed, monkeypatch):
     assert np.array_equal(decoder.decode_quantized(codes), due)
     llrs = codes.astype(np.float32) / (1 << config.number_format.fraction_bits)
     assert np.array_equal(decoder.decode(llrs), due)
+
+
+@pytest.mark.parametrize("bits", [17, 24])
+@pytest.mark.parametrize("arch", ["sc", "fast"])
+def test_sums_of_over_16_bits_are_bit_exact_too(arch, bits):
+    config, codes = wide_sums(np.random.default_rng(bits), arch, bits, 256)
+    due, decoder = textbook.decode_fixed(codes, config), Decoder(config)
+    assert np.array_equal(decoder.decode_quantized(codes), due)
+    assert np.array_equal(decoder.decode(codes.astype(np.float32)), due)
+    assert np.array_equal(decoder.decode_quantized(codes[0]), due[0])
+    narrow = replace(config, number_format=replace(config.number_format, internal_bits=16))
+    assert not np.array_equal(Decoder(narrow).decode_quantized(codes), due)
+
+
+def test_sums_of_over_16_bits_are_refused_elsewhere():
+    wide, code = NumberFormat(internal_bits=17), PolarCode.nr(64, 20, crc="crc6")
+    users = [partial(DecoderConfig, code, arch=arch) for arch in ("list", "serial-list", "scan")]
+    users += [partial(DecoderConfig, RateMatchedCode.ga(50, 20)), GoldenEngine, GoldenSymbolEngine]
+    users += [partial(NrDecoderConfig, NrCode("pbch", 32, 864)), partial(EngineConfig, 64)]
+    for make in users:
+        with pytest.raises(InputError, match="up to 16 internal bits"):
+            make(number_format=wide)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -197,7 +227,7 @@ def test_bad_llrs_are_refused():
 
 @pytest.mark.parametrize(
     "widths",
-    [{"channel_bits": 2}, {"internal_bits": 17}, {"channel_bits": 7}, {"fraction_bits": 5}],
+    [{"channel_bits": 2}, {"internal_bits": 25}, {"channel_bits": 7}, {"fraction_bits": 5}],
 )
 def test_bad_formats_are_refused(widths):
     with pytest.raises(InputError, match="bits"):

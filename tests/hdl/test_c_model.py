@@ -22,6 +22,7 @@ from cases import (
     random_serial_config,
     seeds,
     slow,
+    wide_sums,
 )
 from polarforge.cosim.bench.requests import random_requests
 from polarforge.golden import (
@@ -227,3 +228,8 @@ def test_the_gateway_in_octave_gives_the_vectors(core, extremes, cli, system_too
     command = [system_tool("octave-cli"), "--eval", script]
     done = subprocess.run(command, cwd="o", capture_output=True, text=True)
     assert done.stdout.split() == ["polarforge:badInput"] * 6, done.stderr
+
+
+def test_sums_of_24_bits(c_model):
+    config, _ = wide_sums(rng := np.random.default_rng(0), "fast", 24, 128)
+    c_model(config).check(config, rng, 40)

@@ -40,6 +40,8 @@ class Architecture(ABC):
     """Whether the CRC steers its decisions. Otherwise it decodes the CRC as message bits."""
     takes_parity_checks: ClassVar[bool] = False
     takes_pac: ClassVar[bool] = False
+    takes_wide_sums: ClassVar[bool] = False
+    """Whether it takes more than 16 internal bits."""
     holds_codes: ClassVar[bool] = False
     """Whether its programmable core holds a table of codes, and not one code at a time."""
     most_parallelism: ClassVar[int] = 256
@@ -72,6 +74,8 @@ class Architecture(ABC):
     def settled_options(self) -> dict[str, Any]:
         """Checks the configuration's options, and gives those that get a default or are reduced."""
         config = self.config
+        if config.code.rate_matching or not self.takes_wide_sums:
+            config.number_format.require_narrow(f"this {self.name} decoder")
         lanes = min(config.parallelism, self.code.n // 2)
         return {"parallelism": lanes, "interleave": config.interleave or default_interleave(lanes)}
 
@@ -91,6 +95,10 @@ class Architecture(ABC):
             rejects_blank=recovery.rejects_blank,
             jobs=jobs,
         )
+
+    def leaves(self) -> list[tuple[int, int]]:
+        """The first index and the size of each node that it decides whole, in their order."""
+        return [(index, 1) for index in range(self.code.n)]
 
     def reference(self, exact: bool, jobs: int | None) -> FloatAlgorithm:
         """The floating-point decoder that it is measured against."""

@@ -89,6 +89,9 @@ class ListDecoding(Architecture):
     def forks(self) -> Forks:
         return FullForks(self.precoder, self.options.list_size)
 
+    def leaves(self) -> list[tuple[int, int]]:
+        return self.forks.leaves
+
     def block_decoder(self) -> ListDecoder:
         limit, first_try = llr_limit(self.number_format), None
         if self.options.adaptive:
