@@ -34,6 +34,7 @@ from .cores.stream_layout import StreamLayout
 from .decoders.protocol import Decoded, SoftDecoded
 from .decoders.soft_bits.front_end import FrontEnd, LlrQuality
 from .decoders.soft_bits.levels import input_level
+from .diagnosis import Cause, Diagnosis, Divergence, TracedNode, TreeNode, diagnose, trace_nodes
 from .engine import (
     ENGINE_FORMAT,
     Engine,
@@ -67,6 +68,7 @@ __all__ = [
     "AwgnChannel",
     "BinaryErasureChannel",
     "BinarySymmetricChannel",
+    "Cause",
     "Channel",
     "Checkpoint",
     "Cluster",
@@ -74,6 +76,8 @@ __all__ = [
     "Decoded",
     "Decoder",
     "DecoderConfig",
+    "Diagnosis",
+    "Divergence",
     "Encoder",
     "EncoderConfig",
     "Engine",
@@ -114,6 +118,9 @@ __all__ = [
     "SymbolEngine",
     "SymbolResult",
     "ToolError",
+    "TracedNode",
+    "TreeNode",
+    "diagnose",
     "estimate_error_rates",
     "input_level",
     "monte_carlo",
@@ -123,4 +130,5 @@ __all__ = [
     "random_frames",
     "required_ebn0",
     "tal_vardy",
+    "trace_nodes",
 ]

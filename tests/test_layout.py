@@ -26,7 +26,7 @@ GOLDEN_FLOORS = (
     {"codes"},
     {"channels", "decoders", "engine"},
     {"cores"},
-    {"files", "nr"},
+    {"diagnosis", "files", "nr"},
     {"simulation"},
 )
 ABOVE_THE_CORES = ("cores", "exploration", "export", "selftest", "synthesis")
