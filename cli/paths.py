@@ -42,7 +42,7 @@ def _values(args: Args, *names: str) -> list[PathLike]:
 def _output_files(args: Args) -> list[PathLike]:
     """`out_files` is set where --out is a folder, to the names in it that are known ahead."""
     if not hasattr(args, "out_files"):
-        return _values(args, "out", "output", "plot", "soft_out")
+        return _values(args, "out", "output", "plot", "soft_out", "trace")
     if args.out is not None and is_standard_stream(args.out):
         raise InputError("--out is a folder for this command, so it cannot be standard output")
     return [] if args.out is None else [Path(args.out, name) for name in args.out_files]

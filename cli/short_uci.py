@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 _WHAT = f"UCI of up to {MOST_SHORT_BITS} bits"
 _OWN_OPTIONS = ("nr", "payload_bits", "coded_bits")
-_DECODER_OPTIONS = ("threshold", "soft_out", "recovered", "quantized", "llr_scale")
+_DECODER_OPTIONS = ("threshold", "soft_out", "trace", "recovered", "quantized", "llr_scale")
 _LETTERS = {nr.PLACEHOLDER_X: "x", nr.PLACEHOLDER_Y: "y"}
 _LLR_BITS = 8
 

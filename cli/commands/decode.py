@@ -2,8 +2,8 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,8 @@ def add_options(parser: Parser) -> None:
     add(
         "--soft-out", type=Path, metavar="FILE.npy", help="write each code bit's extrinsic LLR here"
     )
+    add = parser.add_argument_group("every node, of sc, fast or unrolled").add_argument
+    add("--trace", type=Path, metavar="FILE.csv", help="write the model's LLRs and partial sums")
     add = parser.add_argument_group("floating point").add_argument
     add("--float", action="store_true", help="decode in floating point, not as the core does")
     add("--exact", action="store_true", help="with the exact f, not min-sum")
@@ -68,7 +70,7 @@ def _configs(args: Args) -> list[Any]:
 
     sizes = args.payload_bits if isinstance(args.payload_bits, list) else [args.payload_bits]
     if len(sizes) > 1:
-        refuse(args, "takes one size; give one --payload-bits", "recovered", "soft_out")
+        refuse(args, "takes one size; give one --payload-bits", "recovered", "soft_out", "trace")
         require_text(args.out, "payloads of several sizes")
     configs = []
     for args.payload_bits in sizes:
@@ -141,13 +143,29 @@ def _soft_writer(args: Args, config: Any) -> Any:
     return writing_rows(args.soft_out, config.code.n)
 
 
+@contextmanager
+def _tracing(args: Args, config: Any, decoder: Any) -> Iterator[Callable[[Any], None]]:
+    """Gives a function that traces a batch of LLRs."""
+    from ...golden import trace_nodes
+    from ...golden.base.atomic import replacing
+    from ...golden.diagnosis.tracing import require_decisions_by_signs
+    from ...golden.files.trace_output import TraceWriter
+    from ..resolve import refuse
+
+    require_decisions_by_signs(config, "--trace")
+    refuse(args, "and --trace exclude each other", "float")
+    with replacing(args.trace) as file:
+        writer, quantize = TraceWriter(file), decoder.front_end.quantize
+        yield lambda llrs: writer.write(trace_nodes(config, quantize(llrs)), len(llrs))
+
+
 def run(args: Args) -> Report:
     from ...golden.base.atomic import all_or_nothing
     from ..short_uci import decode_short, short_code_from
 
     if short := short_code_from(args):
         return decode_short(args, short)
-    with all_or_nothing() if args.soft_out else nullcontext():
+    with all_or_nothing() if args.soft_out or args.trace else nullcontext():
         return _decode(args)
 
 
@@ -172,6 +190,8 @@ def _decode(args: Args) -> Report:
     def decoded() -> Iterator[Any]:
         for received in source.batches(config.input_layout, config.number_format):
             llrs = scrambler.before_decoding(received)
+            if trace:
+                trace(llrs)
             if soft and not trials.detects:
                 bits, extrinsic = trials.decode_soft(llrs)
                 soft.write(scrambler.before_decoding(-extrinsic if args.negate_llrs else extrinsic))
@@ -182,6 +202,7 @@ def _decode(args: Args) -> Report:
     # The file's reader has its own word on zeros and ones, once it has seen them all.
     with warnings.catch_warnings(action="ignore", category=BitsAsLlrsWarning), ExitStack() as stack:
         soft = args.soft_out and stack.enter_context(_soft_writer(args, config))
+        trace = args.trace and stack.enter_context(_tracing(args, config, decoders[0]))
         spool = trials.spool(decoded())
     notes = input_notes(
         tally,
