@@ -173,6 +173,11 @@ def _plot(title: str, points: Sequence[Estimate], data: dict[str, Any]) -> bytes
         Curve(name, x, [point.counts[name].to_json() for point in points])
         for name in points[0].counts
     ]
+    wrong = zip(x, (point.mismatched_frames for point in points), strict=True)
     return plot_error_rates(
-        curves, title, AXIS_LABELS[data["axis"]], bound=bound_of(data["points"], data["axis"])
+        curves,
+        title,
+        AXIS_LABELS[data["axis"]],
+        bound=bound_of(data["points"], data["axis"]),
+        mismatches=[(place, frames) for place, frames in wrong if frames],
     )

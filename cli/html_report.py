@@ -5,7 +5,7 @@ import hashlib
 import platform
 import shlex
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 
 from ..cosim.snapshot import Snapshot
 from ..cosim.tools import find_compiler, find_verilator
+from ..golden import Diagnosis
 from ..golden.files import write_atomically
 from ..hdl.synthesis.tools import find_synthesis_tool
 from .curves import AXIS_LABELS
@@ -65,11 +66,27 @@ def _points(data: dict[str, Any]) -> str:
     return _table([*heading, "RTL BER", "Mismatched", "Harness"], rows)
 
 
+def _mismatches(diagnoses: Mapping[str, Diagnosis]) -> str:
+    if not diagnoses:
+        return ""
+    return f"<h2>Mismatches</h2>\n{_table(('Point', 'Diagnosis'), diagnoses.items())}\n"
+
+
 def write_comparison(
-    out: Path, data: dict[str, Any], plot: bytes, verilog: Snapshot | None
+    out: Path,
+    data: dict[str, Any],
+    plot: bytes,
+    verilog: Snapshot | None,
+    diagnoses: Mapping[str, Diagnosis],
+    *,
+    has_passed: bool,
 ) -> Path:
+    """`diagnoses` has one for each point with mismatches, under that point's name."""
     frames, wrong = (sum(p[key] for p in data["points"]) for key in ("frames", "mismatched_frames"))
-    outcome = "fail" if wrong else "pass"
+    outcome = "pass" if has_passed else "fail"
+    excuse = " They differ at ties alone, which --allow-ties lets pass." * bool(
+        wrong and has_passed
+    )
     verdict = f"differ on {wrong:,} of" if wrong else "agree, bit for bit, on all"
     names = (
         "channel",
@@ -92,8 +109,8 @@ def write_comparison(
         tools["Yosys"] = find_synthesis_tool("yosys").version
     picture = base64.b64encode(plot).decode()
     body = f"""<p class="verdict {outcome}"><b>{outcome.upper()}.</b>
-The simulated Verilog and the fixed-point model {verdict} {frames:,} frames.</p>
-<h2>Error rates</h2>
+The simulated Verilog and the fixed-point model {verdict} {frames:,} frames.{excuse}</p>
+{_mismatches(diagnoses)}<h2>Error rates</h2>
 <p>The three decoders met the same messages and noise. Intervals are 95%.</p>
 <img alt="Frame and bit error rates" src="data:image/png;base64,{picture}">
 {_points(data)}

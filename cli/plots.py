@@ -50,6 +50,15 @@ def bound_of(records: Sequence[dict[str, Any]], axis: str) -> list[tuple[float, 
     return sorted((record[axis], record[key]) for record in records if key in record)
 
 
+def _mark_mismatches(axes: Any, mismatches: Sequence[tuple[float, int]]) -> None:
+    """Above the frame, where they hide no curve."""
+    on_top = {"transform": axes.get_xaxis_transform(), "color": "#cf222e", "clip_on": False}
+    places = [place for place, _ in mismatches]
+    axes.plot(places, [1] * len(places), "D", label="frames where RTL and golden differ", **on_top)
+    for place, frames in mismatches:
+        axes.text(place, 1.03, f"{frames:,}", ha="center", size=8, **on_top)
+
+
 def plot_error_rates(
     curves: Sequence[Curve],
     title: str,
@@ -57,8 +66,12 @@ def plot_error_rates(
     kind: str = "png",
     *,
     bound: Sequence[tuple[float, float]] = (),
+    mismatches: Sequence[tuple[float, int]] = (),
 ) -> bytes:
-    """FER and BER with their 95% intervals. A point without errors shows its upper bound."""
+    """FER and BER with their 95% intervals. A point without errors shows its upper bound.
+
+    `mismatches` has the place of each point at which RTL and golden differ, and in how many frames.
+    """
     figure = new_figure(9.5, 4.2)
     figure.suptitle(_drawable(title), parse_math=False, size=11, wrap=True)
     for axes, rate, label in zip(
@@ -86,6 +99,8 @@ def plot_error_rates(
             (bottom, top), least = axes.get_ylim(), min(fer for _, fer in bound)
             axes.set_ylim(min(bottom, max(least / 2, bottom / 1000)), top)
             axes.plot(*zip(*bound, strict=True), "k:", label="normal approximation")
+        if mismatches:
+            _mark_mismatches(axes, mismatches)
         axes.grid(which="both", alpha=0.25)
         # Names come from users' files, so no $ or leading underscore in them is markup.
         legend = axes.legend(axes.lines, [""] * len(axes.lines), fontsize=8)

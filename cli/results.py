@@ -13,7 +13,9 @@ from ..golden.files import stamp, write_atomically, write_json
 def save_result(
     out: Path, stem: str, data: dict[str, Any], records: Sequence[dict[str, Any]], picture: bytes
 ) -> list[Path]:
-    rows = [dict(_flatten(record)) for record in records]
+    # A diagnosis has sentences and lists, which are for the JSON alone.
+    figures = [{key: each[key] for key in each if key != "diagnosis"} for each in records]
+    rows = [dict(_flatten(record)) for record in figures]
     text = io.StringIO()
     writer = csv.DictWriter(text, {name: None for row in rows for name in row}, lineterminator="\n")
     writer.writeheader()

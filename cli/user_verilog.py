@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .options import Args, Parser
+from .options import Args, Parser, count
 
 if TYPE_CHECKING:
     from ..golden.cores.config import CoreConfig
@@ -33,6 +33,18 @@ def add_verilog_options(parser: Parser) -> None:
         action="append",
         metavar="NAME[=VALUE]",
         help="define this macro for it (default value: 1); repeat for more",
+    )
+    add(
+        "--timeout-cycles",
+        type=count,
+        default=0,
+        metavar="C",
+        help="wait longer, for a slow core",
+    )
+    add(
+        "--allow-ties",
+        action="store_true",
+        help="pass an SC decoder that differs only where an LLR is zero",
     )
 
 

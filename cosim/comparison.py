@@ -75,14 +75,18 @@ def compare_error_rates(
     verilog: Verilog | None = None,
     on_progress: Callable[[Estimate], None] | None = None,
     harness: str = "auto",
+    timeout_cycles: int = 0,
 ) -> Estimate:
     """Measure one point for the decoder of `config`, with counts for "float", "golden" and "rtl".
 
     The result's `mismatched_frames` counts the frames on which golden and RTL differ in any bit or
-    in their CRC verdict. `exact` gives the float decoder the box-plus f in place of min-sum.
+    in their CRC verdict, and its `diagnosis` says where and why.
+
+    `exact` gives the float decoder the box-plus f in place of min-sum.
     `llr_scale` is for golden and RTL; float, as the reference, keeps the true LLRs. `verilog`
     replaces the generated source. `harness` is one of `HARNESSES`, and changes no count. A core
-    that hangs or stops its simulation raises `HardwareFault`, which names the frame.
+    that hangs or stops its simulation raises `HardwareFault`, which names the frame. A slower core
+    of your own may take `timeout_cycles` clocks between two beats.
 
     `channel`, `stop`, `seed`, `cluster`, `checkpoint` and `on_progress` are as for
     `estimate_error_rates`.
@@ -100,7 +104,14 @@ def compare_error_rates(
         _check_design(checkpoint, point_name, design)
 
     def measure(chosen: str) -> Estimate:
-        rtl = RtlDecoder(config, verilog=source, llr_scale=llr_scale, jobs=1, harness=chosen)
+        rtl = RtlDecoder(
+            config,
+            verilog=source,
+            llr_scale=llr_scale,
+            jobs=1,
+            harness=chosen,
+            timeout_cycles=timeout_cycles,
+        )
         used = None
 
         def note_progress(point: Estimate) -> None:

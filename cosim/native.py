@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..golden.base.arrays import Bits, as_bits, as_frames, map_frames
-from ..golden.base.errors import HardwareFault, InputError, counting_frames_from
+from ..golden.base.errors import HardwareFault, InputError, counting_frames_from, require_integer
 from ..golden.base.integers import ceil_div, low_bits
 from ..golden.codes.any_code import Code
 from ..golden.codes.nr_scrambling import Scrambling, check_scrambled
@@ -56,8 +56,10 @@ class NativeCore:
         verilog: Verilog | None = None,
         jobs: int | None = None,
         harness: str = "auto",
+        timeout_cycles: int = 0,
     ) -> None:
         check_harness(harness)
+        self._timeout_cycles = require_integer("timeout cycles", timeout_cycles, 0, 1 << 40)
         require_config(type(self).__name__, config, self._config_kind)
         config.check_hardware()
         self.config: Any = config
@@ -165,6 +167,7 @@ class NativeCore:
         slowest: CoreConfig,
     ) -> Traffic:
         patience = 4 * (slowest.latency_cycles + slowest.cycles_per_frame + slowest.setup_cycles)
+        patience = max(patience, self._timeout_cycles)
         sizes = np.asarray(sent_beats), np.asarray(due_beats)
         beat_bytes = self.config.output_layout.beat_bytes
         return Traffic(beats, selectors, *sizes, beat_bytes, self._image, patience)
@@ -198,7 +201,8 @@ class RtlDecoder(NativeCore):
     The Verilog is generated from `config`, unless you give your own as `verilog`. It is
     compiled once, and the build is cached. `harness` is one of `HARNESSES`. `llr_scale` and the
     shapes are as for `Decoder`. A core that hangs, breaks the framing, fails an assertion or ends
-    the simulation raises `HardwareFault`. What it prints goes to standard error.
+    the simulation raises `HardwareFault`. What it prints goes to standard error. A slower core of
+    your own may take `timeout_cycles` clocks between two beats.
     """
 
     config: AnyDecoderConfig
@@ -212,9 +216,12 @@ class RtlDecoder(NativeCore):
         llr_scale: LlrScale = 1,
         jobs: int | None = None,
         harness: str = "auto",
+        timeout_cycles: int = 0,
     ) -> None:
         self._llr_scale: LlrScale = check_llr_scale(llr_scale)
-        super().__init__(config, verilog=verilog, jobs=jobs, harness=harness)
+        super().__init__(
+            config, verilog=verilog, jobs=jobs, harness=harness, timeout_cycles=timeout_cycles
+        )
 
     @property
     def front_end(self) -> FrontEnd:
@@ -263,7 +270,7 @@ class RtlEncoder(NativeCore):
     """As `golden.Encoder`, but every bit comes out of the simulated Verilog.
 
     `config` is an `EncoderConfig` or an `NrEncoderConfig`. `verilog` replaces the generated source,
-    and `harness` is one of `HARNESSES`.
+    and `harness` is one of `HARNESSES`. `timeout_cycles` is as for `RtlDecoder`.
     """
 
     config: AnyEncoderConfig

@@ -15,13 +15,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..golden.base.arrays import as_bits, as_frames
 from ..golden.base.atomic import PathLike, all_or_nothing, make_folder, replacing
-from ..golden.base.errors import InputError, require_integer
+from ..golden.base.errors import InputError, require_flag, require_integer
 from ..golden.base.number_format import MAX_BITS, NumberFormat
 from ..golden.codes.limits import check_ebn0
 from ..golden.cores.config import CoreConfig, require_config
 from ..golden.cores.party.config import PartyConfig
 from ..golden.cores.rtl_options import PLAIN_RTL, RtlOptions
 from ..golden.cores.traffic import has_packets
+from ..golden.diagnosis.report import Diagnosis, Evidence, joined
+from ..golden.diagnosis.tracing import require_decisions_by_signs
 from ..golden.files import config_to_json, write_atomically, write_json
 from ..golden.files.config_file import manifest_of
 from ..hdl import Verilog, to_verilog
@@ -83,6 +85,10 @@ class CosimResult:
     covered: dict[str, int] = field(default_factory=dict)
     """The `cycles` simulated; the `resets`, `misframed_packets` and `junk_cycles` of `random`; and
     the `frames_without_reset` of `long_run`."""
+    tied_frames: int = 0
+    """Those of the mismatched frames that `allow_ties` let pass."""
+    diagnosis: Diagnosis | None = None
+    """Of a bare decoder's mismatched frames. Its frames are counted as a `Failure`'s are."""
 
     @property
     def passed(self) -> bool:
@@ -103,6 +109,7 @@ class _Job:
     timeout_cycles: int
     soak_cycles: int
     options: RtlOptions
+    allow_ties: bool
 
 
 def scenarios_for(config: CoreConfig, options: RtlOptions = PLAIN_RTL) -> list[str]:
@@ -130,6 +137,7 @@ def cosimulate(
     timeout_cycles: int = 0,
     soak_cycles: int | None = None,
     options: RtlOptions = PLAIN_RTL,
+    allow_ties: bool = False,
 ) -> CosimResult:
     """Check the core of `config` against the model under cocotb, and return a `CosimResult`.
 
@@ -143,7 +151,8 @@ def cosimulate(
     `frames` random frames, up to 100,000, are drawn from `seed`; a decoder's are at `ebn0_db` dB,
     or else at 0 to 8 dB. `inputs` replaces them by your own LLR codes or message bits, a frame in
     each row. "long_run" takes about `soak_cycles` clocks, and "random" at least a quarter as many.
-    `timeout_cycles` allows a slower core of your own that many clocks for each wait.
+    `timeout_cycles` allows a slower core of your own that many clocks for each wait. `allow_ties`
+    lets a bare "sc", "fast" or "unrolled" decoder decide an LLR of zero either way.
 
     A wrong core raises nothing: see the result's `passed`. The folder `out` gets a waveform and a
     log on failure, or with `waves`. If it is None, nothing is kept. A failed assertion, `$error`,
@@ -157,6 +166,10 @@ def cosimulate(
     if not scenarios or not set(scenarios) <= set(available):
         raise InputError(f"choose scenarios from {', '.join(available)}, not {list(scenarios)}")
     config.check_hardware()
+    if require_flag("allow_ties", allow_ties):
+        require_decisions_by_signs(config, "allowing ties")
+        if bus:
+            raise InputError("ties can be allowed on a bare core only; leave out --bus")
     given = None if inputs is None else _check_inputs(config, inputs)
     if bus and given is not None and (bus.within_range(given) != given).any():
         raise InputError(
@@ -183,6 +196,7 @@ def cosimulate(
         soak_cycles=require_integer("soak cycles", soak_cycles, 0, 1 << 40),
         verilog=take_snapshot(verilog or to_verilog(config, options=options), simulator),
         options=options,
+        allow_ties=allow_ties,
     )
 
     if out is None:
@@ -225,6 +239,7 @@ def _run(job: _Job, waveform_folder: Path | None, *, is_quiet: bool = False) -> 
         "timeout_cycles": job.timeout_cycles,
         "soak_cycles": job.soak_cycles,
         "is_timed": "timing" in job.scenarios,
+        "allow_ties": job.allow_ties,
     }
     waves = waveform_folder is not None
     module = "bus.scenarios" if job.options.has_bus else "scenarios"
@@ -243,7 +258,7 @@ def _run(job: _Job, waveform_folder: Path | None, *, is_quiet: bool = False) -> 
     ) as (folder, problems):
         if (refusal := folder / "refused.txt").exists():
             raise InputError(refusal.read_text())
-        result = _read_reports(folder, problems)
+        result = _read_reports(job.config, folder, problems)
         if waveform_folder is None:
             return result
         write_atomically(
@@ -257,15 +272,18 @@ def _run(job: _Job, waveform_folder: Path | None, *, is_quiet: bool = False) -> 
         return replace(result, waveform=waveform)
 
 
-def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
+def _read_reports(config: Any, folder: Path, problems: dict[str, str | None]) -> CosimResult:
     frames: dict[str, int] = {}
     failures, mismatched, covered = [], 0, Counter[str]()
+    tied, evidence = 0, None
     for name, problem in problems.items():
         path = folder / f"{name}.json"
         report = json.loads(path.read_text()) if path.exists() else {"frames": 0, "mismatches": []}
         frames[name] = report["frames"]
         covered.update(report.get("covered", {}))
         mismatched += len(report["mismatches"])
+        tied += report.get("tied_frames", 0)
+        evidence = joined(evidence, _evidence_in(report))
         if report["mismatches"]:
             first = report["mismatches"][0]
             message = f"frame {first['frame']}: {first['detail']}"
@@ -276,7 +294,21 @@ def _read_reports(folder: Path, problems: dict[str, str | None]) -> CosimResult:
         elif problem or not report["frames"]:
             failures.append(Failure(name, problem or "no frame was checked"))
     asked_for = frames.pop("back_to_back", 0)
-    return CosimResult(asked_for, sum(frames.values()), mismatched, failures, covered=dict(covered))
+    return CosimResult(
+        asked_for,
+        sum(frames.values()),
+        mismatched + tied,
+        failures,
+        covered=dict(covered),
+        tied_frames=tied,
+        diagnosis=evidence and evidence.diagnosis(config),
+    )
+
+
+def _evidence_in(report: dict[str, Any]) -> Evidence | None:
+    if "evidence" not in report:
+        return None
+    return Evidence.from_state(report["evidence"], lambda n: np.array(report["codes"][str(n)]))
 
 
 def _save_replay(job: _Job, folder: Path) -> str:
@@ -306,6 +338,7 @@ def _save_replay(job: _Job, folder: Path) -> str:
             np.save(file, job.inputs)
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
     flags += [f"--scenario={name}" for name in job.scenarios]
+    flags += ["--allow-ties"] if job.allow_ties else []
     command = shlex.join(["polarforge", "cosim", *flags, "--waves"])
     write_atomically(folder / "replay.sh", f"#!/bin/sh\nexec {command}\n")
     return command

@@ -1,13 +1,12 @@
 """`polarforge compare`"""
 
-from pathlib import Path
 from typing import Any
 
 from .. import options
 from ..options import Args, Command, Parser
 from ..report import Report, show_early, table
 from ..user_verilog import add_verilog_options, verilog_from
-from .cosim import evidence
+from .cosim import evidence, ties_hint, ties_note
 
 
 def add_options(parser: Parser) -> None:
@@ -23,11 +22,14 @@ def run(args: Args) -> Report:
     from ...cosim import HardwareFault, compare_error_rates
     from ...cosim.snapshot import take_snapshot
     from ...golden.base.atomic import all_or_nothing
+    from ...golden.diagnosis.tracing import require_decisions_by_signs
     from ..curves import Sweep
     from ..html_report import write_comparison
     from ..resolve.manifests import manifest_from
 
     sweep = Sweep(args, "compare")
+    if args.allow_ties:
+        require_decisions_by_signs(sweep.points[0][0], "--allow-ties")
     verilog = verilog_from(args, sweep.points[0][0], args.config and manifest_from(args).top)
     verilog = verilog and take_snapshot(verilog)
     sweep.note_a_poor_format()
@@ -35,6 +37,7 @@ def run(args: Args) -> Report:
 
     def estimate(*point: Any, **shared: Any) -> Any:
         own = {"exact": args.exact, "llr_scale": sweep.llr_scale, "harness": args.harness or "auto"}
+        own["timeout_cycles"] = args.timeout_cycles
         finished.append(compare_error_rates(*point, verilog=verilog, **own, **shared))
         return finished[-1]
 
@@ -42,17 +45,36 @@ def run(args: Args) -> Report:
         points = sweep.measure(estimate, verilog=verilog and verilog.identity)
     except HardwareFault as fault:
         return _report_fault(args, sweep, finished, fault, verilog)
+    failing = [
+        (config, point)
+        for (config, _), point in zip(sweep.points, points, strict=True)
+        if point.diagnosis and not (args.allow_ties and point.diagnosis.is_only_ties)
+    ]
+    findings = {_place(sweep, p.channel): p.diagnosis for p in points if p.diagnosis}
     with all_or_nothing():
         report = sweep.report(points, _records(points), _table(sweep, points))
-        page = write_comparison(args.out, report.data, sweep.picture, verilog)
+        page = write_comparison(
+            args.out, report.data, sweep.picture, verilog, findings, has_passed=not failing
+        )
     report.data["files"].append(page)
     report = report._replace(text=f"{report.text}\nWrote {page}")
-    for (config, channel), point in zip(sweep.points, points, strict=True):
-        if point.first_mismatch:
-            report = show_early(report, as_json=args.json)
-            failure = _mismatch(args, sweep, config, channel, point.first_mismatch, verilog)
-            return _failed(report, failure)
+    if failing:
+        report, (config, point) = show_early(report, as_json=args.json), failing[0]
+        why = f"{point.diagnosis}\n{_ties_overall(list(findings.values()))}"
+        return _failed(report, _mismatch(args, sweep, config, point, verilog), why)
+    if findings:
+        note = ties_note(sum(each.frames for each in findings.values()))
+        report = report._replace(text=f"{report.text}\nPASS: {note}")
     return report._replace(data=report.data | {"passed": True, "failure": None})
+
+
+def _ties_overall(diagnoses: list[Any]) -> str:
+    lines = ""
+    if len(diagnoses) > 1 and diagnoses[0].ties is not None:
+        frames, ties = sum(each.frames for each in diagnoses), sum(each.ties for each in diagnoses)
+        lines = f"Over all points, {ties} of {frames} mismatched frames begin at a tie.\n"
+    is_only_ties = all(each.is_only_ties for each in diagnoses)
+    return lines + (ties_hint(diagnoses[0]) if is_only_ties else "")
 
 
 def _records(points: list[Any]) -> list[dict[str, Any]]:
@@ -62,6 +84,7 @@ def _records(points: list[Any]) -> list[dict[str, Any]]:
         point_json(point)
         | {"mismatched_frames": point.mismatched_frames, "harness": point.harness}
         | {name: counts.to_json() for name, counts in point.counts.items()}
+        | ({"diagnosis": point.diagnosis.to_json()} if point.diagnosis else {})
         for point in points
     ]
 
@@ -92,17 +115,20 @@ def _place(sweep: Any, channel: Any) -> str:
     return f"{AXIS_LABELS[sweep.axis]} {getattr(channel, sweep.axis):g}"
 
 
-def _mismatch(
-    args: Args, sweep: Any, config: Any, channel: Any, first: Any, verilog: Any
-) -> dict[str, Any]:
-    from ...golden import FrontEnd
+def _mismatch(args: Args, sweep: Any, config: Any, point: Any, verilog: Any) -> dict[str, Any]:
+    """The first frame that fails the run."""
+    from ...golden import Encoder, FrontEnd
+    from ...golden.simulation.estimate import llrs_of_frame
 
+    channel = point.channel
+    first = point.diagnosis.first_beyond_ties if args.allow_ties else point.diagnosis.first
     what = f"first differing bit is {first.bit}"
     what = "the CRC verdict differs" if first.bit == config.code.k else what
     message = f"RTL and golden differ at {_place(sweep, channel)}, frame {first.frame}: {what}"
-    codes = FrontEnd(config, sweep.llr_scale).quantize(first.llrs)
+    llrs = llrs_of_frame(Encoder(config.code), channel, first.frame, args.max_frames, args.seed)
+    codes = FrontEnd(config, sweep.llr_scale).quantize(llrs)
     failure = {sweep.axis: getattr(channel, sweep.axis), "frame": first.frame, "message": message}
-    return failure | _replay(config, verilog, [codes], args.out / "mismatch")
+    return failure | _replay(args, config, verilog, [codes])
 
 
 def _report_fault(args: Args, sweep: Any, finished: list[Any], fault: Any, verilog: Any) -> Report:
@@ -111,6 +137,8 @@ def _report_fault(args: Args, sweep: Any, finished: list[Any], fault: Any, veril
 
     config, channel = sweep.points[len(finished)]
     message = f"the RTL failed at {_place(sweep, channel)}, {fault}"
+    if verilog and "sent nothing" in message:
+        message += "; if it is only slow, raise --timeout-cycles"
     # An earlier run's results in this folder would pass for this one's.
     for suffix in "csv", "json", "png":
         (args.out / f"compare.{suffix}").unlink(missing_ok=True)
@@ -123,28 +151,34 @@ def _report_fault(args: Args, sweep: Any, finished: list[Any], fault: Any, veril
     inside, sent = config.latency_cycles // config.cycles_per_frame + 2, fault.inputs
     attempts = [] if sent is None else [sent[-inside:], sent][: 1 + (len(sent) > inside)]
     failure = {sweep.axis: getattr(channel, sweep.axis), "frame": fault.frame, "message": message}
-    return _failed(report, failure | _replay(config, verilog, attempts, args.out / "mismatch"))
+    return _failed(report, failure | _replay(args, config, verilog, attempts))
 
 
-def _replay(config: Any, verilog: Any, attempts: list[Any], out: Path) -> dict[str, Any]:
+def _replay(args: Args, config: Any, verilog: Any, attempts: list[Any]) -> dict[str, Any]:
     """The waveform, and the command for it, of the first batch of frames that fails in cocotb."""
     from ...cosim import cosimulate
 
     for inputs in attempts:
         rerun = cosimulate(
-            config, inputs=inputs, scenarios=["back_to_back"], verilog=verilog, out=out
+            config,
+            inputs=inputs,
+            scenarios=["back_to_back"],
+            verilog=verilog,
+            out=args.out / "mismatch",
+            timeout_cycles=args.timeout_cycles,
+            allow_ties=args.allow_ties,
         )
         if not rerun.passed:
             return {"waveform": rerun.waveform, "replay": rerun.replay}
     return {"waveform": None, "replay": None}
 
 
-def _failed(report: Report, failure: dict[str, Any]) -> Report:
+def _failed(report: Report, failure: dict[str, Any], why: str = "") -> Report:
     more = "That frame passes alone, so earlier frames matter; run this command again."
     if failure["replay"]:
         more = evidence(failure["waveform"], failure["replay"])
     data = report.data | {"passed": False, "failure": failure}
-    return report._replace(data=data, failure=f"{failure['message']}\n{more}")
+    return report._replace(data=data, failure=f"{failure['message']}\n{why}{more}")
 
 
 COMMAND = Command(

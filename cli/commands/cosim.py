@@ -49,13 +49,6 @@ def add_options(parser: Parser) -> None:
     )
     options.add_seed_option(parser)
     add_verilog_options(parser)
-    add(
-        "--timeout-cycles",
-        type=options.count,
-        default=0,
-        metavar="C",
-        help="wait longer, for a slow core",
-    )
     add("--waves", action="store_true", help="keep a waveform even if every check passes")
     options.add_out_option(parser, "cosim", "the waveform and the replay")
 
@@ -64,9 +57,21 @@ def evidence(waveform: Path | None, replay: str) -> str:
     return f"Waveform: {waveform}\nReplay: {replay}"
 
 
+def ties_hint(diagnosis: Any) -> str:
+    return "To accept that, give --allow-ties.\n" if diagnosis.is_only_ties else ""
+
+
+def ties_note(frames: int) -> str:
+    return f"{frames} frames differ from the model at ties alone, which --allow-ties lets pass."
+
+
 def describe_failure(result: Any) -> str:
     failures = "\n".join(f"  {failure.scenario}: {failure.message}" for failure in result.failures)
-    return f"co-simulation failed\n{failures}\n{evidence(result.waveform, result.replay)}"
+    why = ""
+    # Ties that were allowed are not why it failed.
+    if (diagnosis := result.diagnosis) and not (result.tied_frames and diagnosis.is_only_ties):
+        why = f"{diagnosis}\n{ties_hint(diagnosis)}"
+    return f"co-simulation failed\n{failures}\n{why}{evidence(result.waveform, result.replay)}"
 
 
 def _describe_coverage(result: Any, config: Any, scenarios: list[str]) -> str:
@@ -159,6 +164,7 @@ def run(args: Args) -> Report:
         out=args.out,
         waves=args.waves,
         options=rtl,
+        allow_ties=args.allow_ties,
     )
     data = {"simulator": args.simulator, "passed": result.passed, **asdict(result)}
     text = (
@@ -166,6 +172,8 @@ def run(args: Args) -> Report:
         f"{result.frames} random and {result.directed_frames} directed frames, "
         f"{result.mismatched_frames} mismatched"
     )
+    if result.tied_frames:
+        text += f"\n{ties_note(result.tied_frames)}"
     if result.passed and verilog:
         text += f"\n{_describe_coverage(result, config, scenarios or scenarios_for(config, rtl))}"
     if result.passed:

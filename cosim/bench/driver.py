@@ -51,7 +51,8 @@ class CoreDriver:
     It starts the clock and the stream drivers. Call `reset` first. Everything that is sent is also
     given to `scoreboard`, and `drain` checks the replies. `source` and `sink` are cocotbext-axi's,
     so their pause generators are yours to set. A wait fails after `timeout_cycles`, or 30 times
-    what the generated core needs if that is more. `options` are those of `generate`.
+    what the generated core needs if that is more. `options` are those of `generate`, and
+    `allow_ties` is the scoreboard's.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class CoreDriver:
         *,
         timeout_cycles: int = 0,
         options: RtlOptions = PLAIN_RTL,
+        allow_ties: bool = False,
     ) -> None:
         if options.has_bus:
             raise InputError("this driver is for a bare core, not for one on a bus")
@@ -68,7 +70,7 @@ class CoreDriver:
         own: Any = config
         starts_empty = config.has_program_port and not options.initial_values
         self.dut, self.config = dut, config
-        self.scoreboard = Scoreboard(config)
+        self.scoreboard = Scoreboard(config, allow_ties=allow_ties)
         self.finish_cycles: list[int] = []
         """The clock on which each checked frame's last beat was taken."""
         for prefix in "s_axis", "m_axis", "s_axis_program":

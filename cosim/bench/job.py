@@ -17,6 +17,7 @@ from ...golden import InputError, RtlOptions
 from ...golden.cores.config import CoreConfig
 from ...golden.files import config_from_json
 from .rules import current_cycle
+from .scoreboard import Scoreboard
 from .stimulus import noisy_frames
 
 _FOLDER = Path(os.environ["POLARFORGE_JOB"])
@@ -85,4 +86,6 @@ async def _run(body: _Body, driver: Any) -> None:
             "mismatches": [*map(asdict, driver.scoreboard.mismatches)],
             "covered": {"cycles": current_cycle() - started, **(covered or {})},
         }
+        if isinstance(driver.scoreboard, Scoreboard):
+            report |= driver.scoreboard._report()
         (_FOLDER / f"{name}.json").write_text(json.dumps(report))

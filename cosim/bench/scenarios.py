@@ -21,7 +21,13 @@ from .stimulus import extreme_frames
 _QUEUED_FRAMES = 256
 
 scenario = scenarios_with(
-    lambda dut: CoreDriver(dut, CONFIG, timeout_cycles=JOB["timeout_cycles"], options=OPTIONS)
+    lambda dut: CoreDriver(
+        dut,
+        CONFIG,
+        timeout_cycles=JOB["timeout_cycles"],
+        options=OPTIONS,
+        allow_ties=JOB["allow_ties"],
+    )
 )
 
 

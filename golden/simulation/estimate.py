@@ -10,7 +10,7 @@ import struct
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -22,7 +22,9 @@ from ..base.integers import ceil_div
 from ..channels import Channel, Llrs
 from ..codes.any_code import Code
 from ..codes.encoder import Encoder
+from ..cores.decoder.models import Decoder
 from ..decoders.protocol import Decoded
+from ..diagnosis.report import Diagnosis, Evidence, WrongFrame, joined
 from .checkpoint import Checkpoint
 from .counts import ErrorCounts
 from .workers import Cluster, run_batches
@@ -68,7 +70,8 @@ class Estimate:
 
     `counts` holds each decoder's `ErrorCounts` under its name. `first_mismatch` gives the frame and
     the bit at which two decoders that must agree first did not, or is None. `compare_error_rates`
-    names the `harness` that ran the Verilog, unless a checkpoint left it nothing to run.
+    names the `harness` that ran the Verilog, unless a checkpoint left it nothing to run, and gives
+    a `diagnosis` of any mismatches. That is made from `evidence`, whose form may change.
     """
 
     channel: Channel
@@ -79,6 +82,8 @@ class Estimate:
     """Frames on which the two decoders that must agree did not."""
     first_mismatch: Disagreement | None = field(default=None, repr=False)
     harness: str | None = field(default=None, compare=False)
+    evidence: Evidence | None = field(default=None, compare=False, repr=False)
+    diagnosis: Diagnosis | None = field(default=None, compare=False)
 
     @property
     def fewest_errors(self) -> int:
@@ -92,6 +97,7 @@ class Estimate:
             seconds,
             self.mismatched_frames + batch.mismatched_frames,
             self.first_mismatch or batch.first_mismatch,
+            evidence=joined(self.evidence, batch.evidence),
         )
 
     def to_state(self) -> dict[str, Any]:
@@ -100,6 +106,7 @@ class Estimate:
             "counts": {name: asdict(counts) for name, counts in self.counts.items()},
             **{name: getattr(self, name) for name in ("frames", "seconds", "mismatched_frames")},
             "first_mismatch": first and [first.frame, first.bit],
+            **({"evidence": self.evidence.to_state()} if self.evidence else {}),
         }
 
 
@@ -136,6 +143,16 @@ def random_frames(
     return messages, channel.transmit(encoder.encode(messages), rng)
 
 
+def llrs_of_frame(
+    encoder: Encoder, channel: Channel, frame: int, max_frames: int, seed: int
+) -> Llrs:
+    """One frame of a point again, by its number."""
+    size = batch_frames(encoder.code.n)
+    batch, place = divmod(frame, size)
+    count = min(size, max_frames - batch * size)
+    return random_frames(encoder, channel, count, seed=seed, batch=batch)[1][place]
+
+
 @dataclass(frozen=True)
 class _Point:
     """All that a worker needs to run any batch of one point."""
@@ -146,6 +163,15 @@ class _Point:
     must_agree: tuple[str, str] | None
     seed: int
     max_frames: int
+
+    @property
+    def model(self) -> Decoder | None:
+        """The first decoder that must agree, if it is a model that mismatches can be traced in."""
+        first = self.decoders[self.must_agree[0]] if self.must_agree else None
+        return first if isinstance(first, Decoder) else None
+
+    def _llrs_of(self, frame: int) -> Llrs:
+        return llrs_of_frame(self.encoder, self.channel, frame, self.max_frames, self.seed)
 
     def _frames_from(self, first: int) -> tuple[Bits, Llrs]:
         size = batch_frames(self.encoder.code.n)
@@ -191,28 +217,38 @@ class _Point:
             counts[name] = ErrorCounts(k, frames, *count_errors(messages, bits))
         if not self.must_agree:
             return Estimate(self.channel, counts, frames)
-        differs = np.not_equal(*(np.column_stack(decoded[name]) for name in self.must_agree))
+        rows = [np.column_stack(decoded[name]) for name in self.must_agree]
+        differs = rows[0] != rows[1]
         mismatched, (frame, bit) = (
             int(differs.any(axis=1).sum()),
             divmod(int(differs.argmax()), k + 1),
         )
         mismatch = Disagreement(first + frame, bit, llrs[frame].copy()) if mismatched else None
-        return Estimate(self.channel, counts, frames, 0.0, mismatched, mismatch)
+        point = Estimate(self.channel, counts, frames, 0.0, mismatched, mismatch)
+        if mismatch is None or (model := self.model) is None:
+            return point
+        places = np.flatnonzero(differs.any(axis=1))
+        codes, outputs = model.front_end.quantize(llrs[places]), rows[1][places]
+        wrong = list(map(WrongFrame, (first + places).tolist(), codes, outputs))
+        return replace(point, evidence=Evidence.of(model.config, wrong))
 
     def start(self, state: dict[str, Any] | None) -> Estimate:
-        if state is None:
+        model = self.model
+        # Earlier releases kept too little of a mismatch. The point gives the same counts again.
+        if state is None or (model and state["first_mismatch"] and "evidence" not in state):
             return Estimate(
                 self.channel, dict.fromkeys(self.decoders, ErrorCounts(self.encoder.code.k))
             )
-        counts, mismatch = (
-            {name: ErrorCounts(**state["counts"][name]) for name in self.decoders},
-            None,
-        )
+        counts = {name: ErrorCounts(**state["counts"][name]) for name in self.decoders}
+        totals = state["frames"], state["seconds"], state["mismatched_frames"]
+        mismatch = evidence = None
         if state["first_mismatch"]:
             frame, bit = state["first_mismatch"]
-            place = frame % batch_frames(self.encoder.code.n)
-            mismatch = Disagreement(frame, bit, self._frames_from(frame - place)[1][place])
-        return Estimate(self.channel, **state | {"counts": counts, "first_mismatch": mismatch})
+            mismatch = Disagreement(frame, bit, self._llrs_of(frame))
+        if model and mismatch:
+            quantize = model.front_end.quantize
+            evidence = Evidence.from_state(state["evidence"], lambda f: quantize(self._llrs_of(f)))
+        return Estimate(self.channel, counts, *totals, mismatch, evidence=evidence)
 
 
 def estimate_error_rates(
@@ -234,7 +270,8 @@ def estimate_error_rates(
     depend on `seed` alone, not on `jobs` or on whether they run on a `cluster`. `stop` is by
     default `StopRule()`. Memory does not grow with the run.
 
-    `must_agree` names two decoders whose outputs are also compared with each other. One
+    `must_agree` names two decoders whose outputs are also compared with each other. If the first is
+    a `Decoder`, the result has a `diagnosis` of the frames on which the second differs. One
     `checkpoint` serves a whole curve: it holds each point under its channel's name and parameter.
     `on_progress` is called with the `Estimate` after each batch.
     """
@@ -255,4 +292,6 @@ def estimate_error_rates(
                 checkpoint.record(name, total.to_state)
             if on_progress:
                 on_progress(total)
+    if total.evidence and point.model:
+        return replace(total, diagnosis=total.evidence.diagnosis(point.model.config))
     return total
