@@ -5,7 +5,7 @@ from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore, ListEngineCore
 from .exploration import Design, explore, narrowest
-from .export import Generated, Verilog, generate, to_verilog, write_vectors
+from .export import Generated, Verilog, adapter_verilog, generate, to_verilog, write_vectors
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
 from .nr import NrDecoderCore, NrEncoderCore
@@ -35,6 +35,7 @@ __all__ = [
     "SynthesisResult",
     "UnrolledDecoderCore",
     "Verilog",
+    "adapter_verilog",
     "build_core",
     "explore",
     "generate",

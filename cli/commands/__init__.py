@@ -1,6 +1,7 @@
 """One module a command. Each imports the library inside `run`, to keep `--help` fast."""
 
 from . import (
+    adapter,
     cache,
     compare,
     compress,
@@ -25,6 +26,7 @@ COMMANDS = (
     generate.COMMAND,
     cosim.COMMAND,
     compare.COMMAND,
+    adapter.COMMAND,
     vectors.COMMAND,
     simulate.COMMAND,
     plot.COMMAND,
