@@ -114,6 +114,17 @@ def test_the_commands_run(page, with_synthesis, cli, verilator, synthesis):
     assert Path("build/rtl/polar_decoder.v").exists()
 
 
+@pytest.mark.extended
+def test_the_guide_takes_a_foreign_decoder_to_its_curve(cli, verilator):
+    Path("examples").symlink_to(ROOT / "examples")
+    adapter, comparison = commands("own-core.md")
+    assert cli("", *adapter).status == cli("", *comparison).status == 0
+    refused = cli("", *comparison[:-1])
+    assert refused.status == 1
+    assert blocks("text", "own-core.md")[0] in refused.err
+    assert cli(blocks("text", "own-core.md")[1].removeprefix("polarforge")).status == 0
+
+
 def test_the_source_files_that_the_manual_names_exist():
     text = "".join(path.read_text("utf-8") for path in PAGES.values())
     named = re.findall(r"`((?:cli|cosim|golden|hdl|schemes|tests)/[\w/.]+)`", text)
@@ -130,4 +141,6 @@ def test_commands_parse_and_links_lead_somewhere():
             assert (path.parent / link).exists(), f"{path.name}: {link}"
             if anchor:
                 headings = re.findall("^#+ (.*)", (path.parent / link).read_text("utf-8"), re.M)
-                assert anchor in [h.lower().replace(" ", "-") for h in headings], (link, anchor)
+                assert anchor in [
+                    re.sub("[.`]", "", h.lower()).replace(" ", "-") for h in headings
+                ], (link, anchor)
