@@ -3,15 +3,17 @@
 Run it on an idle machine: python benchmarks/speed.py [FUNCTION ...]
 """
 
+import ctypes
 import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from unittest.mock import patch
+from pathlib import Path
 
 import komm
 import numpy as np
@@ -29,12 +31,20 @@ from polarforge.golden import (
     estimate_error_rates,
     random_frames,
 )
-from polarforge.golden.kernels.compiled_walk import LONG_RUN_LLRS, LateWalk
+from polarforge.hdl import generate
 
 CODE = PolarCode.nr(1024, 512)
 CONFIG = DecoderConfig(CODE)
 CHANNEL = AwgnChannel(3, CODE.rate)
 COMMAND = [sys.executable, "-m", "polarforge.cli"]
+C_FLAGS = "-std=c99 -O3 -march=native -fPIC -shared"
+C_LOOP = """#include "polar_decoder_model.h"
+void decode_each(const int16_t *llrs, uint8_t *bits, int frames)
+{
+    for (int i = 0; i < frames; i++)
+        polar_decoder_decode(llrs + i * POLAR_DECODER_INPUTS, bits + i * POLAR_DECODER_OUTPUTS);
+}
+"""
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -80,23 +90,31 @@ def decoders() -> None:
         show(name, len(llrs) / seconds(work, 101), baseline)
 
 
-def lone_and_long() -> None:
+def lone_frames() -> None:
     print("Golden Fast-SSC from codes, one core, against a batch")
     _, llrs = random_frames(Encoder(CODE), CHANNEL, 1024, seed=0)
     codes, decode = CONFIG.number_format.quantize(llrs), Decoder(CONFIG, jobs=1).decode_quantized
 
-    def batch(is_compiled: bool) -> None:
-        with patch.object(LateWalk, "address_for", compiled if is_compiled else lambda *_: 0):
-            decode(codes)
+    ways = partial(decode, codes), lambda: [decode(frame) for frame in codes]
+    batch, lone = np.median([[len(codes) / timed(way) for way in ways] for _ in range(101)], axis=0)
+    show("a frame at a time", lone, batch)
 
-    compiled = LateWalk.address_for
-    for _ in range(LONG_RUN_LLRS // codes.size):
-        decode(codes)
-    ways = partial(batch, False), partial(batch, True), lambda: [decode(frame) for frame in codes]
-    rounds = [[len(codes) / timed(way) for way in ways] for _ in range(101)]
-    early, late, lone = np.median(rounds, axis=0)
-    show("a batch, late in a long run", late, early)
-    show("a frame at a time", lone, early)
+
+def c_model() -> None:
+    print("The C model of Fast-SSC, a frame a call, against golden's batch")
+    _, llrs = random_frames(Encoder(CODE), CHANNEL, 1024, seed=0)
+    codes, decode = CONFIG.number_format.quantize(llrs), Decoder(CONFIG, jobs=1).decode_quantized
+    with tempfile.TemporaryDirectory() as folder:
+        generate(CONFIG, folder, c_model=True)
+        Path(folder, "loop.c").write_text(C_LOOP)
+        sources = ["loop.c", "polar_decoder_model.c", "-o", "model.so"]
+        subprocess.run(["cc", *C_FLAGS.split(), *sources], cwd=folder, check=True)
+        loop = ctypes.CDLL(str(Path(folder, "model.so"))).decode_each
+    wide, bits = codes.astype(np.int16), np.empty((len(codes), CODE.k), np.uint8)
+    rate = len(codes) / seconds(partial(loop, wide.ctypes, bits.ctypes, len(codes)), 101)
+    if not np.array_equal(bits, decode(codes)):
+        sys.exit("the C model differs from golden")
+    show("the C model", rate, len(codes) / seconds(partial(decode, codes), 101))
 
 
 def list_decoders() -> None:
@@ -186,7 +204,7 @@ def start_up() -> None:
 
 
 if __name__ == "__main__":
-    models = lone_and_long, decoders, list_decoders
+    models = lone_frames, c_model, decoders, list_decoders
     for benchmark in peak_memory, *models, simulation_chain, cluster, co_simulation, start_up:
         if benchmark.__name__ in (sys.argv[1:] or [benchmark.__name__]):
             benchmark()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +14,6 @@ from ..codes.precoder import CodeShape, Precoder
 from .protocol import FLOAT_LIMIT, Decoded, FloatAlgorithm
 from .stages import BlockDecoder, StagedDecoder, checked_payloads
 from .tree import list_leaves
-
-if TYPE_CHECKING:
-    from ..kernels.compiled_walk import LateWalk
-
-# A longer code waits for memory rather than for branches, and takes long to compile.
-_LONGEST_COMPILED = 1 << 15
 
 
 @cache
@@ -105,7 +99,7 @@ class SuccessivePass:
     ) -> None:
         self._code = code
         self._leaves = list_leaves(code.information_mask, fast=fast)
-        self._limit, self._fast = limit, fast
+        self._limit = limit
         self._exact = True if exact else None
         self._jobs = jobs
         self._no_masks = np.empty(0, f"i{limit.itemsize}")
@@ -132,12 +126,9 @@ class SuccessivePass:
 
         from ..kernels.successive import decode_frames
 
-        walk = self._late_walk(bound if scale is None else bound * scale)
-        address = walk.address_for(values.size) if walk else 0
-
         def work(frames: NDArray[Any], messages: Bits) -> None:
             if not decode_frames(
-                np.ascontiguousarray(frames), *settings, address, self._workspace(), messages
+                np.ascontiguousarray(frames), *settings, self._workspace(), messages
             ):
                 check(values)
 
@@ -146,14 +137,6 @@ class SuccessivePass:
     def run_as_is(self, values: NDArray[Any]) -> Bits:
         """On values that are in range already, whatever their type."""
         return self.run(values.astype(self._limit.dtype, copy=False), self._limit)
-
-    def _late_walk(self, code_bound: Any) -> "LateWalk | None":
-        from ..kernels.compiled_walk import Subtree, late_walk
-
-        if self._limit.dtype.kind == "f" or self._code.n > _LONGEST_COMPILED:
-            return None
-        root = Subtree(self._code.information_mask.tobytes(), int(code_bound))
-        return late_walk(root, 8 * self._limit.itemsize, int(self._limit.item()), self._fast)
 
     def _workspace(self) -> tuple[NDArray[Any], ...]:
         from ..kernels.interleave import staging_block, vector_rows

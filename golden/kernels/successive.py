@@ -19,7 +19,6 @@ from .simd import (
     sign_bits,
     store,
 )
-from .vector_ir import call_routine
 from .words import transform_words, xor_words
 
 _RATE_0, _RATE_1, _REPETITION = int(Node.RATE_0), int(Node.RATE_1), int(Node.REPETITION)
@@ -135,7 +134,6 @@ def decode_frames(
     leaves: NDArray[np.int32],
     information_set: NDArray[np.int64],
     systematic: bool,
-    compiled_walk: int,
     workspace: tuple[NDArray[Any], ...],
     messages: NDArray[np.uint8],
 ) -> bool:
@@ -143,7 +141,6 @@ def decode_frames(
 
     Inputs are clamped to `bound`, then scaled and rounded unless `scale` is None. g saturates at
     `limit`. `exact` is None for min-sum, so that Numba compiles only the f that is used.
-    `compiled_walk` is the address of a `LateWalk` for this code, or 0.
     """
     block, bit_block, llr_rows, bit_rows, words = workspace
     require_width(len(block) * block.itemsize)
@@ -154,15 +151,9 @@ def decode_frames(
         if not stage(frames[first : first + lanes], scale, bound, block, allowed):
             return False
         interleave(block, n, llrs, n)
-        if compiled_walk:
-            call_routine(compiled_walk, llrs, sums)
-            if not systematic:
-                transform_words(sums, 0, n)
-        else:
-            _walk(leaves, n, limit, exact, systematic, llrs, sums, message)
-        is_scattered = systematic or compiled_walk != 0
+        _walk(leaves, n, limit, exact, systematic, llrs, sums, message)
         for position in range(len(information_set)):
-            word = sums[information_set[position]] if is_scattered else message[position]
+            word = sums[information_set[position]] if systematic else message[position]
             store(bits, position, mask_of(word, llrs))
         store_bits(bits, bit_block, messages[first : first + lanes])
     return True

@@ -29,8 +29,6 @@ from polarforge.golden import (
     RateMatchedCode,
     random_frames,
 )
-from polarforge.golden.decoders import successive
-from polarforge.golden.kernels import compiled_walk
 
 SIX_BITS = NumberFormat(channel_bits=6, internal_bits=6, fraction_bits=0)
 
@@ -48,22 +46,6 @@ def test_fixed_point_is_bit_exact_with_the_textbook(seed):
     decoded = Decoder(config).decode_quantized(codes)
     assert decoded.dtype == np.uint8
     assert np.array_equal(decoded, textbook.decode_fixed(codes, config))
-
-
-@pytest.mark.filterwarnings("ignore:the LLRs are all 0 or 1")
-@pytest.mark.parametrize("seed", range(24))
-def test_the_walk_compiled_for_a_long_run_is_bit_exact(seed, monkeypatch):
-    monkeypatch.setattr(compiled_walk, "LONG_RUN_LLRS", 0)
-    compiled_walk.late_walk.cache_clear()
-    # With no leaves to follow, only the compiled walk can decode.
-    monkeypatch.setattr(successive, "list_leaves", lambda *_, **__: np.empty((0, 2), np.int32))
-    rng = np.random.default_rng(seed)
-    config = random_config(rng, 2 << seed % 8)
-    codes, decoder = hard_codes(rng, config, 70), Decoder(config)
-    due = textbook.decode_fixed(codes, config)
-    assert np.array_equal(decoder.decode_quantized(codes), due)
-    llrs = codes.astype(np.float32) / (1 << config.number_format.fraction_bits)
-    assert np.array_equal(decoder.decode(llrs), due)
 
 
 @pytest.mark.parametrize("bits", [17, 24])
