@@ -401,8 +401,7 @@ def add_campaign_options(parser: Parser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, not on local threads")
 
 
-def add_curve_options(parser: Parser, *, max_frames: int) -> None:
-    add = parser.add_argument_group("curve").add_argument
+def add_channel_options(add: Callable[..., Any]) -> None:
     add(
         "--channel",
         choices=("awgn", "rayleigh", "bsc", "bec"),
@@ -417,8 +416,13 @@ def add_curve_options(parser: Parser, *, max_frames: int) -> None:
         help="default: bpsk, or qpsk with --nr",
     )
     add("--max-log", action="store_true", help="QAM's LLRs come from the nearest points alone")
-    add("--bound", action="store_true", help="also give the normal approximation for N and K")
     add("--probability", type=sweep, metavar="P", help="for bsc and bec, in the same forms")
+
+
+def add_curve_options(parser: Parser, *, max_frames: int) -> None:
+    add = parser.add_argument_group("curve").add_argument
+    add_channel_options(add)
+    add("--bound", action="store_true", help="also give the normal approximation for N and K")
     add(
         "--min-errors", type=count, default=100, help="frame errors that end a point (default: 100)"
     )

@@ -109,6 +109,31 @@ def plot_error_rates(
     return to_image(figure, kind)
 
 
+def plot_trials(
+    records: Sequence[dict[str, Any]], limits: dict[str, float | None], title: str
+) -> bytes:
+    """What a search routed, against its requirements. Filled markers meet them all."""
+    panels = [
+        ("latency_us", "Latency (us)", limits["max_latency_us"]),
+        ("info_mbps", "Information Mb/s", limits["min_mbps"]),
+    ]
+    figure = new_figure(10, 4.4)
+    figure.suptitle(f"{title}\nfilled: meets every requirement; dashed: the limit", size=11)
+    routed = [record for record in records if record["fmax_mhz"]]
+    for axes, (key, label, limit) in zip(figure.subplots(1, 2), panels, strict=True):
+        for record in routed:
+            place, paths = (record["luts"], record[key]), record["list_size"]
+            axes.scatter(*place, ec="C0", fc="none" if record["failures"] else "C0")
+            name = f"{record['arch']}, P = {record['parallelism']}" + f", L = {paths}" * bool(paths)
+            axes.annotate(name, place, (4, 4), textcoords="offset points", size=7)
+        if limit is not None:
+            axes.axhline(limit, color="#cf222e", linestyle="--", linewidth=1)
+        axes.set(xlabel="LUT4s", ylabel=label)
+        axes.margins(0.25)
+        axes.grid(alpha=0.25)
+    return to_image(figure)
+
+
 def plot_designs(records: Sequence[dict[str, Any]], title: str) -> bytes:
     """Loss and speed against size. Filled markers are the Pareto front."""
     if any(record["luts"] for record in records):

@@ -16,8 +16,10 @@ class Board:
     `serial_note` says what the board needs before its UART reaches USB. A board that is sold with
     several chips names the one whose constraints it shares in `pins_of`.
 
-    One of family "xc7" stands for an AMD chip on any board, and has no pins. Its `capacity` is in
-    LUT6s, 36 kbit block RAMs and multipliers.
+    Its `capacity` is in LUTs, block RAMs and multipliers. `relative_speed` is about a decoder's
+    clock rate on it, over that on `ecp5-evn`; `explore` prunes by it.
+
+    One of family "xc7" stands for an AMD chip on any board, and has no pins.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Board:
     serial_note: str = ""
     capacity: tuple[int, int, int] | None = None
     pins_of: str = ""
+    relative_speed: float = 1.0
 
     @property
     def has_router(self) -> bool:
@@ -64,6 +67,24 @@ _ULX3S = Board(
     leds_are_active_low=False,
     button_is_active_low=False,
     held_high=("wifi_gpio0",),
+    capacity=(83_640, 208, 156),
+    relative_speed=0.65,
+)
+
+# The default router finds no way from the clock's pin to its buffer in a larger design.
+_NEXUS_ROUTER = ("--router", "router1")
+_CROSSLINK = Board(
+    name="crosslink-nx-evn",
+    device="LIFCL-40-9BG400C",
+    family="nexus",
+    nextpnr_options=("--device", "LIFCL-40-9BG400C", *_NEXUS_ROUTER),
+    oscillator_mhz=12,
+    leds=8,
+    leds_are_active_low=True,
+    button_is_active_low=True,
+    serial_note="fit R15 and R17, remove R18 and R19, and set port B of the FT2232H to RS232 in "
+    "its EEPROM",
+    capacity=(32_256, 84, 56),
 )
 
 BOARDS = {
@@ -79,6 +100,7 @@ BOARDS = {
             leds_are_active_low=True,
             button_is_active_low=True,
             serial_note="fit R34 and R35, and set port B of the FT2232H to RS232 in its EEPROM",
+            capacity=_ULX3S.capacity,
         ),
         _ULX3S,
         replace(
@@ -87,6 +109,7 @@ BOARDS = {
             device="LFE5U-25F-6BG381",
             nextpnr_options=("--25k", "--package", "CABGA381", "--speed", "6"),
             pins_of=_ULX3S.name,
+            capacity=(24_288, 56, 28),
         ),
         Board(
             name="icebreaker",
@@ -97,19 +120,17 @@ BOARDS = {
             leds=2,
             leds_are_active_low=True,
             button_is_active_low=True,
+            capacity=(5_280, 30, 8),
+            relative_speed=0.27,
         ),
-        Board(
-            name="crosslink-nx-evn",
-            device="LIFCL-40-9BG400C",
-            family="nexus",
-            # The default router finds no way from the clock's pin to its buffer in a larger design.
-            nextpnr_options=("--device", "LIFCL-40-9BG400C", "--router", "router1"),
-            oscillator_mhz=12,
-            leds=8,
-            leds_are_active_low=True,
-            button_is_active_low=True,
-            serial_note="fit R15 and R17, remove R18 and R19, and set port B of the FT2232H to "
-            "RS232 in its EEPROM",
+        _CROSSLINK,
+        # An engineering sample has another ID code, and rejects the production part's bitstream.
+        replace(
+            _CROSSLINK,
+            name="crosslink-nx-evn-es",
+            device="LIFCL-40-8BG400CES",
+            nextpnr_options=("--device", "LIFCL-40-8BG400CES", *_NEXUS_ROUTER),
+            pins_of=_CROSSLINK.name,
         ),
         # The capacities are from AMD's DS190 and DS180.
         _amd_chip("zynq-7020", "xc7z020clg400-1", (53_200, 140, 220)),

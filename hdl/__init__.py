@@ -4,7 +4,7 @@ from .cores import build_core, program_image
 from .decoder import DecoderCore
 from .encoder import EncoderCore
 from .engine import EngineCore, ListEngineCore
-from .exploration import Design, explore, narrowest
+from .exploration import Design, Requirements, SearchResult, Trial, explore, find_design, narrowest
 from .export import Generated, Verilog, adapter_verilog, generate, to_verilog, write_vectors
 from .lattice import LatticeCore
 from .list_decoder import ListDecoderCore
@@ -29,15 +29,19 @@ __all__ = [
     "NrEncoderCore",
     "NrFastDecoderCore",
     "NrFastEncoderCore",
+    "Requirements",
+    "SearchResult",
     "SelfTestPlan",
     "StreamAdapter",
     "SymbolCore",
     "SynthesisResult",
+    "Trial",
     "UnrolledDecoderCore",
     "Verilog",
     "adapter_verilog",
     "build_core",
     "explore",
+    "find_design",
     "generate",
     "narrowest",
     "netlist_of",

@@ -30,11 +30,28 @@ def _integers(text: str) -> list[int]:
     return [int(value) for value in values]
 
 
+def _add_requirements(parser: Parser) -> None:
+    add = parser.add_argument_group(
+        "requirements",
+        "With any of these three, it searches for the smallest design that meets them, and "
+        "generates it into OUT/best.",
+    ).add_argument
+    add("--max-fer", type=options.positive, metavar="FER", help="at one point of the channel")
+    add("--max-latency-us", type=options.positive, metavar="US", help="of a frame in an idle core")
+    add("--min-mbps", type=options.positive, metavar="MBPS", help="of payload, sustained")
+    add("--max-routes", type=options.count, metavar="COUNT", help="designs to route (default: 10)")
+    add("--force", action="store_true", help="replace files in OUT/best that were edited")
+    add("--resume", action="store_true", help="not needed: it always goes on from the cache")
+    options.add_channel_options(parser.add_argument_group("the channel of --max-fer").add_argument)
+
+
 def add_options(parser: Parser) -> None:
     options.add_code_options(parser)
+    _add_requirements(parser)
     add = parser.add_argument_group(
-        "the sweep: each takes a list, such as 4,5,6",
-        "For list decoders the default widths and P lie round those of generate.",
+        "the designs: each takes a list, such as 4,5,6",
+        "A search tries every value of those that are left out. The defaults here are a sweep's; "
+        "for list decoders its widths and P lie round those of generate.",
     ).add_argument
     options.add_config_option(add, "whose code and settings hold where no list is given")
     options.add_fixed_code_option(add)
@@ -122,9 +139,15 @@ def run(args: Args) -> Report:
     from ...golden.files import code_to_json
     from ...hdl import explore, narrowest
     from ..plots import plot_designs
-    from ..resolve import note_unused
+    from ..resolve import given, note_unused, refuse
     from ..results import save_result
 
+    if given(args, "max_fer", "max_latency_us", "min_mbps"):
+        from ..search_report import search
+
+        return search(args)
+    refuse(args, "needs --max-fer", "ebn0", "esn0", "probability", "modulation", "max_log")
+    note_unused(args, "in a sweep, which has no requirements", "channel", "max_routes", "force")
     if args.max_loss is not None and not math.isfinite(args.max_loss):
         raise InputError(f"--max-loss must be a number of dB, not {args.max_loss}")
     if args.no_synth:
@@ -188,8 +211,8 @@ def run(args: Args) -> Report:
 
 COMMAND = Command(
     "explore",
-    "sweep word lengths and parallelism against loss, area and speed",
-    "explore --n 1024 --k 512 --channel-bits 4:6 --internal-bits 5:7 --max-loss 0.1 --no-synth",
+    "find the smallest decoder that meets requirements, or sweep designs",
+    "explore --n 256 --k 128 --ebn0 4 --max-fer 1e-3 --board ulx3s-25f --max-latency-us 10",
     add_options,
     run,
 )

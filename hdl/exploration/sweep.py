@@ -1,24 +1,19 @@
 """Sweeps decoders for their loss, area and throughput."""
 
-import json
 import logging
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cache
-from pathlib import Path
 
-from .. import golden
-from ..golden import Decoder, FloatDecoder, InputError, required_ebn0
-from ..golden.base.arrays import resolve_jobs
-from ..golden.base.cache import cached_build
-from ..golden.base.errors import require_integer
-from ..golden.codes.any_code import Code
-from ..golden.cores.decoder.base import AnyDecoderConfig
-from ..golden.files import code_to_json
-from ..golden.simulation.threshold import check_target_fer
-from .synthesis import SynthesisResult, find_board, synthesize
-from .synthesis.tools import find_synthesis_tool
+from ...golden import Decoder, FloatDecoder, InputError, required_ebn0
+from ...golden.base.arrays import resolve_jobs
+from ...golden.base.errors import require_integer
+from ...golden.codes.any_code import Code
+from ...golden.cores.decoder.base import AnyDecoderConfig
+from ...golden.files import code_to_json
+from ...golden.simulation.threshold import check_target_fer
+from ..synthesis import SynthesisResult, synthesize
+from .measuring import remembered, require_router
 
 _log = logging.getLogger(__name__)
 
@@ -75,28 +70,24 @@ def explore(
     for config in configs:
         config.check_hardware()
     if board is not None:
-        if not find_board(board).has_router:
-            raise InputError(f"only Vivado can find a clock rate on {board}; choose another board")
-        for tool in "yosys", f"nextpnr-{find_board(board).family}":
-            find_synthesis_tool(tool)
+        require_router(board)
 
     longest = max((config.list_size or 1 for config in configs), default=1)
 
     def threshold(code: Code, config: AnyDecoderConfig | None) -> float | None:
         name = config.architecture.decisions if config else f"float, list of {longest}"
 
-        def build(folder: Path) -> None:
+        def measure() -> float | None:
             _log.info("Finding the Eb/N0 for FER %g: %s", target_fer, name)
             decoder = (
                 Decoder(config, jobs=1) if config else FloatDecoder(code, list_size=longest, jobs=1)
             )
-            ebn0_db = required_ebn0(
+            return required_ebn0(
                 code, decoder, target_fer, min_errors=min_errors, seed=seed, jobs=jobs
             )
-            (folder / "ebn0.json").write_text(json.dumps(ebn0_db))
 
-        inputs = (code_to_json(code), name, target_fer, min_errors, seed, _model_source())
-        return json.loads((cached_build("threshold", inputs, build) / "ebn0.json").read_text())
+        inputs = code_to_json(code), name, target_fer, min_errors, seed
+        return remembered("threshold", inputs, measure)
 
     designs = []
     for config in configs:
@@ -136,11 +127,3 @@ def narrowest(designs: Iterable[Design], max_loss_db: float) -> Design | None:
 
     good = (d for d in designs if d.loss_db is not None and d.loss_db <= max_loss_db)
     return min(good, key=width, default=None)
-
-
-@cache
-def _model_source() -> str:
-    """A changed model must not meet an old measurement."""
-    return "".join(
-        path.read_text("utf-8") for path in sorted(Path(golden.__file__).parent.rglob("*.py"))
-    )
