@@ -21,6 +21,7 @@ _INPUTS = (
     "file",
     "files",
     "input",
+    "beside",
     "code",
     "config",
     "design",

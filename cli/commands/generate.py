@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from ..options import Args, Command, Parser, add_code_options, add_core_options
+from ..options import Args, Command, Parser, add_code_options, add_core_options, sweep
 from ..report import Report
 
 _log = logging.getLogger(__name__)
@@ -18,6 +18,7 @@ def add_options(parser: Parser) -> None:
     add(
         "--c-model", action="store_true", help="also write a bit-exact C model, for DPI and MEX too"
     )
+    add("--ebn0", type=sweep, metavar="DB", help="give the datasheet error rates, as at 1:3:0.5")
     add("--force", action="store_true", help="replace files that were edited after generation")
     # A manifest may generate its own core again, in its own folder.
     parser.set_defaults(out_files=(), rewrites=("config",))
@@ -32,7 +33,13 @@ def run(args: Args) -> Report:
     config, top, options = core_from(args)
     top = top if args.top is None else args.top
     generated = generate(
-        config, args.out, top=top, force=args.force, options=options, c_model=args.c_model
+        config,
+        args.out,
+        top=top,
+        force=args.force,
+        options=options,
+        c_model=args.c_model,
+        ebn0_db=args.ebn0 or (),
     )
     if note := format_note(config):
         _log.warning("%s", note)

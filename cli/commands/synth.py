@@ -1,7 +1,8 @@
 """`polarforge synth`"""
 
 import logging
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 from ...constraints import BOARDS
@@ -21,6 +22,13 @@ def add_options(parser: Parser) -> None:
     add("--seed", type=int, default=1, help="the placer's seed (default: 1)")
     add("--seeds", type=int, default=1, metavar="COUNT", help="report the median of this many")
     add("--no-route", action="store_true", help="stop when the area is known")
+    add(
+        "--beside",
+        type=Path,
+        action="append",
+        metavar="MANIFEST",
+        help="put this core on the same chip and clock; repeat for more",
+    )
     add("--bitstream", action="store_true", help="co-simulate and build the board's self-test")
     add("--check-netlist", action="store_true", help="co-simulate the synthesised netlist too")
     options.add_jobs_option(parser)
@@ -55,6 +63,35 @@ def _rows(result: Any) -> list[tuple[str, object]]:
     return rows
 
 
+def _core_beside(path: Path, options: Any) -> Any:
+    from ...golden import InputError
+    from ...golden.files.config_file import load_manifest
+
+    manifest = load_manifest(path)
+    if manifest.options != options:
+        raise InputError(
+            f"{path} has other options for its bus, RAM or initial values; cores on one chip are "
+            "built with the same"
+        )
+    return manifest.config
+
+
+def _datasheets(args: Args, chosen: Any, result: Any) -> list[Path]:
+    """That beside --config, or in --out, gains the figures."""
+    from ...golden import InputError
+    from ...hdl.export.bundle import record_synthesis
+
+    folders = dict.fromkeys(filter(None, [args.config and Path(args.config).parent, args.out]))
+    written = []
+    for folder in folders:
+        try:
+            settings = {"top": chosen.top, "options": chosen.options}
+            written.append(record_synthesis(folder, chosen.config, result, **settings))
+        except InputError as error:
+            _log.warning("The datasheet is left as it was: %s", error)
+    return [path for path in written if path]
+
+
 def run(args: Args) -> Report:
     from ...cosim import cosimulate, cosimulate_self_test
     from ...hdl import SelfTestPlan, netlist_of, synthesize
@@ -65,6 +102,7 @@ def run(args: Args) -> Report:
     chosen = core_from(args)
     config: Any = chosen.config
     design, extras = config, {}
+    beside = [_core_beside(path, chosen.options) for path in args.beside or ()]
     if not BOARDS[args.board].has_router:
         note_unused(args, f"on {args.board}, which only Vivado can route", "seed", "no_route")
     elif args.no_route:
@@ -86,6 +124,7 @@ def run(args: Args) -> Report:
         jobs=args.jobs,
         out=args.out,
         options=chosen.options,
+        beside=beside,
     )
     failure = result.problem
     if args.check_netlist and not failure:
@@ -96,9 +135,12 @@ def run(args: Args) -> Report:
         extras["netlist_mismatched_frames"] = check.mismatched_frames
         failure = None if check.passed else f"the netlist's {describe_failure(check)}"
 
+    if design is config and not beside:
+        result = replace(result, files=[*result.files, *_datasheets(args, chosen, result)])
     rows = _rows(result)
     rows += [(name.replace("_", " ").capitalize(), value) for name, value in extras.items()]
     what = f"{config.code} self-test" if args.bitstream else config
+    what = " and ".join(map(str, [what, *beside]))
     stage = "" if BOARDS[args.board].has_router else ", by Yosys and before routing"
     text = table((result.board, f"{what} on {result.device}{stage}"), rows, align="<")
     lines = [text, *(f"Wrote {path}" for path in result.files)]

@@ -1,5 +1,6 @@
 """The command line that generates a core, for its datasheet."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,7 +12,7 @@ from ...golden.cores.rtl_options import PLAIN_RTL
 from .source import Exported
 
 
-def generating_command(core: Exported, *, c_model: bool) -> str:
+def generating_command(core: Exported, *, c_model: bool, ebn0_db: Sequence[float] = ()) -> str:
     """Each option is spelt out, but for what only the manifest can say."""
     config, options = core.config, asdict(core.options)
     flags: dict[str, Any] = {"config": f"{core.top}.json"}
@@ -26,7 +27,8 @@ def generating_command(core: Exported, *, c_model: bool) -> str:
         }
         flags["no_initial_values"] = not flags.pop("initial_values", True)
         flags["top"] = None if core.top == config.default_top else core.top
-    words = as_words(flags | {"c_model": c_model, "out": "again"})
+    points = ",".join(str(float(point)).removesuffix(".0") for point in ebn0_db) or None
+    words = as_words(flags | {"c_model": c_model, "ebn0": points, "out": "again"})
     lines = ["polarforge generate"]
     for word in words:
         if len(lines[-1]) + len(word) > 95:

@@ -1,5 +1,6 @@
 """A core's datasheet, in Markdown."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ...golden.cores.bus.description import BUS_PORTS, bus_sections
@@ -7,6 +8,7 @@ from ...golden.cores.description import Description, paragraph, table
 from ...golden.cores.stream_layout import StreamLayout
 from .behaviour import framing_section, reset_section, timing_section
 from .command import generating_command
+from .measurements import error_rate_section
 from .mib_top import mib_section
 from .source import Exported, summary
 from .structure import memory_section, module_section
@@ -41,7 +43,7 @@ _INSIDE = paragraph(
 _INSIDE_PACKETS = "The sections from here to the reset describe the core inside the wrapper."
 
 
-def datasheet(core: Exported, *, c_model: bool = False) -> str:
+def datasheet(core: Exported, *, c_model: bool = False, ebn0_db: Sequence[float] = ()) -> str:
     config, top, bus, ports = core.config, core.top, core.bus, core.design.ports
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
     description = config.describe(top)
@@ -52,7 +54,7 @@ def datasheet(core: Exported, *, c_model: bool = False) -> str:
         table(("Property", "Value"), summary(config, core.options).items()),
         "The codeword is x = u F^(kron n) with F = [[1,0],[1,1]], in natural order.",
         "In this folder, this command makes the same files:",
-        f"```sh\n{generating_command(core, c_model=c_model)}\n```",
+        f"```sh\n{generating_command(core, c_model=c_model, ebn0_db=ebn0_db)}\n```",
         "## Ports",
         table(
             ("Port", "Direction", "Width", "Meaning"),
@@ -61,6 +63,7 @@ def datasheet(core: Exported, *, c_model: bool = False) -> str:
         *_streams(core, description),
         *reset_section(core),
         *mib_section(core),
+        *error_rate_section(config, ebn0_db),
         *module_section(core),
         *memory_section(core),
         "## Instantiation",

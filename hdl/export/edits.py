@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...golden.base.errors import InputError
 from ...golden.files.versioned import read_json
+from .measurements import split_datasheet
 
 
 def digest_of(text: str) -> str:
@@ -15,7 +16,8 @@ def digest_of(text: str) -> str:
 def refuse_edited(folder: Path, texts: Mapping[str, str], manifest_name: str) -> None:
     """Each file that is there must be what its manifest recorded, or what is about to be written.
 
-    Line endings do not count, since version control may have changed them.
+    Line endings do not count, since version control may have changed them. Nor do the rows that
+    `synth` adds to a datasheet.
     """
     recorded = _recorded_digests(folder / manifest_name)
     for name, text in texts.items():
@@ -23,7 +25,8 @@ def refuse_edited(folder: Path, texts: Mapping[str, str], manifest_name: str) ->
         if not path.is_file() or (name == manifest_name and recorded is not None):
             continue
         known = {digest_of(text), (recorded or {}).get(name)}
-        if digest_of(path.read_text("utf-8", errors="replace")) not in known:
+        found = path.read_text("utf-8", errors="replace")
+        if digest_of(split_datasheet(found)[0] if name.endswith(".md") else found) not in known:
             why = "is not a file that polarforge is known to have generated"
             if recorded and name in recorded:
                 why = "was edited after it was generated"
