@@ -40,6 +40,7 @@ def use_python(board):
     assert core.exchange() == due(4_000_000_000)
     with pytest.raises(ValueError, match="wrong length"):
         core.exchange(FRAME + b"\0")
+    assert core.exchange(FRAME) == due(0)
     for error, kind in (0, TimeoutError), (DECODE_ERROR, RuntimeError):
         board.engine.fail(S2MM, 1, error)
         with pytest.raises(kind):
@@ -64,6 +65,10 @@ def use_c(board):
     def exchange(frame):
         room = SIZE(len(reply := ctypes.create_string_buffer(100)))
         result = call("exchange", frame, SIZE(len(frame)), reply, ctypes.byref(room))
+        if result != OK:
+            engine._reset_dma()
+            engine.dma.sendchannel.start()
+            engine.dma.recvchannel.start()
         return result, reply.raw[: room.value]
 
     write = WRITE(lambda _, *arguments: board.core.write(*arguments))
@@ -74,6 +79,7 @@ def use_c(board):
     call("set_block", ctypes.c_uint32(4_000_000_000))
     assert exchange(FRAME) == (OK, due(4_000_000_000))
     assert exchange(FRAME + b"\0")[0] == FLAGGED
+    assert exchange(FRAME) == (OK, due(0))
     assert exchange(b"") == (BAD_TRANSFER, b"")
     assert exchange(FRAME) == (OK, due(0))
 

@@ -20,13 +20,12 @@ polar_core_result polar_core_exchange(const polar_core_port *port, const void *i
 {
     const long received = port->transfer(port->context, input, input_bytes, output, *output_bytes);
     *output_bytes = received < 0 ? 0 : (size_t)received;
-    if (received < 0) {
-        port->write(port->context, POLAR_CORE_COMMAND, POLAR_CORE_COMMAND_FLUSHES_MASK);
-        return POLAR_CORE_BAD_TRANSFER;
-    }
-    if (received > 0 && (polar_core_report(port) & POLAR_CORE_REPORT_IS_FLAGGED_MASK))
-        return POLAR_CORE_FLAGGED;
-    return POLAR_CORE_OK;
+    if (received == 0
+        || (received > 0 && !(polar_core_report(port) & POLAR_CORE_REPORT_IS_FLAGGED_MASK)))
+        return POLAR_CORE_OK;
+    /* The rest of a long frame begins another block, whose reply would pass for the next. */
+    port->write(port->context, POLAR_CORE_COMMAND, POLAR_CORE_COMMAND_FLUSHES_MASK);
+    return received < 0 ? POLAR_CORE_BAD_TRANSFER : POLAR_CORE_FLAGGED;
 }
 
 #ifdef POLAR_CORE_BLOCK

@@ -19,7 +19,8 @@ typedef struct {
     void (*write)(void *context, uint32_t offset, uint32_t value);
     /* Start the DMA engine's receiver unless `room` is 0, send `input` as one packet unless
        `input_bytes` is 0, and wait for both. Return the bytes that were received, or a negative
-       number after you have reset the engine. Caches are yours to flush. */
+       number. Caches are yours to flush. After an exchange that has failed in any way, reset the
+       engine before the next, since even an idle receiver takes in a few beats. */
     long (*transfer)(void *context, const void *input, size_t input_bytes, void *output,
                      size_t room);
 } polar_core_port;
@@ -28,7 +29,7 @@ typedef enum {
     POLAR_CORE_OK,
     POLAR_CORE_WRONG_CORE,   /* The hardware is not what this driver was generated for. */
     POLAR_CORE_BAD_TRANSFER, /* The DMA engine failed, and the core has been flushed. */
-    POLAR_CORE_FLAGGED       /* The frame came, but an input frame had the wrong length. */
+    POLAR_CORE_FLAGGED       /* An input frame had the wrong length; it has been flushed too. */
 } polar_core_result;
 
 /* Check the hardware, and drop any frames in it. */
