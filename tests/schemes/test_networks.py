@@ -133,7 +133,7 @@ def test_a_modest_target_is_met_and_not_passed():
     assert result.counts.frame_errors == 0
 
 
-@pytest.mark.extended
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "keys"), [("A", {}), ("B", ONE_SIDED | {"target": [0.87, 0.8]})])
 def test_each_type_reaches_three_quarters_of_its_target(kind, keys):
     result = run_scheme(make_scheme("interference", n=1 << 16, **keys), ENGINE, 16)

@@ -69,10 +69,17 @@ def test_limits_equal_their_closed_forms(name):
 
 # A design aims at about 0.005, and it takes hundreds of blocks to tell that from 0.01.
 @pytest.mark.parametrize(
-    ("short", "long", "long_blocks"),
-    [(256, 2048, 512), extended(1024, 8192, 1000), slow(1024, 65536, 1000)],
+    ("name", "short", "long", "long_blocks"),
+    [
+        case
+        for name in PRESETS
+        for case in (
+            (extended if name in SLOW_TO_DESIGN else pytest.param)(name, 256, 2048, 512),
+            (slow if name in SLOW_TO_DESIGN else extended)(name, 1024, 8192, 1000),
+            slow(name, 1024, 65536, 1000),
+        )
+    ],
 )
-@pytest.mark.parametrize("name", PRESETS_IN_TIERS)
 def test_it_works_and_its_gap_shrinks(name, short, long, long_blocks):
     gaps = []
     if name == "wyner-ziv":  # two lattices lose, so its gap closes the most slowly
