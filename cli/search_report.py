@@ -139,7 +139,7 @@ def search(args: Args) -> Report:
     if found.is_cut_short:
         lines.append("Designs were still waiting at the last route; raise --max-routes to try them")
     if best:
-        lines.append(f"The smallest that meets everything: {short_name(best.config)}")
+        lines.append(f"The smallest of those that meets everything: {short_name(best.config)}")
         lines.append(f"Its options: {' '.join(as_words(option_values(best.config)))}")
         lines.append(f"Wrote its core into {args.out / 'best'}")
     else:

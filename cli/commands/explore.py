@@ -39,7 +39,7 @@ def _add_requirements(parser: Parser) -> None:
     add("--max-fer", type=options.positive, metavar="FER", help="at one point of the channel")
     add("--max-latency-us", type=options.positive, metavar="US", help="of a frame in an idle core")
     add("--min-mbps", type=options.positive, metavar="MBPS", help="of payload, sustained")
-    add("--max-routes", type=options.count, metavar="COUNT", help="designs to route (default: 10)")
+    add("--max-routes", type=options.count, metavar="COUNT", help="designs to route (default: 16)")
     add("--force", action="store_true", help="replace files in OUT/best that were edited")
     add("--resume", action="store_true", help="not needed: it always goes on from the cache")
     options.add_channel_options(parser.add_argument_group("the channel of --max-fer").add_argument)

@@ -10,7 +10,7 @@ from ...golden.cores.decoder.base import AnyDecoderConfig
 
 # MHz above those of our routed cores on `ecp5-evn`, and the interleave that gives the most.
 _FASTEST = {
-    "sc": (220, 4),
+    "sc": (240, 4),
     "fast": (220, 4),
     "unrolled": (240, 0),
     "list": (140, 5),
@@ -50,4 +50,4 @@ def _front_end_luts(config: AnyDecoderConfig) -> float:
 def fastest_mhz(config: AnyDecoderConfig, board: Board) -> float:
     """On the high side, so that a design which needs more is not worth routing."""
     mhz, interleave = _FASTEST.get(config.arch, _ANY_ARCHITECTURE)
-    return mhz * board.relative_speed * min(1, (config.interleave + 1) / (interleave + 1))
+    return mhz * board.relative_speed * min(1, (config.interleave + 2) / (interleave + 2))

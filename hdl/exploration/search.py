@@ -66,14 +66,23 @@ def short_name(config: AnyDecoderConfig) -> str:
 
 def _size_options(config: AnyDecoderConfig) -> tuple[int, ...]:
     widths = config.number_format
-    shape = config.parallelism, config.interleave, config.list_size or 1
+    shape = config.parallelism, config.list_size or 1
     return *shape, widths.internal_bits, widths.channel_bits
 
 
+def _is_built_alike(config: AnyDecoderConfig, other: AnyDecoderConfig) -> bool:
+    """Without interleaving, the LLRs are read with no clock. That takes LUTs, not block RAM."""
+    return config.arch == other.arch and (config.interleave == 1) == (other.interleave == 1)
+
+
 def _contains(config: AnyDecoderConfig, other: AnyDecoderConfig) -> bool:
-    """Whether it has at least as much of everything, and so cannot be smaller."""
+    """Whether it has at least as much of everything, and so cannot be smaller.
+
+    Interleave is left out, since a deeper memory may move from LUTs into block RAM.
+    """
     pairs = zip(_size_options(config), _size_options(other), strict=True)
-    return config.arch == other.arch and all(own >= theirs for own, theirs in pairs)
+    is_related = (config.arch, config.interleave) == (other.arch, other.interleave)
+    return is_related and all(own >= theirs for own, theirs in pairs)
 
 
 class _Search:
@@ -124,7 +133,7 @@ class _Search:
 
     def _corrected_luts(self, config: AnyDecoderConfig) -> float:
         """On the low side."""
-        relatives = [trial for trial in self.trials if trial.config.arch == config.arch]
+        relatives = [trial for trial in self.trials if _is_built_alike(trial.config, config)]
         ratios = [trial.synthesis.luts / likely_luts(trial.config) for trial in relatives]
         margin = min(ratios) * _CORRECTED_SIZE_MARGIN if ratios else _SIZE_MARGIN
         return margin * likely_luts(config)
@@ -200,7 +209,7 @@ def find_design(
     requirements: Requirements,
     *,
     choices: Choices | None = None,
-    max_routes: int = 10,
+    max_routes: int = 16,
     seed: int = 0,
     jobs: int | None = None,
 ) -> SearchResult:

@@ -49,10 +49,12 @@ def test_bitstreams_for_the_ecp5_boards(cli, verilator, board):
 
 
 @pytest.mark.slow
-def test_a_bitstream_for_the_nexus_board(cli, verilator):
-    outcome = cli(f"synth {SMALL} --board crosslink-nx-evn --bitstream --out o --json")
+@pytest.mark.parametrize(("ending", "id_code"), [("", "110f1043"), ("-es", "010f1043")])
+def test_a_bitstream_for_the_nexus_board(ending, id_code, cli, verilator):
+    outcome = cli(f"synth {SMALL} --board crosslink-nx-evn{ending} --bitstream --out o --json")
     assert (outcome.status, outcome.json["fmax_mhz"] > 50) == (0, True)
     assert b"\xff\xff\xbd\xb3" in Path("o/polar_self_test.bit").read_bytes()[:512]
+    assert bytes.fromhex(id_code) in Path("o/polar_self_test.bit").read_bytes()[:1024]
 
 
 @pytest.mark.extended
