@@ -1,8 +1,9 @@
-"""`quantize` beside plain rounding with ideal entropy coding at the same rate, in Markdown.
+"""`quantize` beside plain rounding and trellis-coded quantisation at the same rate, in Markdown.
 
 python benchmarks/samples.py [FILE.npy ...]
 """
 
+import itertools
 import math
 import sys
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from trellis import trellis_coded
 
 from polarforge.schemes import quantize_array
 
@@ -28,6 +30,12 @@ def scalar_snr_db(x: NDArray[np.float64], rate: float) -> float:
     return 10 * math.log10(x.var() / np.mean((x - centroids[cells]) ** 2))
 
 
+def bursts(rng: np.random.Generator) -> NDArray[np.float64]:
+    """Gaussian noise that is 20 dB stronger in a fifth of its stretches of 500 samples."""
+    deviations = np.where(rng.random(SAMPLES // 500) < 0.2, 10, 1)
+    return rng.standard_normal(SAMPLES) * np.repeat(deviations, 500)
+
+
 def main() -> None:
     rng = np.random.default_rng(0)
     sources = {Path(name).stem: np.load(name).astype(float).ravel() for name in sys.argv[1:]} or {
@@ -36,15 +44,17 @@ def main() -> None:
         "Student's t, 3 degrees": rng.standard_t(3, SAMPLES),
         "Uniform": rng.random(SAMPLES),
         "Gaussian, half of them zero": rng.standard_normal(SAMPLES) * (rng.random(SAMPLES) < 0.5),
+        "Bursts": bursts(rng),
     }
+    print("| Samples | Rate | Ours | With 8 paths | Rounding | TCQ | TCQ with the local variance |")
     with tempfile.TemporaryDirectory() as folder:
-        for name, x in sources.items():
-            cells = [name]
-            for rate, list_size in (2, 1), (3, 1), (4, 1), (2, 8):
-                result = quantize_array(x, Path(folder) / "x", rate=rate, list_size=list_size)
-                snr_db = result.snr_db or math.inf
-                cells.append(f"{snr_db:.2f} ({snr_db - scalar_snr_db(x, result.rate):+.2f})")
-            print(f"| {' | '.join(cells)} |", flush=True)
+        path = Path(folder) / "x"
+        for (name, x), rate in itertools.product(sources.items(), (2, 4)):
+            ours, listed = (quantize_array(x, path, rate=rate, list_size=L) for L in (1, 8))
+            rivals = [trellis_coded(x, ours.rate, follows_variance=each) for each in (False, True)]
+            snrs = [ours.snr_db, listed.snr_db, scalar_snr_db(x, ours.rate)]
+            cells = (f"{snr or math.inf:.2f}" for snr in (*snrs, *(r.snr_db for r in rivals)))
+            print(f"| {name} | {rate} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
