@@ -1,4 +1,4 @@
-"""The tables and the plot of docs/decoders.md. Run `plot` and `speed` on an idle machine.
+"""The tables and the plot of docs/decoders.md. Run `speed` on an idle machine.
 
 python benchmarks/decoders.py [published] [pac] [pac_rtl] [fixed_point] [speed] [plot]
 """
@@ -8,18 +8,22 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from fpga import run
+from fpga_rows import DECODERS, PLAIN
+from fpga_tables import stored_rows
 from losses import print_losses
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from polarforge.cosim import compare_error_rates
 from polarforge.golden import (
     AwgnChannel,
     Decoder,
     DecoderConfig,
-    Encoder,
     FloatDecoder,
     NrDecoderConfig,
     PolarCode,
@@ -28,7 +32,6 @@ from polarforge.golden import (
     StopRule,
     estimate_error_rates,
     normal_approximation,
-    random_frames,
 )
 
 PAC = PolarCode.rm(128, 64).with_pac()
@@ -131,11 +134,6 @@ def seconds(work: Callable[[], object]) -> float:
     return float(np.median(times[1:]))
 
 
-def seconds_a_frame(decoder: Any, code: Any, ebn0_db: float) -> float:
-    _, llrs = random_frames(Encoder(code), AwgnChannel(ebn0_db, code.rate), 2048, seed=0)
-    return seconds(partial(decoder.decode, llrs)) / len(llrs)
-
-
 def speed() -> None:
     config, stop = (
         DecoderConfig(PolarCode.nr(1024, 512)),
@@ -158,48 +156,35 @@ def speed() -> None:
             row(kind.__name__, name, *(f"{ratio:.2f}" for ratio in ratios))
 
 
-def families(n: int, crc: str) -> dict[str, dict[str, DecoderConfig]]:
-    """Each family's decoders for a code of half rate, under their sizes."""
-    plain, checked = PolarCode.nr(n, n // 2), PolarCode.nr(n, n // 2, crc=crc)
-    guarded = PolarCode.nr(n, n // 2, crc="crc11")
-
-    def sized(code: PolarCode, option: str, sizes: tuple[int, ...], **rest: Any) -> dict[str, Any]:
-        return {str(size): DecoderConfig(code, **{option: size}, **rest) for size in sizes}
-
-    found = {
-        "fast": {"": DecoderConfig(plain)},
-        "scan, by iterations": sized(plain, "iterations", (1, 8), arch="scan"),
-        "flip --dynamic, by flips": sized(guarded, "flips", (4, 32), arch="flip", dynamic=True),
-        "list with a CRC, by paths": sized(checked, "list_size", (2, 8, 32, 128), arch="list"),
-        "fast-list": sized(checked, "list_size", (2, 8, 32), arch="fast-list"),
-        "list --adaptive": sized(guarded, "list_size", (8, 32), arch="list", adaptive=True),
-    }
-    if n == PAC.n:
-        found["list with PAC"] = sized(PAC, "list_size", (2, 8, 32, 128), arch="list")
-    return found
-
-
 def plot() -> None:
+    """The routed decoders of the (1024,512) code, from fpga.json."""
+    families: dict[str, list[tuple[str, float, dict[str, Any]]]] = {}
+    for each, record in ((each, stored_rows().get(each.key)) for each in DECODERS):
+        is_drawn = each.board == "ecp5-evn" and each.core.startswith(PLAIN)
+        if not is_drawn or not record or not record["fmax_mhz"]:
+            continue
+        with TemporaryDirectory() as folder:
+            run(f"polarforge generate {each.core} --out core", folder)
+            point = "--ebn0 2 --min-errors 200 --max-frames 5e6"
+            found = run(f"polarforge simulate --config core/polar_decoder.json {point}", folder)
+        family, size = each.meaning.split(", ")[:2]
+        families.setdefault(family, []).append((size, found["points"][0]["fer"], record))
+        row(each.name, f"{found['points'][0]['fer']:.2e}")
     figure = Figure(figsize=(9.5, 4.4), layout="constrained")
-    for axes, (n, crc, ebn0_db) in zip(
-        figure.subplots(1, 2), [(128, "crc6", 3.0), (1024, "crc11", 1.75)], strict=True
-    ):
-        unit = None
-        for family, configs in families(n, crc).items():
-            points = []
-            for size, config in configs.items():
-                decoder = Decoder(config, jobs=1)
-                cost = seconds_a_frame(decoder, config.code, ebn0_db)
-                unit = unit or cost
-                fer = error_rates(config.code, ebn0_db, {"": decoder}, 100).counts[""].fer
-                points.append((cost / unit, fer))
-                axes.annotate(size, points[-1], (4, 3), textcoords="offset points", size=7)
-                row(n, family, size, f"{cost / unit:.1f}", f"{fer:.2e}")
+    panels = {"luts": "LUT4s", "latency_us": "Latency (µs)"}
+    for axes, (key, label) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        for family, members in families.items():
+            points = [(record[key], fer) for _, fer, record in members]
             axes.loglog(*zip(*points, strict=True), "o-", markersize=4, label=family)
-        axes.set(title=f"({n},{n // 2}) at {ebn0_db:g} dB", ylabel="Frame error rate")
-        axes.set_xlabel("The model's time for a frame, over that of fast")
+            for (size, _, _), place in zip(members, points, strict=True):
+                axes.annotate(size, place, (4, 4), textcoords="offset points", size=7)
+        axes.set(xlabel=label, ylabel="Frame error rate at 2 dB")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.xaxis.set_minor_formatter("")
+        axes.margins(0.12)
         axes.grid(which="both", alpha=0.25)
-        axes.legend(fontsize=7, loc="lower left")
+        axes.legend(fontsize=8, loc="lower left")
     figure.savefig(PICTURE, dpi=110)
 
 
