@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from polarforge.cli import main
-from polarforge.golden import FloatEngine, GoldenEngine, PolarCode
+from polarforge.golden import ErrorCounts, FloatEngine, GoldenEngine, PolarCode
 from polarforge.schemes import PRESETS, SchemeResult, make_scheme, run_scheme
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -32,6 +32,11 @@ FEWER_BLOCKS = {
 }
 
 
+def error_rate(counts: ErrorCounts) -> str:
+    """Without an error, the upper end of its 95% interval."""
+    return f"{counts.fer:.4f}" if counts.frame_errors else f"< {counts.fer_interval[1]:.2g}"
+
+
 def row(*cells: object) -> None:
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
@@ -39,7 +44,7 @@ def row(*cells: object) -> None:
 def quality(result: SchemeResult) -> str:
     if result.distortions:
         return ", ".join(f"{mean.value:.4f}" for mean in result.distortions)
-    return f"{result.counts.fer:.4f}"
+    return error_rate(result.counts)
 
 
 def measure(name: str, n: int, blocks: int, *, with_float: bool) -> None:
@@ -62,7 +67,7 @@ def gaps() -> None:
 def blackwell() -> None:
     def error_rate(n: int, rates: tuple[float, float], **keys: object) -> str:
         scheme = make_scheme("blackwell", n=n, rates=rates, **keys)
-        return f"{run_scheme(scheme, GoldenEngine(), 10_000).counts.fer:.4f}"
+        return error_rate(run_scheme(scheme, GoldenEngine(), 10_000).counts)
 
     for rates in BLACKWELL_RATES:
         random = [error_rate(512 << step, rates, rounding="random") for step in range(4)]
