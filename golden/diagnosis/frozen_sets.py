@@ -68,8 +68,9 @@ def infer_set(config: AnyDecoderConfig, codes: NDArray[Any], bits: Bits) -> Indi
         explained, changes = _first_contradiction(config, llrs, bits, is_free)
         if changes:
             heapq.heappush(waiting, (-explained, number, is_free, changes))
-        elif is_free.sum() == plain.k:
-            return np.flatnonzero(is_free)
+        elif is_free.sum() >= plain.k:
+            # Indices past the last output bit contradict nothing, but must be frozen.
+            return np.flatnonzero(is_free)[: plain.k]
     return None
 
 
