@@ -168,3 +168,20 @@ def test_a_datasheet_keeps_its_measurements_for_as_long_as_its_verilog(cli, monk
     sheet.write_text(measured)
     assert cli(f"generate {core} --interleave 2").status == 0
     assert "Area and speed" not in sheet.read_text()
+
+
+def test_a_core_beside_another_is_routed_with_it_and_stays_out_of_the_datasheet(cli, monkeypatch):
+    routed = []
+
+    def route(config, board, beside, **_):
+        routed.extend(beside)
+        return pretend_to_route(config, board)
+
+    monkeypatch.setattr("polarforge.hdl.synthesize", route)
+    for more in "", "--core encoder", "--core encoder --top wide --bus axi":
+        assert cli(f"generate --n 16 --k 8 --out rtl {more}").status == 0
+    line = "synth --config rtl/polar_decoder.json --board ecp5-evn --beside"
+    assert cli(line, "rtl/polar_encoder.json").status == 0
+    assert [config.core for config in routed] == ["encoder"]
+    assert "Area and speed" not in Path("rtl/polar_decoder.md").read_text()
+    assert "other options" in cli(line, "rtl/wide.json").err
