@@ -161,6 +161,7 @@ def plot() -> None:
     families: dict[str, list[tuple[str, float, dict[str, Any]]]] = {}
     for each, record in ((each, stored_rows().get(each.key)) for each in DECODERS):
         is_drawn = each.board == "ecp5-evn" and each.core.startswith(PLAIN)
+        is_drawn &= each.name != "fast-deep"
         if not is_drawn or not record or not record["fmax_mhz"]:
             continue
         with TemporaryDirectory() as folder:
@@ -177,7 +178,8 @@ def plot() -> None:
             points = [(record[key], fer) for _, fer, record in members]
             axes.loglog(*zip(*points, strict=True), "o-", markersize=4, label=family)
             for (size, _, _), place in zip(members, points, strict=True):
-                axes.annotate(size, place, (4, 4), textcoords="offset points", size=7)
+                offset = (-26, -10) if family == "Serial list" else (4, 4)
+                axes.annotate(size, place, offset, textcoords="offset points", size=7)
         axes.set(xlabel=label, ylabel="Frame error rate at 2 dB")
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
         axes.xaxis.set_major_formatter("{x:,.0f}")
