@@ -109,7 +109,7 @@ RANDOM_KEYS = {
     },
     "gray-wyner": lambda rng: {
         "rho": rng.uniform(0.3, 0.8),
-        "distortions": _pick(rng, [0.1, 0.15], [0.6, 0.05], [0.45, 0.45]),
+        "distortions": _pick(rng, [0.1, 0.15], [0.95, 0.05], [0.45, 0.45]),
     },
     "markov-source": lambda rng: _chain(rng, 0.85),
     "markov-channel": lambda rng: _chain(rng, 0.15),

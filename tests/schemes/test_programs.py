@@ -104,7 +104,9 @@ def test_a_quantisers_packets_open_in_software_and_in_the_core(name, seed):
 )
 def test_the_cores_do_as_well_as_the_scheme_in_software(name, seed):
     scheme = random_design(name, seed)
-    ours, theirs = (run_scheme(scheme, runner, 40) for runner in (PartyCores(scheme), ENGINE))
+    # Their packets vary in length, so a mean rate takes more blocks.
+    blocks = 600 if name in ("interactive-and", "gray-wyner") else 40
+    ours, theirs = (run_scheme(scheme, runner, blocks) for runner in (PartyCores(scheme), ENGINE))
     assert ours.rates == pytest.approx(theirs.rates, rel=0.02)
     assert ours.counts.frame_errors <= 2 * theirs.counts.frame_errors + 6
     for found, wanted in zip(ours.distortions, theirs.distortions, strict=True):
