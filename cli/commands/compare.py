@@ -117,16 +117,13 @@ def _place(sweep: Any, channel: Any) -> str:
 
 def _mismatch(args: Args, sweep: Any, config: Any, point: Any, verilog: Any) -> dict[str, Any]:
     """The first frame that fails the run."""
-    from ...golden import Encoder, FrontEnd
-    from ...golden.simulation.estimate import llrs_of_frame
-
     channel = point.channel
-    first = point.diagnosis.first_beyond_ties if args.allow_ties else point.diagnosis.first
+    first, codes = point.diagnosis.first, point.evidence.first.codes
+    if args.allow_ties:
+        first, codes = point.diagnosis.first_beyond_ties, point.evidence.beyond_ties[0].codes
     what = f"first differing bit is {first.bit}"
     what = "the CRC verdict differs" if first.bit == config.code.k else what
     message = f"RTL and golden differ at {_place(sweep, channel)}, frame {first.frame}: {what}"
-    llrs = llrs_of_frame(Encoder(config.code), channel, first.frame, args.max_frames, args.seed)
-    codes = FrontEnd(config, sweep.llr_scale).quantize(llrs)
     failure = {sweep.axis: getattr(channel, sweep.axis), "frame": first.frame, "message": message}
     return failure | _replay(args, config, verilog, [codes])
 

@@ -143,16 +143,6 @@ def random_frames(
     return messages, channel.transmit(encoder.encode(messages), rng)
 
 
-def llrs_of_frame(
-    encoder: Encoder, channel: Channel, frame: int, max_frames: int, seed: int
-) -> Llrs:
-    """One frame of a point again, by its number."""
-    size = batch_frames(encoder.code.n)
-    batch, place = divmod(frame, size)
-    count = min(size, max_frames - batch * size)
-    return random_frames(encoder, channel, count, seed=seed, batch=batch)[1][place]
-
-
 @dataclass(frozen=True)
 class _Point:
     """All that a worker needs to run any batch of one point."""
@@ -171,7 +161,8 @@ class _Point:
         return first if isinstance(first, Decoder) else None
 
     def _llrs_of(self, frame: int) -> Llrs:
-        return llrs_of_frame(self.encoder, self.channel, frame, self.max_frames, self.seed)
+        place = frame % batch_frames(self.encoder.code.n)
+        return self._frames_from(frame - place)[1][place]
 
     def _frames_from(self, first: int) -> tuple[Bits, Llrs]:
         size = batch_frames(self.encoder.code.n)
