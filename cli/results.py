@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,12 @@ def save_result(
             write_json(out / f"{stem}.json", stamp("result") | data),
             write_atomically(out / f"{stem}.png", picture),
         ]
+
+
+def decoder_settings(config: Any) -> dict[str, Any]:
+    """The columns by which `explore` tells its designs apart."""
+    shape = ("arch", "parallelism", "interleave", "list_size", "metric_bits")
+    return {name: getattr(config, name) for name in shape} | asdict(config.number_format)
 
 
 def _flatten(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -2,7 +2,6 @@
 
 import logging
 import shlex
-from dataclasses import asdict
 from typing import Any
 
 from ..golden import InputError
@@ -17,7 +16,7 @@ from .options import Args
 from .plots import plot_trials
 from .report import Report, table
 from .resolve import code_from, given, note_unused, points_from, refuse
-from .results import save_result
+from .results import decoder_settings, save_result
 
 _log = logging.getLogger(__name__)
 
@@ -44,11 +43,9 @@ def _question(args: Args) -> tuple[Any, Requirements]:
 
 def _record(trial: Trial) -> dict[str, Any]:
     config, errors = trial.config, trial.errors
-    shape = ("arch", "parallelism", "interleave", "list_size", "metric_bits")
     measured = ("fits", "luts", "flip_flops", "block_rams", "fmax_mhz", "info_mbps", "latency_us")
     return {
-        **{name: getattr(config, name) for name in shape},
-        **asdict(config.number_format),
+        **decoder_settings(config),
         **config.timing._asdict(),
         **({"frames": errors.frames, **errors.to_json()} if errors else {}),
         **{name: getattr(trial.synthesis, name) for name in measured},

@@ -119,14 +119,12 @@ def _configs(args: Args) -> list[Any]:
 
 
 def _record(design: Any) -> dict[str, Any]:
+    from ..results import decoder_settings
+
     config = design.config
     measured = ("fits", "luts", "flip_flops", "block_rams", "fmax_mhz", "info_mbps")
     return {
-        **{
-            name: getattr(config, name)
-            for name in ("arch", "parallelism", "interleave", "list_size", "metric_bits")
-        },
-        **asdict(config.number_format),
+        **decoder_settings(config),
         "loss_db": design.loss_db,
         **config.timing._asdict(),
         **{name: getattr(design.synthesis, name, None) for name in measured},

@@ -75,14 +75,18 @@ def _is_built_alike(config: AnyDecoderConfig, other: AnyDecoderConfig) -> bool:
     return config.arch == other.arch and (config.interleave == 1) == (other.interleave == 1)
 
 
+def _is_related(config: AnyDecoderConfig, other: AnyDecoderConfig) -> bool:
+    """Whether they have the same pipeline, and so similar clock rates."""
+    return (config.arch, config.interleave) == (other.arch, other.interleave)
+
+
 def _contains(config: AnyDecoderConfig, other: AnyDecoderConfig) -> bool:
     """Whether it has at least as much of everything, and so cannot be smaller.
 
     Interleave is left out, since a deeper memory may move from LUTs into block RAM.
     """
     pairs = zip(_size_options(config), _size_options(other), strict=True)
-    is_related = (config.arch, config.interleave) == (other.arch, other.interleave)
-    return is_related and all(own >= theirs for own, theirs in pairs)
+    return _is_related(config, other) and all(own >= theirs for own, theirs in pairs)
 
 
 class _Search:
@@ -151,8 +155,7 @@ class _Search:
         return not is_larger and not _contains(config, best.config)
 
     def may_be_fast_enough(self, config: AnyDecoderConfig) -> bool:
-        family = config.arch, config.interleave
-        relatives = (t for t in self.trials if (t.config.arch, t.config.interleave) == family)
+        relatives = (trial for trial in self.trials if _is_related(trial.config, config))
         routed = [trial.synthesis.fmax_mhz for trial in relatives if trial.synthesis.fmax_mhz]
         fastest = _CLOCK_MARGIN * max(routed) if routed else fastest_mhz(config, self._board)
         return self._wanted.mhz_needed(config) <= fastest
