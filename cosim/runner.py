@@ -6,6 +6,7 @@ import shlex
 import shutil
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -212,7 +213,8 @@ def cosimulate(
     job = replace(job, scenarios=[failed, "timing"] if is_timed else [failed])
     if not waves:
         _log.info("%s failed; running it again to record a waveform", job.scenarios[0])
-        result = replace(result, waveform=_run(job, Path(out), is_quiet=True).waveform)
+        with _launched(job, waves=True, is_quiet=True) as (folder, _):
+            result = replace(result, waveform=_keep_waveform(job, folder, Path(out)))
     with all_or_nothing():
         return replace(result, replay=_save_replay(job, Path(out)))
 
@@ -229,7 +231,19 @@ def _check_inputs(config: CoreConfig, inputs: ArrayLike) -> NDArray[Any]:
     return NumberFormat(channel_bits=bits, internal_bits=bits).check_codes(frames)
 
 
-def _run(job: _Job, waveform_folder: Path | None, *, is_quiet: bool = False) -> CosimResult:
+def _run(job: _Job, waveform_folder: Path | None) -> CosimResult:
+    with _launched(job, waves=waveform_folder is not None) as (folder, problems):
+        if (refusal := folder / "refused.txt").exists():
+            raise InputError(refusal.read_text())
+        result = _read_reports(job.config, folder, problems)
+        if waveform_folder is None:
+            return result
+        return replace(result, waveform=_keep_waveform(job, folder, waveform_folder))
+
+
+def _launched(
+    job: _Job, *, waves: bool, is_quiet: bool = False
+) -> AbstractContextManager[tuple[Path, dict[str, str | None]]]:
     settings = {
         "config": config_to_json(job.config),
         "options": asdict(job.options),
@@ -241,11 +255,10 @@ def _run(job: _Job, waveform_folder: Path | None, *, is_quiet: bool = False) -> 
         "is_timed": "timing" in job.scenarios,
         "allow_ties": job.allow_ties,
     }
-    waves = waveform_folder is not None
     module = "bus.scenarios" if job.options.has_bus else "scenarios"
     if has_packets(job.config, job.options):
         module = "packets.scenarios"
-    with launch(
+    return launch(
         job.verilog,
         job.simulator,
         f"{__package__}.bench.{module}",
@@ -255,21 +268,18 @@ def _run(job: _Job, waveform_folder: Path | None, *, is_quiet: bool = False) -> 
         waves=waves,
         state_seed=None if job.options.initial_values else job.seed,
         is_quiet=is_quiet,
-    ) as (folder, problems):
-        if (refusal := folder / "refused.txt").exists():
-            raise InputError(refusal.read_text())
-        result = _read_reports(job.config, folder, problems)
-        if waveform_folder is None:
-            return result
-        write_atomically(
-            waveform_folder / "simulation.log", (folder / "simulation.log").read_bytes()
-        )
-        if (dump := next(folder.glob("run/dump.*"), None)) is None:
-            return result
-        waveform = waveform_folder / f"{job.verilog.top}{dump.suffix}"
-        with open(dump, "rb") as source, replacing(waveform) as target:
-            shutil.copyfileobj(source, target)
-        return replace(result, waveform=waveform)
+    )
+
+
+def _keep_waveform(job: _Job, scratch: Path, out: Path) -> Path | None:
+    """Copy the run's log and waveform out of its scratch folder."""
+    write_atomically(out / "simulation.log", (scratch / "simulation.log").read_bytes())
+    if (dump := next(scratch.glob("run/dump.*"), None)) is None:
+        return None
+    waveform = out / f"{job.verilog.top}{dump.suffix}"
+    with open(dump, "rb") as source, replacing(waveform) as target:
+        shutil.copyfileobj(source, target)
+    return waveform
 
 
 def _read_reports(config: Any, folder: Path, problems: dict[str, str | None]) -> CosimResult:
