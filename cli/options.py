@@ -401,6 +401,10 @@ def add_campaign_options(parser: Parser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, not on local threads")
 
 
+CHANNEL_POINT_OPTIONS = ("ebn0", "esn0", "probability", "modulation", "max_log")
+"""Those of `add_channel_options` that are unset by default, which is all but --channel."""
+
+
 def add_channel_options(add: Callable[..., Any]) -> None:
     add(
         "--channel",

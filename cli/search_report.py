@@ -12,7 +12,7 @@ from ..hdl.exploration.search import short_name
 from ..hdl.exploration.space import CHOICES
 from ..hdl.export.bundle import record_synthesis
 from .curves import AXIS_LABELS
-from .options import Args
+from .options import CHANNEL_POINT_OPTIONS, Args
 from .plots import plot_trials
 from .report import Report, table
 from .resolve import code_from, given, note_unused, points_from, refuse
@@ -20,7 +20,6 @@ from .results import decoder_settings, save_result
 
 _log = logging.getLogger(__name__)
 
-_CHANNEL_OPTIONS = ("ebn0", "esn0", "probability", "modulation", "max_log")
 _LIMITS = {"max_fer": "error rate", "max_latency_us": "latency", "min_mbps": "throughput"}
 
 
@@ -30,7 +29,7 @@ def _question(args: Args) -> tuple[Any, Requirements]:
     refuse(args, "is for a sweep; give its file to --code, for a search", "config")
     note_unused(args, "in a search", "target_fer", "min_errors", "fixed_code")
     if args.max_fer is None:
-        refuse(args, "needs --max-fer", *_CHANNEL_OPTIONS)
+        refuse(args, "needs --max-fer", *CHANNEL_POINT_OPTIONS)
         code, channel = code_from(args), None
     else:
         if not given(args, "ebn0", "esn0", "probability"):

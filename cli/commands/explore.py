@@ -144,7 +144,7 @@ def run(args: Args) -> Report:
         from ..search_report import search
 
         return search(args)
-    refuse(args, "needs --max-fer", "ebn0", "esn0", "probability", "modulation", "max_log")
+    refuse(args, "needs --max-fer", *options.CHANNEL_POINT_OPTIONS)
     note_unused(args, "in a sweep, which has no requirements", "channel", "max_routes", "force")
     if args.max_loss is not None and not math.isfinite(args.max_loss):
         raise InputError(f"--max-loss must be a number of dB, not {args.max_loss}")
