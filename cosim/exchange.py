@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..golden.base.arrays import Bits
 from ..golden.base.cache import cached_build
-from ..golden.base.errors import HardwareFault
+from ..golden.base.errors import CoreTimeout, HardwareFault
 from . import design_text
 from .data_files import missing_data_file
 from .sliced import SlicingError
@@ -132,7 +132,7 @@ class CompiledHarness:
             raise HardwareFault(design_text.stop_message("\n".join(printed)), frame)
         if clocks == _TIMED_OUT and len(due_lasts):
             frame = _frame_of(host.received_beats, traffic.due_beats)
-            raise HardwareFault(f"the core sent nothing for {traffic.patience} clocks", frame)
+            raise CoreTimeout(f"the core sent nothing for {traffic.patience} clocks", frame)
         if clocks == _IMAGE_REFUSED:
             raise HardwareFault("the core did not accept its program image")
         if clocks == _NO_MEMORY:

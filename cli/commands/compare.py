@@ -130,11 +130,12 @@ def _mismatch(args: Args, sweep: Any, config: Any, point: Any, verilog: Any) -> 
 
 def _report_fault(args: Args, sweep: Any, finished: list[Any], fault: Any, verilog: Any) -> Report:
     """The core hung or stopped in the point after those that are `finished`."""
+    from ...golden.base.errors import CoreTimeout
     from ..html_report import write_fault
 
     config, channel = sweep.points[len(finished)]
     message = f"the RTL failed at {_place(sweep, channel)}, {fault}"
-    if verilog and "sent nothing" in message:
+    if verilog and isinstance(fault, CoreTimeout):
         message += "; if it is only slow, raise --timeout-cycles"
     # An earlier run's results in this folder would pass for this one's.
     for suffix in "csv", "json", "png":

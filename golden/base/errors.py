@@ -36,6 +36,10 @@ class HardwareFault(PolarforgeError):
         return self.reason if self.frame is None else f"frame {self.frame}: {self.reason}"
 
 
+class CoreTimeout(HardwareFault):
+    """A simulated core sent nothing for too long. It may have hung, or only be slow."""
+
+
 @contextmanager
 def counting_frames_from(first: int) -> Iterator[None]:
     """For work on a part of a batch, so that a fault names its frame within the whole."""

@@ -262,10 +262,19 @@ def test_compare_reports_a_stop_with_its_frame(cli, verilator):
     outcome = cli(line)
     failure = outcome.json["failure"]
     assert (outcome.status, failure["frame"]) == (1, firsts.max() // beats.shape[1])
+    assert "--timeout-cycles" not in failure["message"]
     assert "outer.v:" in failure["message"] and Path(failure["waveform"]).stat().st_size
     assert "PASS" not in Path("build/compare/compare.html").read_text()
     assert not Path("build/compare/compare.json").exists()
     assert cli("", *shlex.split(failure["replay"])[1:]).status == 1
+
+
+@pytest.mark.extended
+def test_compare_suggests_a_longer_wait_for_a_silent_core(cli, verilator):
+    Path("outer.v").write_text(rewired(TINY, m_axis_tvalid="0").text)
+    outcome = cli(f"{COMPARE} --verilog outer.v --ebn0 2 --timeout-cycles 777")
+    assert outcome.status == 1
+    assert "sent nothing for 777 clocks; if it is only slow, raise --timeout-cycles" in outcome.err
 
 
 @pytest.mark.slow
