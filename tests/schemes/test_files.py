@@ -4,62 +4,23 @@ import json
 import os
 import subprocess
 import sys
-import zlib
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 from conftest import Outcome
+from party_files import BRIEF, LINKS, LOSSY, RNG, design, done, send
 
 from cases import extended, slow
-from polarforge.golden import GoldenEngine
 from polarforge.schemes import make_scheme, save_design
-from polarforge.schemes.transfer import radix
-from textbook import shared_bits
 
-RNG = np.random.default_rng
-BRIEF = {"columns": 6, "transitions": [[0.9, 0.1], [0.3, 0.7]]}
-KEYS = {
-    "markov-source": BRIEF,
-    "markov-channel": BRIEF,
-    "interference": {"chain": 2, "private": 0.2},
-    "interference-network": {"chain": 2, "private": 0.2},
-    "network": {"chain": 1},
-    "superposition": {"channel_2": [[0.97, 0.03], [0.03, 0.97]], "alpha": 0.12},
-}
-# The messages of each sender, and of each receiver.
-LINKS = {
-    "asymmetric": (["1"], ["1"]),
-    "blackwell": (["12"], ["1", "2"]),
-    "superposition": (["12"], ["1", "2"]),
-    "marton": (["12"], ["1", "2"]),
-    "gelfand-pinsker": (["1"], ["1"]),
-    "markov-channel": (["1"], ["1"]),
-    "mac": (["1", "2"], ["12"]),
-    "interference": (["1", "2"], ["1", "2"]),
-    "interference-network": (["1", "2", "3"], ["1", "2", "3"]),
-    "network": (["1", "2", "3"], ["123"]),
-}
 SLOW_TO_DESIGN = ("interference", "interference-network", "network", "collocated", "marton")
 TALKS = ("interactive-and", "collocated")
 SOURCES = ("slepian-wolf", "markov-source", "wyner-ziv")
-LOSSY = ("lossy-binary", "lattice-quantizer", "gray-wyner")
 
 
 def in_tiers(names):
     return [extended(name) if name in SLOW_TO_DESIGN else name for name in names]
-
-
-@cache
-def preset(name, n):
-    safe = {} if name in LOSSY else {"block_error": 1e-4}
-    return make_scheme(name, n=n, **safe | KEYS.get(name, {}))
-
-
-def design(name, n=1024):
-    save_design("d.json", preset(name, n))
-    return preset(name, n)
 
 
 def apart(line):
@@ -67,12 +28,6 @@ def apart(line):
     command = [sys.executable, "-m", "polarforge.cli", *line.split()]
     done = subprocess.run(command, capture_output=True, text=True, timeout=3000)
     return Outcome(done.returncode, done.stdout, done.stderr)
-
-
-def done(cli, line):
-    outcome = cli(f"scheme {line} --json")
-    assert outcome.status == 0, outcome.err
-    return outcome.json
 
 
 def write_bits(path, bits):
@@ -88,22 +43,6 @@ def lost_mask(report):
     for first, last in report["lost"]:
         mask[first : last + 1] = True
     return mask
-
-
-def send(cli, name, scheme, blocks, make=lambda size, k: RNG(k).bytes(size)):
-    """Message k is in the file mk, and receiver r's symbols are in yr.npy."""
-    senders, receivers = LINKS[name]
-    for k, bits in enumerate(scheme.message_bits, 1):
-        Path(f"m{k}").write_bytes(make(int(bits * blocks * 0.7) // 8, k))
-    side = " --side s.npy" * (name == "gelfand-pinsker")
-    if side:
-        np.save("s.npy", RNG(9).normal(0, 3, blocks * scheme.channel_uses).astype(np.float32))
-    for s, own in enumerate(senders, 1):
-        files = " ".join(f"m{k}" for k in own)
-        done(cli, f"encode d.json {files} x{s}.npy --sender {s} --seed 5 --blocks {blocks}{side}")
-    signals = " ".join(f"x{s}.npy" for s in range(1, len(senders) + 1))
-    for r in range(1, len(receivers) + 1):
-        done(cli, f"channel d.json {signals} y{r}.npy --receiver {r}{side}")
 
 
 def decode_line(name, r):
@@ -305,73 +244,6 @@ def test_no_wrong_block_is_delivered_as_good(name, n, blocks, cli):
     MISFIT[name](cli, name, n, blocks)
 
 
-@pytest.mark.parametrize("size", [0, 1, 30, 31, 47, 48, 49, 95, 96, 97, 500])
-def test_a_message_of_any_length_comes_back(size, cli):
-    design("asymmetric")
-    Path("m").write_bytes(data := bytes(size))
-    done(cli, "encode d.json m x.bin")
-    done(cli, "decode d.json x.bin out")
-    assert Path("out").read_bytes() == data
-
-
-def test_a_segment_is_as_the_manual_says(cli):
-    """Read here from the message bits, by the rules of docs/files.md."""
-    scheme, data = design("asymmetric"), RNG(0).bytes(300)
-    Path("m").write_bytes(data)
-    done(cli, "encode d.json m x.npy --seed 7")
-    x, (bits,) = np.load("x.npy").reshape(-1, 1024), scheme.message_bits
-    rows = scheme.receiver(GoldenEngine()).decode(x, seed=7)
-    group = -(-384 // bits)
-    blocks = range(group, 2 * group)
-    clear = np.concatenate([rows[b] ^ shared_bits(7, "message 1", b, bits) for b in blocks])
-    segment, size = np.packbits(clear).tobytes(), group * bits // 8 - 4
-    assert segment[:size] == data[size : 2 * size]
-    covered = bytes([0, 0]) + (1).to_bytes(8, "little") + segment[:size]
-    assert segment[size : size + 4] == zlib.crc32(covered).to_bytes(4, "little")
-
-
-def test_a_signal_that_lacks_its_start_or_end_gives_the_rest(cli):
-    scheme = design("gelfand-pinsker")
-    send(cli, "gelfand-pinsker", scheme, 10)
-    y, data = np.load("y1.npy").reshape(10, -1), Path("m1").read_bytes()
-    np.save("late.npy", y[1:])
-    line = "scheme decode d.json late.npy out --seed 5 --partial --json"
-    assert "No block is good" in cli(line).json["notes"][0]
-    outcome, size = cli(f"{line} --first-block 1"), scheme.message_bits[0] // 8 - 4
-    assert (outcome.status, outcome.json["lost"]) == (1, [[0, 0]])
-    assert Path("out").read_bytes() == bytes(size) + data[size:]
-    np.save("early.npy", y[:3])
-    outcome = cli("scheme decode d.json early.npy short --seed 5")
-    assert outcome.status == 1 and "did not arrive" in outcome.err and not Path("short").exists()
-
-
-def test_good_blocks_of_two_files_are_not_taken_for_one(cli):
-    design("asymmetric")
-    for k in 0, 1:
-        Path("m").write_bytes(RNG(k).bytes(400))
-        done(cli, f"encode d.json m x{k}.npy")
-    np.save("mixed.npy", np.r_[np.load("x0.npy")[:4096], np.load("x1.npy")[4096:]])
-    outcome = cli("scheme decode d.json mixed.npy out")
-    assert outcome.status == 1 and "different files" in outcome.err
-
-
-def test_data_that_does_not_fit_gets_a_note(cli):
-    design("slepian-wolf")
-    Path("x").write_bytes(b"\x01" * 2000)
-    (note,) = done(cli, "encode d.json x stream")["notes"]
-    assert "12.5% of x is the symbol 1" in note and "50.0%" in note
-    design("wyner-ziv")
-    np.save("x.npy", RNG(0).normal(40, 10, 4096))
-    mean, deviation = done(cli, "encode d.json x.npy stream")["notes"]
-    assert "mean of x.npy is 39.8" in mean and "design is for 3.16" in deviation
-
-
-def test_a_long_file_is_warned_of_its_designs_block_error(cli):
-    save_design("d.json", make_scheme("asymmetric", n=256))
-    Path("m").write_bytes(bytes(5000))
-    assert "block_error=" in done(cli, "encode d.json m x")["notes"][0]
-
-
 def test_symbols_beyond_bits_pass_a_markov_channel(cli):
     noise = {"emissions": [[0.98, 0.01, 0.01], [0.7, 0.2, 0.1]], "block_error": 1e-4}
     save_design("d.json", make_scheme("markov-channel", n=256, **BRIEF, **noise))
@@ -380,23 +252,6 @@ def test_symbols_beyond_bits_pass_a_markov_channel(cli):
     done(cli, "channel d.json x.txt y.i8")
     done(cli, "decode d.json y.i8 out")
     assert Path("out").read_bytes() == data and set(np.loadtxt("x.txt")) == {0, 1, 2}
-
-
-@pytest.mark.parametrize("base", [2, 3, 5, 7, 31])
-def test_bits_and_digits_convert_as_integers_do(base):
-    rng = RNG(base)
-    for digits in 1, 12, 39, 40, 100:
-        count = radix.bits_within(digits, base)
-        assert 0.9 * digits * np.log2(base) - 1 < count <= digits * np.log2(base)
-        bits = rng.integers(0, 2, (5, count), np.uint8)
-        symbols = radix.bits_to_digits(bits, base, digits)
-        assert symbols.max() < base and (radix.digits_to_bits(symbols, base) == bits).all()
-        if digits <= 12:
-            number = sum(int(bit) << place for place, bit in enumerate(bits[0]))
-            assert number == sum(int(d) * base**place for place, d in enumerate(symbols[0]))
-        symbols = rng.integers(0, base, digits, np.uint8)
-        stored = radix.digits_to_bytes(symbols, base)
-        assert (radix.digits_from_bytes(stored, base, digits) == symbols).all()
 
 
 @pytest.mark.extended
@@ -419,46 +274,3 @@ def test_two_terminals_talk_over_pipes_and_a_stream_passes_through_one(tmp_path,
     line = " | ".join(f"{program} {step} d.json - -" for step in ("encode", "channel", "decode"))
     piped = subprocess.run(line, shell=True, input=b"hello", capture_output=True, timeout=300)
     assert (piped.returncode, piped.stdout) == (0, b"hello")
-
-
-@pytest.mark.parametrize(
-    ("name", "line", "message"),
-    [
-        ("slepian-wolf", "encode slepian-wolf x out", "finished design"),
-        ("slepian-wolf", "encode d.json x", "takes 2 files"),
-        ("slepian-wolf", "encode d.json x x", "input"),
-        ("slepian-wolf", "encode d.json x d.json", "input"),
-        ("slepian-wolf", "encode d.json x out --side y", "leave out --side"),
-        ("slepian-wolf", "encode d.json twos.npy out", "--format bits"),
-        ("slepian-wolf", "encode d.json x out --seed -1", "seed"),
-        ("slepian-wolf", "decode d.json stream out", "--side"),
-        ("slepian-wolf", "decode d.json stream y --side y", "input"),
-        ("slepian-wolf", "decode d.json stream out --side short", "source is longer"),
-        ("slepian-wolf", "decode d.json stream out --side long", "longer than the source"),
-        ("slepian-wolf", "decode d.json x out --side y", "not a packets stream"),
-        ("slepian-wolf", "channel d.json x out", "needs no channel"),
-        ("slepian-wolf", "talk d.json x out --terminal 1", "no conversation"),
-        ("markov-source", "decode d.json stream out", "another design"),
-        ("blackwell", "encode d.json x out", "reads message 1, message 2"),
-        ("blackwell", "encode d.json x y out.mat", "cannot hold"),
-        ("blackwell", "decode d.json x out", "--receiver"),
-        ("blackwell", "decode d.json x out --receiver 3", "from 1 to 2"),
-        ("asymmetric", "channel d.json short out", "no whole number"),
-        ("gelfand-pinsker", "encode d.json x out --side twos.npy", "at least"),
-        ("interactive-and", "encode d.json x out", "scheme talk"),
-        ("interactive-and", "talk d.json x out --terminal 1 --say s", "--hear"),
-        ("interactive-and", "talk d.json x out --terminal 1 --say x --hear s", "input"),
-        ("interactive-and", "talk d.json out --terminal sink --hear s", "terminal"),
-    ],
-)
-def test_bad_input_gets_one_line_and_changes_no_file(name, line, message, cli):
-    for path, size in ("x", 256), ("y", 256), ("short", 200), ("long", 300):
-        Path(path).write_bytes(RNG(0).bytes(size))
-    np.save("twos.npy", [0, 1, 2, 0])
-    design("slepian-wolf")
-    done(cli, "encode d.json x stream")
-    design(name)
-    before = {path: path.read_bytes() for path in Path().iterdir()}
-    outcome = cli(f"scheme {line}")
-    assert outcome.status == 2 and message in outcome.err and outcome.err.count("\n") == 1
-    assert {path: path.read_bytes() for path in Path().iterdir()} == before
