@@ -7,11 +7,12 @@ import itertools
 import math
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from trellis import trellis_coded
+from trellis import search_once, trellis_coded
 
 from polarforge.schemes import quantize_array
 
@@ -36,6 +37,18 @@ def bursts(rng: np.random.Generator) -> NDArray[np.float64]:
     return rng.standard_normal(SAMPLES) * np.repeat(deviations, 500)
 
 
+def print_speeds(x: NDArray[np.float64], path: Path) -> None:
+    """On one core at rate 2. The best of three leaves the time to compile out."""
+    runs = {
+        "One trellis search at a known step": lambda: search_once(x, x.std() / 3),
+        "quantize": lambda: quantize_array(x, path, rate=2, jobs=1),
+    }
+    seconds = {name: min(timeit.repeat(run, number=1, repeat=3)) for name, run in runs.items()}
+    for name, time in seconds.items():
+        ratio = time / min(seconds.values())
+        print(f"{name}: {x.size / time / 1e6:.2g} million samples a second, {ratio:.0f}x the time")
+
+
 def main() -> None:
     rng = np.random.default_rng(0)
     sources = {Path(name).stem: np.load(name).astype(float).ravel() for name in sys.argv[1:]} or {
@@ -55,6 +68,7 @@ def main() -> None:
             snrs = [ours.snr_db, listed.snr_db, scalar_snr_db(x, ours.rate)]
             cells = (f"{snr or math.inf:.2f}" for snr in (*snrs, *(r.snr_db for r in rivals)))
             print(f"| {name} | {rate} | {' | '.join(cells)} |", flush=True)
+        print_speeds(next(iter(sources.values())), path)
 
 
 if __name__ == "__main__":

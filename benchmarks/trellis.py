@@ -86,6 +86,13 @@ def _coded(x: Floats, step: float, follows_variance: bool) -> Coded:
     return Coded(rate, 10 * math.log10(x.var() / np.mean((x - centroids[cells]) ** 2)))
 
 
+def search_once(x: Floats, step: float) -> NDArray[np.int64]:
+    """One trip through the trellis with no entropy term, which is the least that TCQ costs."""
+    scaled = x / step
+    lowest = math.floor(scaled.min()) - 4
+    return _viterbi(scaled, np.zeros(math.floor(scaled.max()) + 6 - lowest), lowest)
+
+
 def trellis_coded(x: Floats, rate: float, *, follows_variance: bool = False) -> Coded:
     """At the finest step that is within `rate`."""
     low, high = -12.0, 2.0
