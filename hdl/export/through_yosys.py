@@ -104,6 +104,8 @@ def _script(top: str, options: RtlOptions, port_attributes: Attributes) -> Itera
     # Branches become multiplexers, since a simulator may leave an `always @*` block at X. With
     # `-noopt` a mask stays one AND, and is not cut into slices that simulate slowly.
     yield "proc -norom -noopt"
+    # The AND of no bits is 1. Unless that is folded here, Yosys writes it as `& 1'h0`.
+    yield "opt_expr -keepdc t:$reduce_and"
     if not options.initial_values:
         yield from ("delete t:$meminit*", "setattr -unset init")
     yield "memory_collect"
