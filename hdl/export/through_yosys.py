@@ -45,6 +45,9 @@ def convert_through_yosys(
         design,
         flags=re.M,
     )
+    # Each cell says whether its operands are signed. If a wire says so too, Yosys may write an
+    # unsigned selection from it as a shift that extends its sign.
+    design = re.sub(r"^(  wire .*) signed ", r"\1 ", design, flags=re.M)
     ports = list(_ports(component))
     text = _run_yosys(design, list(_script(name, options, port_attributes or {})))
     # An empty field of a struct leaves a wire that nothing uses, and that some tools refuse.

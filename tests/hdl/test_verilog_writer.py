@@ -12,6 +12,7 @@ from amaranth.sim import Simulator
 
 from cases import seeds
 from polarforge.golden import RtlOptions
+from polarforge.hdl.export.through_yosys import convert_through_yosys
 from polarforge.hdl.verilog import convert
 
 BINARY = [
@@ -50,6 +51,9 @@ class Jumble(wiring.Component):
             *(lambda: unsigned.bit_select(amount, 2), lambda: x.replicate(2)),
             lambda: unsigned.word_select(amount[:2], rng.randint(1, 3)),
             lambda: Cat(x, y, z, self.a)[:8].word_select(amount[:2], 2),
+            # Verilog has no empty value, but a core with one lane has an empty lane number.
+            lambda: y ^ rng.choice([x[:0].all, x[:0].any, x[:0].xor])(),
+            lambda: rng.choice(BINARY)(y, x[:0]),
         ]
         value = rng.choice(forms)()
         return value if len(value) <= 32 else value[:32]
@@ -128,13 +132,22 @@ def in_amaranth(seed, inputs):
 
 @pytest.mark.parametrize("seed", seeds(quick=4, in_ci=20, total=300))
 def test_a_random_design_keeps_its_behaviour(seed, tmp_path, icarus):
+    check_writer(convert, seed, tmp_path)
+
+
+@pytest.mark.parametrize("seed", seeds(quick=1, in_ci=3, total=60))
+def test_it_does_so_through_amaranths_writer_too(seed, tmp_path, icarus, synthesis):
+    check_writer(convert_through_yosys, seed, tmp_path)
+
+
+def check_writer(write, seed, tmp_path):
     rng = random.Random(seed)
     inputs = [rng.getrandbits(BITS) for _ in range(CLOCKS)]
     steps = "".join(f'a = {a}; #1 $display("%0d", y); clk = 1; #1 clk = 0;\n' for a in inputs)
     (tmp_path / "all.v").write_text(
         f"module bench; reg clk = 0; reg [{BITS - 1}:0] a; wire [{BITS - 1}:0] y;\n"
         "top dut(.clk(clk), .rst(1'b0), .a(a), .y(y));\n"
-        f"initial begin #1\n{steps}end endmodule\n{convert(Jumble(seed), 'top', RtlOptions()).text}"
+        f"initial begin #1\n{steps}end endmodule\n{write(Jumble(seed), 'top', RtlOptions()).text}"
     )
     subprocess.run(["iverilog", "-g2005", "all.v"], cwd=tmp_path, check=True)
     done = subprocess.run(["vvp", "a.out"], cwd=tmp_path, capture_output=True, text=True)
