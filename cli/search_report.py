@@ -4,7 +4,7 @@ import logging
 import shlex
 from typing import Any
 
-from ..golden import InputError
+from ..golden import ErrorCounts, InputError
 from ..golden.cores.flags import as_words, option_values
 from ..golden.files import code_to_json
 from ..hdl import Requirements, SearchResult, Trial, find_design, generate
@@ -75,6 +75,11 @@ def _distance(trial: Trial, wanted: Requirements) -> tuple[bool, int, float]:
     return "board" in trial.failures, len(trial.failures), slowness
 
 
+def _error_rate(errors: ErrorCounts) -> str:
+    """With no frame in error, only the upper end of the interval says anything."""
+    return f"{errors.fer:.1e}" if errors.frame_errors else f"< {errors.fer_interval[1]:.1e}"
+
+
 def _table(found: SearchResult) -> str:
     def row(trial: Trial) -> list[str]:
         result, errors = trial.synthesis, trial.errors
@@ -82,7 +87,7 @@ def _table(found: SearchResult) -> str:
         misses = ", ".join(_LIMITS.get(name, "fit") for name in trial.failures)
         return [
             short_name(trial.config),
-            f"{errors.fer:.1e}" if errors else "-",
+            _error_rate(errors) if errors else "-",
             *map(str, (result.luts, result.block_rams)),
             *("-" if value is None else f"{value:.1f}" for value in speed),
             f"misses {misses}" if misses else "best" if trial is found.best else "passes",

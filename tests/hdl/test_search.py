@@ -1,6 +1,7 @@
 """`explore` with requirements, and the measurements that a datasheet gains."""
 
 import itertools
+import json
 import re
 import shlex
 from pathlib import Path
@@ -112,6 +113,13 @@ def test_where_none_passes_it_says_which_requirement_fails(more, reason, cli, qu
     assert re.search(reason, outcome.err)
     assert all(design["failures"] for design in outcome.json["designs"])
     assert not Path("found/best").exists()
+
+
+def test_a_design_that_lost_no_frame_shows_its_bound(cli, quick_router):
+    outcome = cli(f"{LINE} --arch fast --parallelism 8 --interleave 2 --ebn0 12 --max-fer 0.01")
+    (design,) = json.loads(Path("found/explore.json").read_text())["designs"]
+    # Clopper and Pearson's upper end, where there is no error.
+    assert f"< {1 - 0.025 ** (1 / design['frames']):.1e}" in outcome.out
 
 
 def test_bad_questions_are_refused(cli):
