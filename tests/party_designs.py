@@ -7,7 +7,7 @@ import numpy as np
 from polarforge.schemes import core_form, make_scheme, party_config
 
 BRIEF_CHAIN = {"columns": 6, "transitions": [[0.9, 0.1], [0.3, 0.7]]}
-_SHORTER = {
+SHORTER_KEYS = {
     "markov-source": BRIEF_CHAIN,
     "markov-channel": BRIEF_CHAIN,
     "interference": {"chain": 2, "private": 0.2},
@@ -19,7 +19,7 @@ _SHORTER = {
 @cache
 def preset(name, n):
     """With short chains, where it has any."""
-    return core_form(make_scheme(name, n=n, **_SHORTER.get(name, {})))[0]
+    return core_form(make_scheme(name, n=n, **SHORTER_KEYS.get(name, {})))[0]
 
 
 def core(name, party, n, **options):

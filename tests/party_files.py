@@ -4,17 +4,12 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from party_designs import SHORTER_KEYS
 
 from polarforge.schemes import make_scheme, save_design
 
 RNG = np.random.default_rng
-BRIEF = {"columns": 6, "transitions": [[0.9, 0.1], [0.3, 0.7]]}
-KEYS = {
-    "markov-source": BRIEF,
-    "markov-channel": BRIEF,
-    "interference": {"chain": 2, "private": 0.2},
-    "interference-network": {"chain": 2, "private": 0.2},
-    "network": {"chain": 1},
+KEYS = SHORTER_KEYS | {
     "superposition": {"channel_2": [[0.97, 0.03], [0.03, 0.97]], "alpha": 0.12},
 }
 # The messages of each sender, and of each receiver.

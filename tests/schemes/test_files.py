@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import Outcome
-from party_files import BRIEF, LINKS, LOSSY, RNG, design, done, send
+from party_designs import BRIEF_CHAIN
+from party_files import LINKS, LOSSY, RNG, design, done, send
 
 from cases import extended, slow
 from polarforge.schemes import make_scheme, save_design
@@ -246,7 +247,7 @@ def test_no_wrong_block_is_delivered_as_good(name, n, blocks, cli):
 
 def test_symbols_beyond_bits_pass_a_markov_channel(cli):
     noise = {"emissions": [[0.98, 0.01, 0.01], [0.7, 0.2, 0.1]], "block_error": 1e-4}
-    save_design("d.json", make_scheme("markov-channel", n=256, **BRIEF, **noise))
+    save_design("d.json", make_scheme("markov-channel", n=256, **BRIEF_CHAIN, **noise))
     Path("m").write_bytes(data := RNG(0).bytes(700))
     done(cli, "encode d.json m x.txt")
     done(cli, "channel d.json x.txt y.i8")
